@@ -1,0 +1,208 @@
+//! The claim and the steps. Each step is named after the rule that checks it.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Justification, Terms};
+use crate::{
+    aiger::AigerLit,
+    bits::{Bits, Run},
+    time::{Level, Time},
+};
+
+pub type Clause = Vec<AigerLit>;
+pub type Cube = Vec<AigerLit>;
+
+/// A justification for each goal of an obligation, in order. Missing ones are empty.
+pub type Proof = Vec<Justification>;
+
+/// `properties` lists, in ascending order, the properties that the steps call "bad".
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Claim {
+    Unsafe {
+        properties: Vec<usize>,
+        failing: usize,
+        depth: Time,
+    },
+    Bounded {
+        properties: Vec<usize>,
+        bound: Time,
+    },
+    Safe {
+        properties: Vec<usize>,
+    },
+    /// H ∧ ∃W[T] ≡ ∃W[C ∧ T], for the clause C and the solution H.
+    Range {
+        clause: Clause,
+        solution: Vec<Clause>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Step {
+    Unroll(Unroll),
+    Induction(Induction),
+    /// Opens a chain for the P^n-equivalent clauses C.
+    Exclude {
+        clauses: Vec<Clause>,
+    },
+    NoBadState(NoBadState),
+    Pqe(Pqe),
+    /// Ends the open chain at its present time, which becomes the horizon.
+    Close {},
+    /// Drops the open chain. Its clauses do not join G.
+    Abandon {},
+    Collapse(Collapse),
+    Loop {
+        repeats: Time,
+    },
+    Range(Range),
+    /// Over every latch and input of the model, where the other steps speak of the cone.
+    Counterexample(Run),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Unroll {
+    pub from: Time,
+    /// The unreachability clauses of each frame.
+    pub frames: Vec<Vec<Clause>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub proof: Proof,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Induction {
+    pub depth: usize,
+    /// In strictly descending level.
+    pub levels: Vec<LevelClauses>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub base: Proof,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub step: Proof,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LevelClauses {
+    pub level: Level,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NoBadState {
+    /// The times of the first and the last frame.
+    pub window: [Time; 2],
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub proof: Proof,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pqe {
+    /// The times of the first frame and of the last, t + 1.
+    pub window: [Time; 2],
+    /// New anchors. They are numbered from 0 through the whole certificate.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub anchors: Vec<Anchor>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub d_sequents: Vec<DSequent>,
+    /// D at t + 1: the state cubes that the range reduction formula excludes.
+    pub excluded: Vec<Cube>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub proof: Proof,
+}
+
+/// The state that one frame of simulation reaches.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Anchor {
+    pub from: Start,
+    pub inputs: Bits,
+}
+
+/// Where an anchor or a witness starts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Start {
+    /// A state at time 0, one term a latch.
+    Initial(Terms),
+    /// The kept state of that time.
+    Trace(Time),
+    Anchor(usize),
+    /// The window's own state at that time.
+    Window(Time),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DSequent {
+    /// A cube of window literals. Without one, the subspace is wherever the witness works.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub subspace: Option<Terms>,
+    pub from: Start,
+    /// The witness's inputs, frame by frame.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<Terms>,
+}
+
+/// Names the kept pair.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Collapse {
+    pub state: Bits,
+    pub inputs: Bits,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub proof: Proof,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Range {
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub d_sequents: Vec<DSequent>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub proof: Proof,
+    /// That C ∧ T implies each clause of H.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub converse: Proof,
+}
+
+impl Step {
+    /// The step's key in the certificate.
+    pub fn rule(&self) -> &'static str {
+        match self {
+            Self::Unroll(_) => "unroll",
+            Self::Induction(_) => "induction",
+            Self::Exclude { .. } => "exclude",
+            Self::NoBadState(_) => "no_bad_state",
+            Self::Pqe(_) => "pqe",
+            Self::Close {} => "close",
+            Self::Abandon {} => "abandon",
+            Self::Collapse(_) => "collapse",
+            Self::Loop { .. } => "loop",
+            Self::Range(_) => "range",
+            Self::Counterexample(_) => "counterexample",
+        }
+    }
+
+    /// The step's proofs, in the order of its obligations.
+    pub fn proofs_mut(&mut self) -> Vec<&mut Proof> {
+        match self {
+            Self::Unroll(Unroll { proof, .. })
+            | Self::NoBadState(NoBadState { proof, .. })
+            | Self::Pqe(Pqe { proof, .. })
+            | Self::Collapse(Collapse { proof, .. }) => vec![proof],
+            Self::Induction(Induction { base, step, .. }) => vec![base, step],
+            Self::Range(Range { proof, converse, .. }) => vec![proof, converse],
+            Self::Exclude { .. }
+            | Self::Close {}
+            | Self::Abandon {}
+            | Self::Loop { .. }
+            | Self::Counterexample(_) => Vec::new(),
+        }
+    }
+}
