@@ -13,5 +13,18 @@ pub mod bits;
 pub mod certificate;
 #[doc(hidden)]
 pub mod literal;
+mod model;
 #[doc(hidden)]
 pub mod time;
+#[doc(hidden)]
+pub mod vcd;
+#[doc(hidden)]
+pub mod waveform;
+#[doc(hidden)]
+pub mod whole_file;
+#[doc(hidden)]
+pub mod witness;
+
+#[doc(hidden)]
+pub use model::MAX_MODEL_BYTES;
+pub use model::{Model, ModelError};

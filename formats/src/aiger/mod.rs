@@ -1,6 +1,14 @@
 //! AIGER 1.9: an and-inverter graph with latches, numbered as in its file.
 
+mod cursor;
+mod order;
+mod read;
+mod write;
+
 use std::collections::BTreeMap;
+
+pub(crate) use read::parse;
+pub use write::write_ascii;
 
 use crate::literal::Literal;
 
@@ -21,6 +29,13 @@ pub struct Latch {
     pub reset: AigerLit,
 }
 
+impl Latch {
+    /// Whether it resets to the value of another node.
+    pub fn has_function(&self) -> bool {
+        !self.reset.is_constant() && self.reset != self.lit
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gate {
     pub lit: AigerLit,
@@ -34,6 +49,19 @@ pub enum Section {
     Output,
     Bad,
     Constraint,
+}
+
+impl Section {
+    /// Its letter in the symbol table.
+    pub fn letter(self) -> char {
+        match self {
+            Self::Input => 'i',
+            Self::Latch => 'l',
+            Self::Output => 'o',
+            Self::Bad => 'b',
+            Self::Constraint => 'c',
+        }
+    }
 }
 
 /// A circuit as the reader leaves it: every literal is defined exactly once, no variable exceeds
@@ -57,11 +85,14 @@ impl Aig {
         if self.bads.is_empty() { &self.outputs } else { &self.bads }
     }
 
+    /// The symbol, or else the place in the file, such as `l3`.
+    pub fn name(&self, section: Section, index: usize) -> String {
+        let symbol = self.symbols.get(&(section, index)).cloned();
+        symbol.unwrap_or_else(|| format!("{}{index}", section.letter()))
+    }
+
     /// The property's symbol, or else its place in the file, such as `b0`.
     pub fn property_name(&self, index: usize) -> String {
-        let (section, letter) =
-            if self.bads.is_empty() { (Section::Output, 'o') } else { (Section::Bad, 'b') };
-        let symbol = self.symbols.get(&(section, index)).cloned();
-        symbol.unwrap_or_else(|| format!("{letter}{index}"))
+        self.name(if self.bads.is_empty() { Section::Output } else { Section::Bad }, index)
     }
 }

@@ -1,0 +1,159 @@
+//! A model's file, brought to the one form that is hashed and embedded in certificates.
+
+use std::{
+    fmt,
+    fs::File,
+    io::{self, Read},
+    path::Path,
+    sync::Arc,
+};
+
+use flate2::read::MultiGzDecoder;
+use sha2::{Digest, Sha256};
+
+use crate::aiger::{self, Aig};
+
+/// The most bytes that a model may have, once unpacked.
+pub const MAX_MODEL_BYTES: usize = 256 << 20;
+
+/// A circuit with at least one safety property, read from AIGER 1.9. Clones are cheap.
+///
+/// ```
+/// let model = crr_formats::Model::from_bytes(b"aag 1 0 1 0 0 1\n2 3\n2\nb0 toggled\n")?;
+/// assert_eq!(model.property_names(), ["toggled"]);
+/// # Ok::<(), crr_formats::ModelError>(())
+/// ```
+#[derive(Clone)]
+pub struct Model(Arc<Contents>);
+
+struct Contents {
+    bytes: Vec<u8>,
+    sha256: String,
+    aig: Aig,
+    ignores_liveness: bool,
+}
+
+/// Why a model could not be read. The message leaves the file's name to the caller.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// The file could not be opened or read.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The file is not AIGER, or breaks the format's rules.
+    #[error("{0}")]
+    Malformed(String),
+    /// The model is past a stated limit.
+    #[error("{0}")]
+    TooLarge(String),
+    /// The model has neither bad states nor outputs.
+    #[error("there is nothing to check: the model has no bad state and no output")]
+    NoProperty,
+    /// The model has only justice properties.
+    #[error("the model has only justice properties, and liveness is not checked")]
+    OnlyLiveness,
+}
+
+impl Model {
+    /// Reads an AIGER file: ASCII or binary, plain or gzipped, whatever its extension.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, ModelError> {
+        Self::from_bytes(&read_limited(File::open(path)?)?)
+    }
+
+    /// Reads the contents of such a file.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, ModelError> {
+        let unpacked = if bytes.starts_with(b"\x1f\x8b") {
+            unpack(bytes)?
+        } else {
+            within_limit(bytes.len())?;
+            bytes.to_vec()
+        };
+        let bytes = if unpacked.starts_with(b"aig") { unpacked } else { unix_text(&unpacked)? };
+        let (aig, ignores_liveness) = aiger::parse(&bytes)?;
+        let sha256 = format!("{:x}", Sha256::digest(&bytes));
+        Ok(Self(Arc::new(Contents { bytes, sha256, aig, ignores_liveness })))
+    }
+
+    /// The SHA-256 of the file in lower-case hex: unpacked and, if it is ASCII AIGER, with Unix
+    /// line ends and no byte-order mark.
+    pub fn sha256(&self) -> &str {
+        &self.0.sha256
+    }
+
+    /// The safety properties in order, each by its symbol or else by its place, such as `b0`.
+    pub fn property_names(&self) -> Vec<String> {
+        (0..self.aig().properties().len()).map(|index| self.aig().property_name(index)).collect()
+    }
+
+    /// Whether the file also has justice or fairness sections, which no verdict speaks of.
+    pub fn ignores_liveness(&self) -> bool {
+        self.0.ignores_liveness
+    }
+
+    #[doc(hidden)]
+    pub fn aig(&self) -> &Aig {
+        &self.0.aig
+    }
+
+    /// What is hashed. Reading these bytes gives the same model.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> &[u8] {
+        &self.0.bytes
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Model").field("sha256", &self.sha256()).finish_non_exhaustive()
+    }
+}
+
+fn within_limit(size: usize) -> Result<(), ModelError> {
+    if size > MAX_MODEL_BYTES {
+        let limit = MAX_MODEL_BYTES >> 20;
+        return Err(ModelError::TooLarge(format!("the model is past the limit of {limit} MiB")));
+    }
+    Ok(())
+}
+
+fn read_limited(source: impl Read) -> Result<Vec<u8>, ModelError> {
+    let mut bytes = Vec::new();
+    source.take(MAX_MODEL_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    within_limit(bytes.len()).map(|()| bytes)
+}
+
+fn unpack(packed: &[u8]) -> Result<Vec<u8>, ModelError> {
+    read_limited(MultiGzDecoder::new(packed)).map_err(|error| match error {
+        ModelError::Io(cause) => {
+            ModelError::Malformed(format!("the gzip data is damaged: {cause}"))
+        }
+        other => other,
+    })
+}
+
+/// Undoes what editors, shells and checkouts do to text. Doing it twice changes nothing more.
+pub(crate) fn unix_text(text: &[u8]) -> Result<Vec<u8>, ModelError> {
+    let decoded = match text {
+        [0xff, 0xfe, units @ ..] => Some(from_utf16(units, u16::from_le_bytes)?),
+        [0xfe, 0xff, units @ ..] => Some(from_utf16(units, u16::from_be_bytes)?),
+        _ => None,
+    };
+    let mut text = decoded.as_ref().map_or(text, String::as_bytes);
+    while let Some(unmarked) = text.strip_prefix(b"\xef\xbb\xbf") {
+        text = unmarked;
+    }
+    if text.trim_ascii_start().starts_with(b"aig") {
+        let cause = "something precedes the header of a binary file: was it saved as text?";
+        return Err(ModelError::Malformed(cause.into()));
+    }
+    let kept = (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n"));
+    let unix: Vec<u8> = kept.map(|at| if text[at] == b'\r' { b'\n' } else { text[at] }).collect();
+    within_limit(unix.len()).map(|()| unix)
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, ModelError> {
+    let (pairs, odd) = bytes.as_chunks();
+    let text: Result<_, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
+    let text = text.ok().filter(|_| odd.is_empty());
+    text.ok_or_else(|| ModelError::Malformed("the file is marked as UTF-16, but is not".into()))
+}

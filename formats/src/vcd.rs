@@ -1,0 +1,116 @@
+//! Writes a run as a value change dump, for waveform viewers.
+
+use std::{
+    collections::HashMap,
+    io::{self, Write},
+};
+
+use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, Value, VarType, Writer};
+
+use crate::{
+    aiger::{Aig, Section},
+    bits::Run,
+    waveform::{Replay, Signal, signals},
+};
+
+const NANOSECONDS_A_FRAME: u64 = 10;
+const FRAME_BITS: u32 = 32;
+
+/// The scope `design` holds the model's signals. The scope `crr` holds a clock, the frame's number,
+/// and the properties and constraints. The run must be over all latches and inputs.
+pub fn write(aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
+    let signals = signals(aig);
+    let mut vcd = Writer::new(out);
+    vcd.timescale(1, TimescaleUnit::NS)?;
+    vcd.add_module("crr")?;
+    let clock = vcd.add_wire(1, "clock")?;
+    let frame = vcd.add_var(VarType::Integer, FRAME_BITS, "frame", None)?;
+    let mut traces = declare(&mut vcd, &signals)?;
+    vcd.enddefinitions()?;
+
+    let mut replay = Replay::new(aig, run);
+    let mut time = 0;
+    while replay.advance() {
+        vcd.timestamp(time * NANOSECONDS_A_FRAME)?;
+        if time == 0 {
+            vcd.begin(SimulationCommand::Dumpvars)?;
+        }
+        vcd.change_scalar(clock, true)?;
+        let digits = (0..=time.max(1).ilog2()).rev();
+        vcd.change_vector(frame, digits.map(|digit| Value::from(time >> digit & 1 == 1)))?;
+        for Trace { signal, code, shown } in &mut traces {
+            match (replay.update(signal, shown), &**shown) {
+                (false, _) => {}
+                (true, &[bit]) => vcd.change_scalar(*code, bit)?,
+                (true, bits) => vcd.change_vector(*code, bits.iter().copied().map(Value::from))?,
+            }
+        }
+        if time == 0 {
+            vcd.end()?;
+        }
+        vcd.timestamp(time * NANOSECONDS_A_FRAME + NANOSECONDS_A_FRAME / 2)?;
+        vcd.change_scalar(clock, false)?;
+        time += 1;
+    }
+    // Viewers stop at the last time stamp, and the failing frame must be as wide as the others.
+    vcd.timestamp(time * NANOSECONDS_A_FRAME)?;
+    vcd.flush()
+}
+
+struct Trace<'a> {
+    signal: &'a Signal,
+    code: IdCode,
+    shown: Vec<bool>,
+}
+
+/// Declares each signal in its scope. It starts inside the scope `crr`, and closes every scope.
+fn declare<'a>(vcd: &mut Writer<impl Write>, signals: &'a [Signal]) -> io::Result<Vec<Trace<'a>>> {
+    let mut placed: Vec<_> = signals.iter().map(|signal| (place(signal), signal)).collect();
+    placed.sort_by(|((left, _), _), ((right, _), _)| left.cmp(right));
+    let mut open: &[String] = &["crr".into()];
+    let mut uses = HashMap::new();
+    let mut traces = Vec::new();
+    for ((scope, name), signal) in &placed {
+        let shared = open.iter().zip(scope).take_while(|(open, wanted)| open == wanted).count();
+        (shared..open.len()).try_for_each(|_| vcd.upscope())?;
+        scope[shared..].iter().try_for_each(|module| vcd.add_module(module))?;
+        open = scope;
+
+        // Viewers drop a signal whose name they have seen.
+        let count = uses.entry((scope, name, signal.range())).or_insert(0);
+        *count += 1;
+        let name = if *count == 1 { name.clone() } else { format!("{name}#{count}") };
+        let index = signal.range().map(|(highest, lowest)| match highest - lowest {
+            0 => ReferenceIndex::BitSelect(lowest),
+            _ => ReferenceIndex::Range(highest, lowest),
+        });
+        let kind = if signal.section == Section::Latch { VarType::Reg } else { VarType::Wire };
+        let code = vcd.add_var(kind, signal.bits.len() as u32, &name, index)?;
+        traces.push(Trace { signal, code, shown: Vec::new() });
+    }
+    open.iter().try_for_each(|_| vcd.upscope())?;
+    Ok(traces)
+}
+
+/// A signal's scope, and its name there.
+fn place(signal: &Signal) -> (Vec<String>, String) {
+    let name = &signal.name;
+    let parts: Vec<&str> = match signal.section {
+        Section::Bad => vec!["crr", "failed", name],
+        Section::Constraint => vec!["crr", "assumed", name],
+        _ if name.split('.').any(str::is_empty) => vec!["design", name],
+        _ => ["design"].into_iter().chain(name.split('.')).collect(),
+    };
+    let (name, scope) = (parts[parts.len() - 1], &parts[..parts.len() - 1]);
+    (scope.iter().map(|part| identifier(part)).collect(), identifier(name))
+}
+
+/// One word that is no keyword. Anything unusual becomes an escaped identifier, as in Verilog.
+fn identifier(name: &str) -> String {
+    let word = name.replace(|letter: char| letter.is_whitespace() || letter.is_control(), "_");
+    if word.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_') {
+        word
+    } else {
+        format!("\\{word}")
+    }
+}
