@@ -1,2 +1,3 @@
 mod control;
+mod sat;
 mod search;

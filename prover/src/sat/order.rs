@@ -1,0 +1,97 @@
+//! Which variable to decide next: the one that took part in a conflict most recently.
+//!
+//! The queue is a vector with the best variable last. A bumped variable is appended and leaves
+//! the constant behind, so that nothing is searched or sifted.
+
+use crr_checker::formula::Lit;
+
+use super::trail::{Trail, Value};
+
+#[derive(Clone, Default)]
+pub struct Order {
+    queue: Vec<Lit>,
+    /// By variable, its place in the queue, if it is there.
+    places: Vec<u32>,
+    /// Every variable from this place on is assigned.
+    cursor: usize,
+    gaps: usize,
+    /// By variable, when it was last bumped. This outlives a change of domain.
+    stamps: Vec<u32>,
+    clock: u32,
+    keys: Vec<u64>,
+}
+
+impl Order {
+    pub fn clear(&mut self) {
+        self.queue.clear();
+        self.places.clear();
+        self.stamps.clear();
+        (self.cursor, self.gaps) = (0, 0);
+    }
+
+    pub fn grow(&mut self, variables: usize) {
+        self.places.resize(variables, 0);
+        self.stamps.resize(variables, 0);
+    }
+
+    pub fn members(&self) -> &[Lit] {
+        &self.queue
+    }
+
+    /// Queues only these variables. Of those never bumped, the last is decided first.
+    pub fn restrict(&mut self, domain: impl Iterator<Item = Lit>) {
+        self.queue.clear();
+        self.keys.clear();
+        for lit in domain {
+            match self.stamps[lit.var()] {
+                0 => self.queue.push(lit.plain()),
+                stamp => self.keys.push(u64::from(stamp) << 32 | lit.plain().code() as u64),
+            }
+        }
+        self.keys.sort_unstable();
+        self.queue.extend(self.keys.iter().map(|&key| Lit::from_code(key as u32)));
+        self.close_gaps();
+    }
+
+    pub fn push(&mut self, lit: Lit) {
+        self.places[lit.var()] = self.queue.len() as u32;
+        self.queue.push(lit.plain());
+        self.cursor = self.queue.len();
+    }
+
+    /// Moves assigned variables to the front, keeping their order among themselves.
+    pub fn bump(&mut self, literals: &mut [Lit]) {
+        literals.sort_unstable_by_key(|lit| self.places[lit.var()]);
+        for lit in literals.iter() {
+            let place = std::mem::replace(&mut self.places[lit.var()], self.queue.len() as u32);
+            self.queue[place as usize] = Lit::FALSE;
+            self.queue.push(lit.plain());
+            self.clock = self.clock.wrapping_add(1);
+            self.stamps[lit.var()] = self.clock;
+        }
+        self.gaps += literals.len();
+        if self.gaps > 64 + self.queue.len() / 2 {
+            self.close_gaps();
+        }
+    }
+
+    fn close_gaps(&mut self) {
+        self.queue.retain(|&lit| lit != Lit::FALSE);
+        for (place, lit) in self.queue.iter().enumerate() {
+            self.places[lit.var()] = place as u32;
+        }
+        (self.cursor, self.gaps) = (self.queue.len(), 0);
+    }
+
+    pub fn unassigned(&mut self, lit: Lit) {
+        self.cursor = self.cursor.max(self.places[lit.var()] as usize + 1);
+    }
+
+    pub fn next(&mut self, trail: &Trail) -> Option<Lit> {
+        let open = |&lit: &Lit| trail.value(lit) == Value::Open;
+        let place = self.queue[..self.cursor].iter().rposition(open);
+        self.cursor = place.unwrap_or(0);
+        let lit = self.queue[place?];
+        Some(lit.having(trail.phases[lit.var()]))
+    }
+}
