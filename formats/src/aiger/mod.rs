@@ -8,7 +8,7 @@ mod write;
 use std::collections::BTreeMap;
 
 pub(crate) use read::parse;
-pub use write::write_ascii;
+pub use write::{write_ascii, write_binary};
 
 use crate::literal::Literal;
 
