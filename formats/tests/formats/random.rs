@@ -27,7 +27,8 @@ pub fn circuit(rng: &mut Rng, dialect: Dialect, max_gates: usize) -> Aig {
     }
     for var in inputs + latches + 1..=max_var {
         let (one, other) = (below(rng, var), below(rng, var));
-        aig.gates.push(Gate { lit: AigerLit::of_var(var), fan_ins: [one.max(other), one.min(other)] });
+        aig.gates
+            .push(Gate { lit: AigerLit::of_var(var), fan_ins: [one.max(other), one.min(other)] });
     }
     aig.outputs = some(rng, 1);
     if dialect == Dialect::Extended {
