@@ -69,6 +69,15 @@ fn from_flussab(theirs: flussab_aiger::aig::Aig<u32>) -> Aig {
     }
 }
 
+/// flussab-aiger wants an unused variable for each bad state and each constraint.
+const SPARE_VARIABLES: usize = 8;
+
+fn with_spare_variables(file: &[u8]) -> Vec<u8> {
+    let parts: Vec<&[u8]> = file.splitn(3, |&byte| byte == b' ').collect();
+    let max_var: usize = str::from_utf8(parts[1]).unwrap().parse().unwrap();
+    [parts[0], (max_var + SPARE_VARIABLES).to_string().as_bytes(), parts[2]].join(&b' ')
+}
+
 #[test]
 fn the_aiger_crate_agrees_on_version_1_0() {
     for seed in 0..1000 {
@@ -88,9 +97,15 @@ fn flussab_agrees_on_ascii_and_binary() {
         let (text, bytes) = (write_ascii(&aig), write_binary(&aig));
         assert_eq!(ours(text.as_bytes()), aig, "seed {seed}");
         assert_eq!(ours(&bytes), aig, "seed {seed}");
-        let from_text = ascii::Parser::from_read(text.as_bytes(), Default::default());
-        assert_eq!(from_flussab(from_text.unwrap().parse().unwrap()), aig, "seed {seed}");
+        let (text, bytes) = (with_spare_variables(text.as_bytes()), with_spare_variables(&bytes));
+        let expected = Aig { max_var: aig.max_var + SPARE_VARIABLES, ..aig };
+        let from_text = ascii::Parser::from_read(&*text, Default::default());
+        assert_eq!(from_flussab(from_text.unwrap().parse().unwrap()), expected, "seed {seed}");
         let from_bytes = binary::Parser::from_read(&*bytes, Default::default());
-        assert_eq!(from_flussab(from_bytes.unwrap().parse().unwrap().into()), aig, "seed {seed}");
+        assert_eq!(
+            from_flussab(from_bytes.unwrap().parse().unwrap().into()),
+            expected,
+            "seed {seed}"
+        );
     }
 }
