@@ -1,3 +1,5 @@
 mod control;
+mod pdr;
+mod preprocess;
 mod sat;
 mod search;

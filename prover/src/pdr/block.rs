@@ -1,0 +1,99 @@
+//! Blocking: each bad cube is either shown unreachable at a time, or traced back to the reset.
+
+use std::sync::Arc;
+
+use crr_checker::formula::Lit;
+use crr_formats::time::{Level, Time};
+
+use super::{
+    cube::Cube,
+    engine::Engine,
+    generalize::Effort,
+    obligations::{Obligation, Path},
+};
+use crate::control::{Control, Stopped};
+
+/// How a piece of blocking ended.
+pub enum Progress {
+    /// The frame has no more such bad pairs.
+    Cleared,
+    Unfinished,
+    /// The path's first cube has an initial state.
+    Counterexample(Arc<Path>),
+}
+
+impl Engine {
+    /// Deals with one obligation, on the way to clearing the frontier of the bad pairs in `within`.
+    /// No counterexample is deeper than `deepest`.
+    pub fn block_some(
+        &mut self,
+        within: &[Lit],
+        deepest: Level,
+        control: &Control,
+    ) -> Result<Progress, Stopped> {
+        control.check()?;
+        if let Some(obligation) = self.obligations.pop_until(self.frontier) {
+            return self.discharge(obligation, deepest, control);
+        }
+        let (time, bad) = (self.frontier, self.system.bad);
+        let (frame, system) = self.frame(time);
+        if !frame.allows(system, &[within, &[bad]].concat(), control)? {
+            return Ok(Progress::Cleared);
+        }
+        let mut lifted = self.lift(time, &[bad], control)?;
+        lifted.cube = Cube::new([within, &lifted.cube].concat());
+        self.oblige(Path::new(lifted, None), time, 0.0, control)
+    }
+
+    fn oblige(
+        &mut self,
+        path: Arc<Path>,
+        time: Time,
+        difficulty: f32,
+        control: &Control,
+    ) -> Result<Progress, Stopped> {
+        if self.has_initial_state(&path.cube, control)? {
+            return Ok(Progress::Counterexample(path));
+        }
+        self.obligations.push(Obligation { path, time, attempts: 0.0, difficulty });
+        Ok(Progress::Unfinished)
+    }
+
+    fn discharge(
+        &mut self,
+        mut obligation: Obligation,
+        deepest: Level,
+        control: &Control,
+    ) -> Result<Progress, Stopped> {
+        let (path, time) = (obligation.path.clone(), obligation.time);
+        let blocked_until = match self.frames.blocker(time, &path.cube) {
+            Some(Level::Forever) => return Ok(Progress::Unfinished),
+            Some(Level::Until(time)) => time,
+            None => {
+                obligation.attempts += 1.0;
+                let mut cube = path.cube.to_vec();
+                self.activity.most_active_first(&mut cube);
+                let Some(core) = self.try_block(time, &cube, &cube, control)? else {
+                    let predecessor = self.predecessor(time, &cube, control)?;
+                    let difficulty = obligation.attempts.max(obligation.difficulty);
+                    self.obligations.push(obligation);
+                    return self.oblige(
+                        Path::new(predecessor, Some(path)),
+                        time.back(1),
+                        difficulty,
+                        control,
+                    );
+                };
+                self.learn(time, core, Effort::for_difficulty(obligation.difficulty), control)?
+            }
+        };
+        // It must be blocked later too. Trying now finds counterexamples beyond the frontier.
+        obligation.time = blocked_until + 1;
+        obligation.attempts *= 0.6;
+        obligation.difficulty *= 0.6;
+        if deepest.covers(obligation.time + path.length) {
+            self.obligations.push(obligation);
+        }
+        Ok(Progress::Unfinished)
+    }
+}

@@ -1,0 +1,100 @@
+//! The blocked cubes. Each is kept once, at the last time until which it is known unreachable.
+
+use crr_formats::time::{Level, Time};
+
+use super::cube::Cube;
+
+/// How many levels down a new cube looks for the cubes that it makes redundant.
+const SUBSUMPTION_REACH: usize = 64;
+
+/// A cube that has come to be blocked at the times after `from`, up to `level`.
+pub struct Change {
+    pub cube: Cube,
+    pub from: Time,
+    pub level: Level,
+}
+
+#[derive(Default)]
+pub struct Frames {
+    /// By time. No cube is kept for time 0, where the resets say it all.
+    until: Vec<Vec<Cube>>,
+    forever: Vec<Cube>,
+    /// Solvers and the certificate catch up from here, each when it is next needed.
+    pub changes: Vec<Change>,
+    count: usize,
+}
+
+impl Frames {
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn with_level(&self, level: Level) -> &[Cube] {
+        match level {
+            Level::Until(time) => self.until.get(time.index()).map_or(&[], Vec::as_slice),
+            Level::Forever => &self.forever,
+        }
+    }
+
+    /// The cubes that are blocked at `time`, by ascending level.
+    pub fn at(&self, time: Time) -> impl Iterator<Item = (Level, &Cube)> {
+        let finite = (time.index()..self.until.len()).map(|index| Level::Until(Time::at(index)));
+        let levels = finite.chain([Level::Forever]);
+        levels.flat_map(|level| self.with_level(level).iter().map(move |cube| (level, cube)))
+    }
+
+    /// The level of a cube that blocks all of `cube` at `time`.
+    pub fn blocker(&self, time: Time, cube: &Cube) -> Option<Level> {
+        self.at(time).find(|(_, blocked)| blocked.covers(cube)).map(|(level, _)| level)
+    }
+
+    /// Adds a cube, and drops those that it covers. Returns the last time at which it is no news.
+    pub fn add(&mut self, cube: Cube, level: Level) -> Time {
+        let top = match level {
+            Level::Until(time) => time.index(),
+            Level::Forever => self.until.len(),
+        };
+        self.until.resize_with(
+            self.until.len().max(top + usize::from(level != Level::Forever)),
+            Vec::new,
+        );
+        let mut from = Time::ZERO;
+        let end = self.until.len().min(top + 1);
+        for index in (top.saturating_sub(SUBSUMPTION_REACH)..end).rev() {
+            let before = self.until[index].len();
+            self.until[index].retain(|other| {
+                let covered = cube.covers(other);
+                if covered && cube.len() == other.len() {
+                    from = Time::at(index);
+                }
+                !covered
+            });
+            self.count -= before - self.until[index].len();
+            if from != Time::ZERO {
+                break;
+            }
+        }
+        match level {
+            Level::Until(time) => self.until[time.index()].push(cube.clone()),
+            Level::Forever => self.forever.push(cube.clone()),
+        }
+        self.count += 1;
+        self.changes.push(Change { cube, from, level });
+        from
+    }
+
+    /// The cubes blocked at `time` have turned out inductive.
+    pub fn make_permanent(&mut self, time: Time) {
+        for (cubes, index) in
+            self.until.split_off(time.index().min(self.until.len())).into_iter().zip(time.index()..)
+        {
+            let (from, level) = (Time::at(index), Level::Forever);
+            self.changes.extend(cubes.iter().map(|cube| Change {
+                cube: cube.clone(),
+                from,
+                level,
+            }));
+            self.forever.extend(cubes);
+        }
+    }
+}

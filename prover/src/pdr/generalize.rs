@@ -1,0 +1,150 @@
+//! Generalisation: dropping the literals of a blocked cube one by one while it stays blocked.
+//!
+//! A state that stands in the way, a counterexample to generalisation (CTG), may itself be
+//! unreachable. Blocking it first costs queries, so that is tried only where blocking is hard.
+
+use crr_checker::formula::Lit;
+use crr_formats::time::{Level, Time};
+
+use super::{cube::Cube, engine::Engine};
+use crate::control::{Control, Stopped};
+
+/// How hard to try against the states that stand in the way of dropping a literal.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// How many are blocked in a row.
+    pub obstacles: usize,
+    /// How many cubes may be looked at to block one: it, its predecessors, and theirs.
+    pub cubes_each: usize,
+}
+
+impl Effort {
+    pub const PLAIN: Self = Self { obstacles: 0, cubes_each: 0 };
+
+    pub fn for_difficulty(difficulty: f32) -> Self {
+        let (low, high) = (10 as f32, 40 as f32);
+        if difficulty < low {
+            Self::PLAIN
+        } else if difficulty < high {
+            Self { obstacles: 2 + ((difficulty - low) / 10.0).min(3.0) as usize, cubes_each: 1 }
+        } else {
+            Self { obstacles: 5, cubes_each: 5 + (difficulty - high).sqrt().sqrt() as usize * 2 }
+        }
+    }
+}
+
+impl Engine {
+    /// Generalises a cube that is blocked at `time`, and adds it as late as it holds.
+    pub fn learn(
+        &mut self,
+        mut time: Time,
+        cube: Vec<Lit>,
+        effort: Effort,
+        control: &Control,
+    ) -> Result<Time, Stopped> {
+        let mut cube = self.generalize(time, cube, effort, control)?;
+        while time < self.frontier {
+            let Some(core) = self.try_block(time + 1, &cube, &cube, control)? else { break };
+            (cube, time) = (core, time + 1);
+        }
+        self.activity.bump(&cube);
+        self.add_blocked(Cube::new(cube), time);
+        Ok(time)
+    }
+
+    fn generalize(
+        &mut self,
+        time: Time,
+        mut cube: Vec<Lit>,
+        effort: Effort,
+        control: &Control,
+    ) -> Result<Vec<Lit>, Stopped> {
+        self.activity.most_active_first(&mut cube);
+        let mut needed = Vec::new();
+        // A cube that is blocked one frame earlier is likely to be the answer here too.
+        let whole = Cube::new(cube.clone());
+        let earlier = self.frames.with_level(Level::Until(time.back(1)));
+        if let Some(parent) = earlier.iter().find(|parent| parent.covers(&whole)) {
+            cube.sort_by_key(|&lit| !parent.has(lit));
+        }
+        while let Some(&candidate) = cube.iter().rev().find(|lit| !needed.contains(*lit)) {
+            let smaller = cube.iter().copied().filter(|&lit| lit != candidate).collect();
+            match self.shrink_until_blocked(time, smaller, &cube, &needed, effort, control)? {
+                Some(blocked) => {
+                    cube = blocked;
+                }
+                None => {
+                    needed.push(candidate);
+                }
+            }
+        }
+        Ok(cube)
+    }
+
+    /// Widens `cube` to take in each predecessor that cannot be blocked, until it is blocked. Gives
+    /// up once that would drop a `needed` literal.
+    fn shrink_until_blocked(
+        &mut self,
+        time: Time,
+        mut cube: Vec<Lit>,
+        scope: &[Lit],
+        needed: &[Lit],
+        effort: Effort,
+        control: &Control,
+    ) -> Result<Option<Vec<Lit>>, Stopped> {
+        let mut obstacles = 0;
+        while !self.has_initial_state(&cube, control)? {
+            if let Some(core) = self.try_block(time, &cube, scope, control)? {
+                return Ok(Some(core));
+            }
+            let model = &self.solvers.last_asked(time.back(1)).solver;
+            let shared: Vec<_> = cube.iter().copied().filter(|&lit| model.value(lit)).collect();
+            if obstacles < effort.obstacles && time > Time::at(1) {
+                let obstacle = self.predecessor(time, &cube, control)?.cube;
+                if self.block_within(
+                    time.back(1),
+                    &obstacle,
+                    &mut { effort.cubes_each },
+                    control,
+                )? {
+                    obstacles += 1;
+                    continue;
+                }
+            }
+            if needed.iter().any(|lit| cube.contains(lit) && !shared.contains(lit)) {
+                break;
+            }
+            (cube, obstacles) = (shared, 0);
+        }
+        Ok(None)
+    }
+
+    /// Tries to block `cube` at `time`, looking at no more than `budget` cubes.
+    pub fn block_within(
+        &mut self,
+        time: Time,
+        cube: &[Lit],
+        budget: &mut usize,
+        control: &Control,
+    ) -> Result<bool, Stopped> {
+        if time == Time::ZERO || self.has_initial_state(cube, control)? {
+            return Ok(false);
+        }
+        *budget -= 1;
+        let mut cube = cube.to_vec();
+        self.activity.most_active_first(&mut cube);
+        loop {
+            if let Some(core) = self.try_block(time, &cube, &cube, control)? {
+                self.learn(time, core, Effort::PLAIN, control)?;
+                return Ok(true);
+            }
+            if *budget == 0 {
+                return Ok(false);
+            }
+            let predecessor = self.predecessor(time, &cube, control)?.cube;
+            if !self.block_within(time.back(1), &predecessor, budget, control)? {
+                return Ok(false);
+            }
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Property directed reachability (IC3), as an engine of its own and as MC_CRR's PropBack.
+//!
+//! Frame t is a set of clauses that hold at all times up to t. Bad states are blocked frame by
+//! frame until one frame equals the next, or a bad state is traced back to the reset.
+
+mod block;
+mod check;
+mod claims;
+mod cone;
+mod cube;
+mod engine;
+mod frame_solver;
+mod frames;
+mod generalize;
+mod lift;
+mod obligations;
+mod prop_back;
+mod push;
+mod shrink;
+mod solvers;
+
+pub use self::{check::check, prop_back::PropBack};
