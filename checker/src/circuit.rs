@@ -6,7 +6,10 @@ use crr_formats::{
     aiger::{Aig, AigerLit},
     bits::Bits,
     literal::Literal,
+    time::Time,
 };
+
+use crate::cause::{Cause, ensure};
 
 /// The numbering of a [`Circuit`]: the constant, the inputs, the latches, then the gates, each
 /// after those that it reads. Inputs and latches keep the order of the file.
@@ -116,6 +119,11 @@ impl Circuit {
         self.file_lits.len()
     }
 
+    /// What one frame adds to the size of an obligation.
+    pub fn frame_weight(&self) -> usize {
+        self.size() + self.bads.len() + self.constraints.len()
+    }
+
     pub fn latch_vars(&self) -> Range<usize> {
         1 + self.inputs.len()..1 + self.inputs.len() + self.latches.len()
     }
@@ -146,9 +154,29 @@ impl Circuit {
         values
     }
 
+    /// Simulates a pair of a run: it must keep the constraints, and the resets at time 0.
+    pub fn simulate_legal(&self, time: Time, state: &[bool], inputs: &[bool]) -> Result<Values, Cause> {
+        has_width("latches", state, &self.latches)?;
+        has_width("inputs", inputs, &self.inputs)?;
+        let values = self.simulate(state, inputs);
+        for latch in self.latches.iter().filter(|_| time == Time::ZERO) {
+            let kept = values.of(latch.node) == values.of(latch.reset);
+            ensure(kept, Cause::BrokenReset(self.file_lit(latch.node)))?;
+        }
+        match self.constraints.iter().position(|&constraint| !values.of(constraint)) {
+            Some(constraint) => Err(Cause::BrokenConstraint { constraint, time }),
+            None => Ok(values),
+        }
+    }
+
     pub fn next_state(&self, values: &Values) -> Bits {
         self.latches.iter().map(|latch| values.of(latch.next)).collect()
     }
+}
+
+pub(crate) fn has_width<A, B>(what: &'static str, given: &[A], own: &[B]) -> Result<(), Cause> {
+    let (found, expected) = (given.len(), own.len());
+    ensure(found == expected, Cause::WrongWidth { what, found, expected })
 }
 
 /// The value of every node on one pair.
@@ -157,5 +185,9 @@ pub struct Values(Vec<bool>);
 impl Values {
     pub fn of(&self, node: Node) -> bool {
         self.0[node.var()] != node.is_negated()
+    }
+
+    pub fn satisfy(&self, clauses: &[Vec<Node>]) -> bool {
+        clauses.iter().all(|clause| clause.iter().any(|&node| self.of(node)))
     }
 }

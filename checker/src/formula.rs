@@ -4,7 +4,7 @@
 //! it. That changes no verdict: a gate that nothing reads can take no part in a conflict.
 
 use crr_formats::{
-    certificate::{Auxiliary, Name, Term},
+    certificate::{Auxiliary, AuxiliaryKind, Name, Term},
     literal::Literal,
 };
 use foldhash::HashMap;
@@ -60,11 +60,11 @@ impl<'a> Formula<'a> {
         self.starts.truncate(2);
         self.nodes.clear();
         self.predecessors.clear();
-        // Clearing a table costs its capacity, which one large obligation must not leave behind.
-        self.gates.shrink_to(1024);
         self.gates.clear();
-        self.auxiliaries.shrink_to(1024);
         self.auxiliaries.clear();
+        // Clearing a table costs its capacity, which one large obligation must not leave behind.
+        self.gates.shrink_to(2048);
+        self.auxiliaries.shrink_to(256);
     }
 
     pub fn variables(&self) -> usize {
@@ -81,8 +81,10 @@ impl<'a> Formula<'a> {
     }
 
     pub fn add_clause(&mut self, clause: &[Lit]) {
-        self.literals.extend_from_slice(clause);
-        self.starts.push(self.literals.len());
+        if !clause.contains(&Lit::TRUE) {
+            self.literals.extend_from_slice(clause);
+            self.starts.push(self.literals.len());
+        }
     }
 
     /// A new copy. Its inputs are free. Its latches are the next state of `predecessor`, or free.
@@ -96,6 +98,18 @@ impl<'a> Formula<'a> {
     /// Makes `lit` stand for an input or a latch of a new copy, before anything reads it.
     pub fn substitute(&mut self, frame: Frame, node: Node, lit: Lit) {
         self.nodes[frame.0 * self.circuit.size() + node.var()] = lit.negated_if(node.is_negated());
+    }
+
+    /// Makes a latch literal of a new copy the constant true, so that the gates after it fold.
+    /// The caller adds the clause that justifies this, which also covers what is skipped here.
+    pub fn pin(&mut self, frame: Frame, node: Node) {
+        if let (Some(latch), None) = (self.circuit.latch_index(node), self.built(frame, node)) {
+            if let Some(predecessor) = self.predecessors[frame.0] {
+                let next = self.circuit.latches[latch].next;
+                self.require(predecessor, &[next.negated_if(node.is_negated())]);
+            }
+            self.substitute(frame, node, Lit::TRUE);
+        }
     }
 
     /// The literal of a node, if it has been built.
@@ -196,6 +210,12 @@ impl<'a> Formula<'a> {
         }
     }
 
+    /// A literal that is true exactly when one copy lies in `cube`.
+    pub fn in_cube(&mut self, frame: Frame, cube: &[Node]) -> Lit {
+        let lits = self.lits(frame, cube);
+        self.all(lits)
+    }
+
     /// A literal that is true exactly when the two differ.
     pub fn differ(&mut self, left: Lit, right: Lit) -> Lit {
         let (low, high) = (left.min(right), left.max(right));
@@ -214,9 +234,9 @@ impl<'a> Formula<'a> {
     }
 
     /// Lets lemmas name `lit`. A constant needs no name.
-    pub fn name(&mut self, auxiliary: Auxiliary, lit: Lit) -> Lit {
+    pub fn name(&mut self, kind: AuxiliaryKind, owner: usize, item: usize, lit: Lit) -> Lit {
         if !lit.is_constant() {
-            self.auxiliaries.insert(auxiliary, lit);
+            self.auxiliaries.insert(Auxiliary { kind, owner: owner as u32, item: item as u32 }, lit);
         }
         lit
     }

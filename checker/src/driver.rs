@@ -1,0 +1,161 @@
+//! Streams the steps through the rules, and shares their obligations among threads.
+//!
+//! Each thread in turn takes the lock, reads some steps, and then checks their obligations on its
+//! own. Whatever was read is checked even after a fault, so the first fault is always found.
+
+use std::{
+    collections::VecDeque,
+    io::Read,
+    num::NonZeroUsize,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    thread,
+};
+
+use crr_formats::certificate::{Proof, Reader};
+
+use crate::{
+    Error, Options, Rejection,
+    circuit::Circuit,
+    export::Transcript,
+    formula::Formula,
+    obligation::Obligation,
+    propagator::Propagator,
+    replay::{Share, replay},
+    state::State,
+};
+
+/// A thread reads on until it has this much work, in units of formula size and proof bytes.
+const BATCH: usize = 200_000;
+/// A proof is shared out in parts of at least this many bytes, since each part builds the formula.
+const SHARE_BYTES: usize = 20_000;
+const MAX_SHARES: usize = 8;
+
+#[derive(Clone)]
+struct Task {
+    /// The step, and the obligation within it.
+    place: (usize, usize),
+    rule: &'static str,
+    posed: Arc<(Obligation, Proof)>,
+    share: Share,
+}
+
+/// The step, the obligation, and the position in its proof.
+type Place = ((usize, usize), usize);
+
+struct Shared<'a, R> {
+    reader: Reader<R>,
+    state: State<'a>,
+    steps_read: usize,
+    max_shares: usize,
+    /// The other shares of long proofs.
+    spare: VecDeque<Task>,
+    first_fault: Option<(Place, Error)>,
+}
+
+pub fn check_steps<'a>(
+    reader: Reader<impl Read + Send>,
+    state: State<'a>,
+    options: &Options,
+) -> Result<State<'a>, Error> {
+    let cores = thread::available_parallelism().ok();
+    let jobs = options.jobs.or(cores).map_or(1, NonZeroUsize::get);
+    if let Some(folder) = &options.export_obligations {
+        std::fs::create_dir_all(folder).map_err(|error| cannot_export(&error))?;
+    }
+    let circuit = state.circuit;
+    let (max_shares, spare) = (jobs.min(MAX_SHARES), VecDeque::new());
+    let shared =
+        Mutex::new(Shared { reader, state, steps_read: 0, max_shares, spare, first_fault: None });
+    thread::scope(|scope| {
+        for _ in 1..jobs {
+            // If the system refuses a thread, the others do its work.
+            let _ = thread::Builder::new().spawn_scoped(scope, || work(&shared, circuit, options));
+        }
+        work(&shared, circuit, options);
+    });
+    let shared = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+    shared.first_fault.map_or(Ok(shared.state), |(_, error)| Err(error))
+}
+
+fn cannot_export(error: &std::io::Error) -> Error {
+    Error::unreadable(format!("cannot export the obligations: {error}"))
+}
+
+/// A thread that panics takes the whole scope with it, so poison needs no care here.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn work(shared: &Mutex<Shared<impl Read>>, circuit: &Circuit, options: &Options) {
+    let mut tools = (Formula::new(circuit), Propagator::default());
+    loop {
+        let batch = lock(shared).next_batch();
+        if batch.is_empty() {
+            return;
+        }
+        if let Err((place, error)) = batch.iter().try_for_each(|task| task.run(&mut tools, options)) {
+            lock(shared).note_fault(place, error);
+        }
+    }
+}
+
+impl Task {
+    fn run(&self, tools: &mut (Formula, Propagator), options: &Options) -> Result<(), (Place, Error)> {
+        let ((obligation, proof), (step, _)) = (&*self.posed, self.place);
+        let folder = options.export_obligations.as_ref().filter(|_| self.share.turn == 0);
+        let mut transcript = folder.map(|_| Transcript::default());
+        replay(obligation, proof, self.share, tools, transcript.as_mut()).map_err(|(at, cause)| {
+            ((self.place, at), Rejection::new(Some(step), self.rule, cause).into())
+        })?;
+        let Some((folder, transcript)) = folder.zip(transcript) else { return Ok(()) };
+        let stem = folder.join(format!("step-{step:06}-{}", obligation.name.replace(' ', "-")));
+        let written = transcript.write(&tools.0, &stem);
+        written.map_err(|error| ((self.place, usize::MAX), cannot_export(&error)))
+    }
+}
+
+impl<R: Read> Shared<'_, R> {
+    fn note_fault(&mut self, place: Place, error: Error) {
+        if self.first_fault.as_ref().is_none_or(|(first, _)| place < *first) {
+            self.first_fault = Some((place, error));
+        }
+    }
+
+    fn next_batch(&mut self) -> Vec<Task> {
+        let mut batch = Vec::new();
+        let mut work = 0;
+        while self.spare.is_empty() && self.first_fault.is_none() && work < BATCH {
+            match self.read_step(&mut batch) {
+                Ok(Some(more)) => work += more,
+                Ok(None) => break,
+                Err(error) => self.note_fault(((self.steps_read, 0), 0), error),
+            }
+        }
+        if batch.is_empty() {
+            batch.extend(self.spare.pop_front());
+        }
+        batch
+    }
+
+    /// Applies the next step, if there is one, and says how much work it adds to the batch.
+    fn read_step(&mut self, batch: &mut Vec<Task>) -> Result<Option<usize>, Error> {
+        self.steps_read += 1;
+        let Some(mut step) = self.reader.next_step()? else { return Ok(None) };
+        let (number, rule) = (self.steps_read, step.rule());
+        let applied = self.state.apply(&step);
+        let mut obligations = applied.map_err(|cause| Rejection::new(Some(number), rule, cause))?;
+        let mut proofs = step.proofs_mut().into_iter().map(std::mem::take);
+        let mut work = 0;
+        for (index, obligation) in obligations.drain(..).enumerate() {
+            let proof = proofs.next().unwrap_or_default();
+            let bytes: usize = proof.iter().map(|justification| justification.0.len()).sum();
+            work += obligation.size + bytes;
+            let of = (bytes / SHARE_BYTES).clamp(1, self.max_shares);
+            let posed = Arc::new((obligation, proof));
+            let task = Task { place: (number, index), rule, posed, share: Share { turn: 0, of } };
+            self.spare.extend((1..of).map(|turn| Task { share: Share { turn, of }, ..task.clone() }));
+            batch.push(task);
+        }
+        Ok(Some(work))
+    }
+}

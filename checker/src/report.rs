@@ -1,0 +1,98 @@
+//! What a verified certificate says.
+
+use std::fmt;
+
+use crr_formats::{Model, certificate::Claim};
+
+/// A verified claim. Its `Display` gives it in words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verified {
+    pub verdict: Verdict,
+    /// The property that fails, or all that are safe.
+    pub properties: Vec<Property>,
+    /// How many properties the model has in all.
+    pub model_properties: usize,
+    /// The SHA-256 of the model's file, in hexadecimal.
+    pub sha256: String,
+    pub steps: StepCounts,
+    /// The certificate shows that the constraints allow no first frame.
+    pub vacuous: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// A run of `depth` transitions ends in a bad state. There may be a shorter one.
+    Unsafe { depth: usize },
+    /// No run of `bound` transitions or fewer ends in a bad state.
+    Bounded { bound: usize },
+    /// No run ends in a bad state.
+    Safe,
+    /// The certificate's H, of so many clauses, solves its range reduction problem.
+    Range { clauses: usize },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Property {
+    /// Its position among the model's bad states, or among the outputs if there are none.
+    pub index: usize,
+    pub name: String,
+}
+
+/// How much of each kind a certificate holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct StepCounts {
+    pub pqe: usize,
+    pub d_sequents: usize,
+    /// Clauses that joined G. Those of an abandoned chain are not counted.
+    pub equivalent_clauses: usize,
+    pub unreachability_clauses: usize,
+    pub collapses: usize,
+}
+
+impl Verified {
+    pub(crate) fn new(model: &Model, claim: &Claim, steps: StepCounts, vacuous: bool) -> Self {
+        let (verdict, indices) = match claim {
+            Claim::Unsafe { failing, depth, .. } => {
+                (Verdict::Unsafe { depth: depth.index() }, std::slice::from_ref(failing))
+            }
+            Claim::Bounded { properties, bound } => {
+                (Verdict::Bounded { bound: bound.index() }, &properties[..])
+            }
+            Claim::Safe { properties } => (Verdict::Safe, &properties[..]),
+            Claim::Range { solution, .. } => (Verdict::Range { clauses: solution.len() }, &[][..]),
+        };
+        let property = |&index| Property { index, name: model.aig().property_name(index) };
+        let properties = indices.iter().map(property).collect();
+        let model_properties = model.aig().properties().len();
+        Self { verdict, properties, model_properties, sha256: model.sha256().into(), steps, vacuous }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Unsafe { depth } => write!(f, "unsafe: a bad state is reached at depth {depth}"),
+            Self::Bounded { bound } => write!(f, "safe up to depth {bound}"),
+            Self::Safe => write!(f, "safe: no bad state can be reached"),
+            Self::Range { clauses } => write!(f, "range: H ∧ ∃W[T] ≡ ∃W[C ∧ T], with |H| = {clauses}"),
+        }
+    }
+}
+
+impl fmt::Display for Verified {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "{}", self.verdict)?;
+        if self.vacuous {
+            writeln!(f, "warning: the proof is vacuous, as the constraints allow no first frame")?;
+        }
+        for Property { index, name } in &self.properties {
+            // Quoted and escaped, so that a name cannot pose as a line of this report.
+            writeln!(f, "property {index} (the model has {}): {name:?}", self.model_properties)?;
+        }
+        write!(f, "model SHA-256: {}", self.sha256)
+    }
+}

@@ -1,0 +1,16 @@
+//! One function for each rule of docs/certificate.md, in that page's order.
+
+mod unreachable;
+
+pub mod exclude;
+
+pub mod anchor;
+mod d_sequent;
+
+mod collapse;
+
+pub mod counterexample;
+
+mod range;
+
+mod conclude;

@@ -1,0 +1,133 @@
+//! The checker's state, and the dispatch of each step to its rule.
+//!
+//! Invariant: if the least depth δ of a counterexample is finite and at most the horizon, then δ
+//! is at least the stage and some counterexample of depth δ is live.
+
+use crr_formats::{
+    aiger::{Aig, AigerLit},
+    bits::Bits,
+    certificate::{Claim, Step},
+    time::{Level, Time},
+};
+
+use crate::{
+    StepCounts,
+    cause::{Cause, ensure},
+    circuit::{Circuit, Node},
+    facts::Facts,
+    limits::Size,
+    obligation::{NodeLists, Obligation, weight},
+    rules::{anchor::Anchors, exclude::Chain},
+    window::{Known, Root},
+};
+
+pub struct State<'a> {
+    pub(crate) aig: &'a Aig,
+    pub circuit: &'a Circuit,
+    pub(crate) claim: &'a Claim,
+    /// The kept states e_0 … e_k. Empty until the first collapse.
+    pub(crate) trace: Vec<Bits>,
+    /// G, the P^n-equivalent clauses of this stage.
+    pub(crate) equivalent: Vec<NodeLists>,
+    pub(crate) facts: Facts,
+    pub(crate) horizon: Level,
+    pub(crate) chain: Option<Chain>,
+    pub(crate) anchors: Anchors,
+    /// The trace has repeated a state.
+    pub(crate) looped: bool,
+    /// A `counterexample` or `range` step has shown the claim outright.
+    pub(crate) shown: bool,
+    pub vacuous: bool,
+    pub counts: StepCounts,
+}
+
+/// The circuit that the steps of a certificate with this claim speak of.
+pub fn circuit_of(aig: &Aig, claim: &Claim) -> Result<Circuit, Cause> {
+    let properties = match claim {
+        Claim::Range { .. } => return Ok(Circuit::transition_relation(aig)),
+        Claim::Safe { properties } | Claim::Bounded { properties, .. } => properties,
+        Claim::Unsafe { properties, failing, .. } => {
+            ensure(properties.contains(failing), Cause::BadProperties)?;
+            properties
+        }
+    };
+    ensure(!properties.is_empty() && properties.is_sorted_by(|a, b| a < b), Cause::BadProperties)?;
+    let bads = properties.iter().map(|&index| aig.properties().get(index).copied());
+    Ok(Circuit::cone(aig, &bads.collect::<Option<Vec<_>>>().ok_or(Cause::BadProperties)?))
+}
+
+impl<'a> State<'a> {
+    pub fn new(aig: &'a Aig, circuit: &'a Circuit, claim: &'a Claim) -> Self {
+        Self {
+            aig,
+            circuit,
+            claim,
+            trace: Vec::new(),
+            equivalent: Vec::new(),
+            facts: Facts::default(),
+            horizon: Level::Forever,
+            chain: None,
+            anchors: Anchors::default(),
+            looped: false,
+            shown: false,
+            vacuous: false,
+            counts: StepCounts::default(),
+        }
+    }
+
+    /// Takes the step, on condition that the obligations returned hold.
+    pub fn apply(&mut self, step: &Step) -> Result<Vec<Obligation>, Cause> {
+        let about_range = matches!(self.claim, Claim::Range { .. });
+        ensure(about_range == matches!(step, Step::Range(_)), Cause::WrongKindOfClaim)?;
+        let none = |()| Vec::new();
+        let one = |obligation| vec![obligation];
+        match step {
+            Step::Unroll(step) => self.unroll(step).map(one),
+            Step::Induction(step) => self.induction(step).map(Vec::from),
+            Step::NoBadState(step) => self.no_bad_state(step).map(one),
+            Step::Pqe(step) => self.pqe(step).map(one),
+            Step::Close {} => self.close().map(none),
+            Step::Abandon {} => self.abandon().map(none),
+            _ if self.chain.is_some() => Err(Cause::ChainOpen),
+            Step::Exclude { clauses } => self.exclude(clauses).map(none),
+            Step::Collapse(step) => self.collapse(step).map(one),
+            Step::Loop { repeats } => self.repeat(*repeats).map(none),
+            Step::Range(step) => self.range(step).map(Vec::from),
+            Step::Counterexample(run) => self.counterexample(run).map(none),
+        }
+    }
+
+    pub(crate) fn stage(&self) -> Time {
+        Time::at(self.trace.len()).back(1)
+    }
+
+    pub(crate) fn not_before_stage(&self, time: Time) -> Result<(), Cause> {
+        ensure(time >= self.stage(), Cause::BeforeStage { time, stage: self.stage() })
+    }
+
+    /// The window of so many frames from time `first`, without D.
+    pub(crate) fn window(&self, first: Time, frames: usize) -> Result<(Vec<Known>, Size), Cause> {
+        self.not_before_stage(first)?;
+        ensure(frames > 0, Cause::NoFrames)?;
+        let mut size = Size::default();
+        size.add(frames, self.circuit.frame_weight())?;
+        let mut known = |time| {
+            let mut known = Known { clauses: self.facts.at(time).cloned().collect(), ..Known::default() };
+            if time == self.stage() {
+                known.root = Some(self.trace.last().cloned().map_or(Root::Resets, Root::State));
+                known.clauses.extend_from_slice(&self.equivalent);
+            }
+            size.add(1, known.clauses.iter().map(weight).sum()).map(|()| known)
+        };
+        let window = (0..frames).map(|offset| known(first + offset)).collect::<Result<_, _>>()?;
+        Ok((window, size))
+    }
+
+    pub(crate) fn node(&self, lit: AigerLit) -> Result<Node, Cause> {
+        self.circuit.node(lit).ok_or(Cause::OutsideCone(lit))
+    }
+
+    pub(crate) fn node_lists(&self, lists: &[Vec<AigerLit>]) -> Result<NodeLists, Cause> {
+        lists.iter().map(|list| list.iter().map(|&lit| self.node(lit)).collect()).collect()
+    }
+}
