@@ -12,7 +12,9 @@ pub enum Cause {
     WrongHash { actual: String },
     #[error("the certificate is about the model with SHA-256 {actual}, not {given}")]
     OtherModel { actual: String, given: String },
-    #[error("the properties must be some of the model's, ascending, with the failing one among them")]
+    #[error(
+        "the properties must be some of the model's, ascending, with the failing one among them"
+    )]
     BadProperties,
     #[error("this rule cannot serve this kind of claim")]
     WrongKindOfClaim,

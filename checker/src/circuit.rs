@@ -155,7 +155,12 @@ impl Circuit {
     }
 
     /// Simulates a pair of a run: it must keep the constraints, and the resets at time 0.
-    pub fn simulate_legal(&self, time: Time, state: &[bool], inputs: &[bool]) -> Result<Values, Cause> {
+    pub fn simulate_legal(
+        &self,
+        time: Time,
+        state: &[bool],
+        inputs: &[bool],
+    ) -> Result<Values, Cause> {
         has_width("latches", state, &self.latches)?;
         has_width("inputs", inputs, &self.inputs)?;
         let values = self.simulate(state, inputs);

@@ -93,20 +93,25 @@ fn work(shared: &Mutex<Shared<impl Read>>, circuit: &Circuit, options: &Options)
         if batch.is_empty() {
             return;
         }
-        if let Err((place, error)) = batch.iter().try_for_each(|task| task.run(&mut tools, options)) {
+        if let Err((place, error)) = batch.iter().try_for_each(|task| task.run(&mut tools, options))
+        {
             lock(shared).note_fault(place, error);
         }
     }
 }
 
 impl Task {
-    fn run(&self, tools: &mut (Formula, Propagator), options: &Options) -> Result<(), (Place, Error)> {
+    fn run(
+        &self,
+        tools: &mut (Formula, Propagator),
+        options: &Options,
+    ) -> Result<(), (Place, Error)> {
         let ((obligation, proof), (step, _)) = (&*self.posed, self.place);
         let folder = options.export_obligations.as_ref().filter(|_| self.share.turn == 0);
         let mut transcript = folder.map(|_| Transcript::default());
-        replay(obligation, proof, self.share, tools, transcript.as_mut()).map_err(|(at, cause)| {
-            ((self.place, at), Rejection::new(Some(step), self.rule, cause).into())
-        })?;
+        replay(obligation, proof, self.share, tools, transcript.as_mut()).map_err(
+            |(at, cause)| ((self.place, at), Rejection::new(Some(step), self.rule, cause).into()),
+        )?;
         let Some((folder, transcript)) = folder.zip(transcript) else { return Ok(()) };
         let stem = folder.join(format!("step-{step:06}-{}", obligation.name.replace(' ', "-")));
         let written = transcript.write(&tools.0, &stem);
@@ -153,7 +158,8 @@ impl<R: Read> Shared<'_, R> {
             let of = (bytes / SHARE_BYTES).clamp(1, self.max_shares);
             let posed = Arc::new((obligation, proof));
             let task = Task { place: (number, index), rule, posed, share: Share { turn: 0, of } };
-            self.spare.extend((1..of).map(|turn| Task { share: Share { turn, of }, ..task.clone() }));
+            self.spare
+                .extend((1..of).map(|turn| Task { share: Share { turn, of }, ..task.clone() }));
             batch.push(task);
         }
         Ok(Some(work))

@@ -33,7 +33,11 @@ impl Transcript {
 
     pub fn goal(&mut self, formula: &Formula, goal: &[Lit]) {
         let lemmas = std::mem::take(&mut self.lemmas);
-        self.goals.push(Goal { clauses_before: formula.clause_count(), lemmas, clause: goal.to_vec() });
+        self.goals.push(Goal {
+            clauses_before: formula.clause_count(),
+            lemmas,
+            clause: goal.to_vec(),
+        });
     }
 
     /// Writes `STEM.cnf` and `STEM.drat`.

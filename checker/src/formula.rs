@@ -236,7 +236,8 @@ impl<'a> Formula<'a> {
     /// Lets lemmas name `lit`. A constant needs no name.
     pub fn name(&mut self, kind: AuxiliaryKind, owner: usize, item: usize, lit: Lit) -> Lit {
         if !lit.is_constant() {
-            self.auxiliaries.insert(Auxiliary { kind, owner: owner as u32, item: item as u32 }, lit);
+            self.auxiliaries
+                .insert(Auxiliary { kind, owner: owner as u32, item: item as u32 }, lit);
         }
         lit
     }

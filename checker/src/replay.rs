@@ -74,7 +74,8 @@ impl Replay<'_> {
             }
             Line::Delete(numbers) => {
                 for number in numbers {
-                    let lemma = self.lemmas.get(number as usize).ok_or(Flaw::UnknownLemma(number))?;
+                    let lemma =
+                        self.lemmas.get(number as usize).ok_or(Flaw::UnknownLemma(number))?;
                     lemma.iter().for_each(|&clause| self.propagator.delete(clause));
                 }
             }

@@ -68,7 +68,14 @@ impl Verified {
         let property = |&index| Property { index, name: model.aig().property_name(index) };
         let properties = indices.iter().map(property).collect();
         let model_properties = model.aig().properties().len();
-        Self { verdict, properties, model_properties, sha256: model.sha256().into(), steps, vacuous }
+        Self {
+            verdict,
+            properties,
+            model_properties,
+            sha256: model.sha256().into(),
+            steps,
+            vacuous,
+        }
     }
 }
 
@@ -78,7 +85,9 @@ impl fmt::Display for Verdict {
             Self::Unsafe { depth } => write!(f, "unsafe: a bad state is reached at depth {depth}"),
             Self::Bounded { bound } => write!(f, "safe up to depth {bound}"),
             Self::Safe => write!(f, "safe: no bad state can be reached"),
-            Self::Range { clauses } => write!(f, "range: H ∧ ∃W[T] ≡ ∃W[C ∧ T], with |H| = {clauses}"),
+            Self::Range { clauses } => {
+                write!(f, "range: H ∧ ∃W[T] ≡ ∃W[C ∧ T], with |H| = {clauses}")
+            }
         }
     }
 }

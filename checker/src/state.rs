@@ -112,7 +112,8 @@ impl<'a> State<'a> {
         let mut size = Size::default();
         size.add(frames, self.circuit.frame_weight())?;
         let mut known = |time| {
-            let mut known = Known { clauses: self.facts.at(time).cloned().collect(), ..Known::default() };
+            let mut known =
+                Known { clauses: self.facts.at(time).cloned().collect(), ..Known::default() };
             if time == self.stage() {
                 known.root = Some(self.trace.last().cloned().map_or(Root::Resets, Root::State));
                 known.clauses.extend_from_slice(&self.equivalent);

@@ -110,9 +110,16 @@ impl State<'_> {
         let arrival = start + inputs.len();
         ensure(arrival <= end, Cause::ArrivesLate { d_sequent: index, arrival })?;
         ensure(arrival > Time::ZERO || !self.circuit.reset_reads_input, Cause::ResetReadsInput)?;
-        let must_be_allowed = arrival == end && self.public(chain, index, &d_sequent.from, start)?;
+        let must_be_allowed =
+            arrival == end && self.public(chain, index, &d_sequent.from, start)?;
         let subspace = d_sequent.subspace.as_ref().map(sources).transpose()?;
-        Ok(Witness { subspace, state, inputs, starts_at_reset: start == Time::ZERO, must_be_allowed })
+        Ok(Witness {
+            subspace,
+            state,
+            inputs,
+            starts_at_reset: start == Time::ZERO,
+            must_be_allowed,
+        })
     }
 
     /// A witness that arrives at t + 1 is the paper's public trace: it leaves this stage's root by
@@ -150,7 +157,13 @@ fn lits(formula: &mut Formula, sources: &[Source]) -> Vec<Lit> {
 
 impl Witness {
     /// The literal that is true exactly where the witness works. Its frames assume nothing.
-    fn works(&self, formula: &mut Formula, index: usize, last: Frame, allowing: &[NodeLists]) -> Lit {
+    fn works(
+        &self,
+        formula: &mut Formula,
+        index: usize,
+        last: Frame,
+        allowing: &[NodeLists],
+    ) -> Lit {
         let circuit = formula.circuit;
         let mut conditions = Vec::new();
         let mut state = lits(formula, &self.state);
@@ -166,7 +179,8 @@ impl Witness {
                     formula.substitute(frame, input, lit);
                 }
                 conditions.extend(formula.lits(frame, &circuit.constraints));
-                state = circuit.latches.iter().map(|latch| formula.lit(frame, latch.next)).collect();
+                state =
+                    circuit.latches.iter().map(|latch| formula.lit(frame, latch.next)).collect();
             }
             if position == 0 {
                 self.first_pair_conditions(formula, index, frame, allowing, &mut conditions);

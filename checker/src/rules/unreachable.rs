@@ -26,7 +26,12 @@ impl State<'_> {
             self.facts.add_at(self.circuit, step.from + offset, clauses);
             self.count_facts(step.from + offset, clauses);
         }
-        Ok(unrolling("unrolling", window, size, frames.into_iter().map(|list| vec![list]).collect()))
+        Ok(unrolling(
+            "unrolling",
+            window,
+            size,
+            frames.into_iter().map(|list| vec![list]).collect(),
+        ))
     }
 
     pub(crate) fn induction(&mut self, step: &Induction) -> Result<[Obligation; 2], Cause> {
