@@ -1,5 +1,41 @@
+//! A hardware model checker whose every verdict comes with a certificate.
+//!
+//! ```
+//! let model = crr::Model::from_bytes(b"aag 1 0 1 0 0 1\n2 3\n2\n")?;
+//! let proof = crr::prove(&model, &crr::Options::default())?;
+//! let mut certificate = Vec::new();
+//! proof.write_certificate(&mut certificate)?;
+//!
+//! // Only the checker's word counts.
+//! let verified = crr::checker::verify(&certificate[..], &Default::default())?;
+//! assert_eq!(verified.verdict, crr::Verdict::Unsafe { depth: 1 });
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! What is documented here is stable. Hidden items may change in any release.
+
+mod bmc;
+mod certify;
 mod control;
+mod justify;
+mod kind;
+mod options;
 mod pdr;
 mod preprocess;
+mod proof;
+mod prove;
+mod race;
 mod sat;
 mod search;
+mod turns;
+mod unroller;
+
+pub use crr_checker::{self as checker, StepCounts, Verdict};
+pub use crr_formats::Model;
+
+pub use self::{
+    control::Monitor,
+    options::{Engine, Options},
+    proof::{Error, Proof},
+    prove::prove,
+};

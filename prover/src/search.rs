@@ -1,7 +1,7 @@
 //! What every engine is asked, and what it answers.
 
-use crr_checker::circuit::Circuit;
-use crr_formats::{bits::Run, certificate::Step, time::Time};
+use crr_checker::circuit::{Circuit, Node};
+use crr_formats::{aiger::AigerLit, bits::Run, certificate::Step, time::Time};
 
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
@@ -12,6 +12,10 @@ pub struct Question<'a> {
     pub trim: bool,
     /// "Safe" may rest only on inductions of depth 1 at stage 0, which Certifaiger can check.
     pub exportable: bool,
+    /// MC_CRR takes true PQE solutions only.
+    pub exact: bool,
+    /// The other engines are at work too, so none need stand in for another.
+    pub racing: bool,
 }
 
 pub enum Finding {
@@ -31,4 +35,31 @@ pub struct Answer {
     pub justified: Vec<usize>,
     /// PQE steps that gave up precision.
     pub widened: usize,
+}
+
+impl Finding {
+    pub fn bound(&self) -> Option<Time> {
+        if let Self::Bounded(bound) = *self { Some(bound) } else { None }
+    }
+
+    /// Whether this answers the question in full.
+    pub fn decides(&self, asked: Option<Time>) -> bool {
+        match *self {
+            Self::Unsafe(_) | Self::Safe => true,
+            Self::Bounded(bound) => asked.is_some_and(|asked| bound >= asked),
+            Self::Unknown => false,
+        }
+    }
+}
+
+impl Answer {
+    /// With steps that are all still to be justified.
+    pub fn new(finding: Finding, steps: Vec<Step>) -> Self {
+        Self { finding, steps, justified: Vec::new(), widened: 0 }
+    }
+}
+
+/// Clauses or cubes in the literals of the model's file.
+pub fn in_file(circuit: &Circuit, lists: &[Vec<Node>]) -> Vec<Vec<AigerLit>> {
+    lists.iter().map(|list| list.iter().map(|&node| circuit.file_lit(node)).collect()).collect()
 }

@@ -1,0 +1,128 @@
+//! What the solvers have derived for one obligation, and its trimming.
+//!
+//! A lemma is written before the first goal that needs it, if any does, and is deleted after its
+//! last use. That keeps the checker's propagation short.
+
+use crr_checker::formula::{Formula, Lit};
+use crr_formats::certificate::{Justification, Proof};
+
+use super::naming::Names;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LemmaId(u32);
+
+impl LemmaId {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Default)]
+pub struct Derivation {
+    literals: Vec<Lit>,
+    /// The lemmas that each lemma was derived from. The formula's own clauses are not listed.
+    antecedents: Vec<LemmaId>,
+    /// Where each lemma ends in the two lists above.
+    ends: Vec<(usize, usize)>,
+    /// For each goal, the lemmas from which it follows by unit propagation.
+    goals: Vec<Vec<LemmaId>>,
+}
+
+/// Deletions are written after this many lemmas, which saves most of their bytes.
+const DELETION_INTERVAL: usize = 8;
+
+impl Derivation {
+    pub fn lemma(
+        &mut self,
+        literals: impl IntoIterator<Item = Lit>,
+        antecedents: impl IntoIterator<Item = LemmaId>,
+    ) -> LemmaId {
+        self.literals.extend(literals);
+        self.antecedents.extend(antecedents);
+        self.ends.push((self.literals.len(), self.antecedents.len()));
+        LemmaId(self.ends.len() as u32 - 1)
+    }
+
+    pub fn goal(&mut self, antecedents: Vec<LemmaId>) {
+        self.goals.push(antecedents);
+    }
+
+    /// Drops the goals from the one numbered `kept` on. Their lemmas may still serve later goals.
+    pub fn truncate_goals(&mut self, kept: usize) {
+        self.goals.truncate(kept);
+    }
+
+    pub fn literal_count(&self) -> usize {
+        self.literals.len()
+    }
+
+    pub fn lemma_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    fn parts(&self, lemma: LemmaId) -> (&[Lit], &[LemmaId]) {
+        let start = lemma.index().checked_sub(1).map_or((0, 0), |previous| self.ends[previous]);
+        let end = self.ends[lemma.index()];
+        (&self.literals[start.0..end.0], &self.antecedents[start.1..end.1])
+    }
+
+    /// For each goal, the lemmas that it is the first to need, in the order of their derivation.
+    fn needed(&self) -> Vec<Vec<LemmaId>> {
+        let mut taken = vec![false; self.ends.len()];
+        let mut take = |lemma: &&LemmaId| !std::mem::replace(&mut taken[lemma.index()], true);
+        let for_goal = |roots: &Vec<LemmaId>| {
+            let mut needed: Vec<_> = roots.iter().filter(&mut take).copied().collect();
+            let mut next = 0;
+            while let Some(&lemma) = needed.get(next) {
+                needed.extend(self.parts(lemma).1.iter().filter(&mut take));
+                next += 1;
+            }
+            needed.sort_unstable();
+            needed
+        };
+        self.goals.iter().map(for_goal).collect()
+    }
+
+    pub fn trimmed(&self, formula: &Formula) -> Proof {
+        if self.goals.iter().all(Vec::is_empty) {
+            return Proof::new();
+        }
+        let needed = self.needed();
+        let mut uses = vec![0_u32; self.ends.len()];
+        let antecedents = needed.iter().flatten().flat_map(|&lemma| self.parts(lemma).1);
+        antecedents.chain(self.goals.iter().flatten()).for_each(|lemma| uses[lemma.index()] += 1);
+
+        let names = Names::of(formula);
+        let mut numbers = vec![0; self.ends.len()];
+        let (mut written, mut spent) = (0, Vec::new());
+        let mut release = |antecedents: &[LemmaId], spent: &mut Vec<LemmaId>| {
+            for &lemma in antecedents {
+                uses[lemma.index()] -= 1;
+                // The checker keeps units and binary clauses anyway.
+                if uses[lemma.index()] == 0 && self.parts(lemma).0.len() > 2 {
+                    spent.push(lemma);
+                }
+            }
+        };
+        let mut proof = Proof::new();
+        for (lemmas, roots) in needed.iter().zip(&self.goals) {
+            let mut text = Justification::default();
+            for (position, &lemma) in lemmas.iter().enumerate() {
+                if position % DELETION_INTERVAL == 0 && !spent.is_empty() {
+                    text.push_deletions(spent.drain(..).map(|lemma: LemmaId| numbers[lemma.index()]));
+                }
+                let (literals, antecedents) = self.parts(lemma);
+                text.push_lemma(literals.iter().map(|&lit| names.name(lit)));
+                numbers[lemma.index()] = written;
+                written += 1;
+                release(antecedents, &mut spent);
+            }
+            release(roots, &mut spent);
+            proof.push(text);
+        }
+        while proof.last().is_some_and(|text| text.0.is_empty()) {
+            proof.pop();
+        }
+        proof
+    }
+}

@@ -1,0 +1,151 @@
+//! The prover's judge. Each goal goes to the cheapest means that can show it: unit propagation,
+//! a few conflicts of our own solver, varisat while the formula is small, and last CaDiCaL.
+
+use std::{cell::RefCell, rc::Rc};
+
+use crr_checker::{
+    circuit::Circuit,
+    formula::{Formula, Lit},
+    obligation::{Judge, Obligation, Unproved},
+    propagator::Propagator,
+};
+use crr_formats::certificate::Proof;
+
+use super::{
+    Cadical, Derivation, Failure,
+    derivation::LemmaId,
+    varisat::{Recorder, Varisat},
+};
+use crate::{
+    control::{Control, Stopped},
+    sat::Solver,
+};
+
+/// The other solvers take longer to start than a step of a deep chain may cost in all. Our own
+/// gives no antecedents, so its lemmas go untrimmed, and must be few.
+const FEW_CONFLICTS: u64 = 24;
+const SMALL_FORMULA_CLAUSES: usize = 4000;
+
+/// What one thread reuses from obligation to obligation.
+pub struct Tools<'a> {
+    formula: Formula<'a>,
+    propagator: Propagator,
+    solver: Solver,
+    derivation: Rc<RefCell<Derivation>>,
+}
+
+struct Finder<'a> {
+    control: &'a Control,
+    derivation: &'a Rc<RefCell<Derivation>>,
+    propagator: &'a mut Propagator,
+    quick: Option<Quick<'a>>,
+    recorder: Option<&'a mut Recorder>,
+    varisat: Option<Varisat<'a>>,
+    cadical: Option<Cadical>,
+    goals_shown: usize,
+    stopped: bool,
+}
+
+struct Quick<'a> {
+    solver: &'a mut Solver,
+    loaded: usize,
+    lemmas: Vec<LemmaId>,
+}
+
+impl<'a> Tools<'a> {
+    pub fn new(circuit: &'a Circuit) -> Self {
+        let mut solver = Solver::new();
+        solver.record_lemmas(true);
+        let (propagator, derivation) = Default::default();
+        Self { formula: Formula::new(circuit), propagator, solver, derivation }
+    }
+
+    pub fn prove(&mut self, obligation: &Obligation, control: &Control) -> Result<Proof, Failure> {
+        self.propagator.clear();
+        let mut recorder = Recorder::new(&self.derivation);
+        let mut finder = Finder {
+            control,
+            derivation: &self.derivation,
+            propagator: &mut self.propagator,
+            quick: Some(Quick { solver: &mut self.solver, loaded: 0, lemmas: Vec::new() }),
+            recorder: Some(&mut recorder),
+            varisat: None,
+            cadical: None,
+            goals_shown: 0,
+            stopped: false,
+        };
+        let posed = obligation.pose(&mut self.formula, &mut finder);
+        let derivation = self.derivation.take();
+        match posed {
+            Ok(()) => Ok(derivation.trimmed(&self.formula)),
+            Err(Unproved) if finder.stopped => Err(Failure::Stopped),
+            Err(Unproved) => {
+                let (name, goal) = (obligation.name, finder.goals_shown);
+                Err(Failure::Invalid(format!("{name}, goal {goal} does not hold")))
+            }
+        }
+    }
+}
+
+impl Quick<'_> {
+    fn prove(
+        &mut self,
+        formula: &Formula,
+        goal: &[Lit],
+        derivation: &mut Derivation,
+        control: &Control,
+    ) -> Result<Option<Vec<LemmaId>>, Stopped> {
+        if self.loaded == 0 {
+            self.solver.reset();
+        }
+        formula.clauses_from(self.loaded).for_each(|clause| self.solver.add_clause(clause));
+        self.loaded = formula.clause_count();
+        let assumptions: Vec<_> = goal.iter().map(|&lit| !lit).collect();
+        let budget = FEW_CONFLICTS.saturating_sub(self.solver.conflicts());
+        if self.solver.solve(&assumptions, budget, control)? != Some(false) {
+            return Ok(None);
+        }
+        // Any lemma may rest on all before it, so each goal keeps them all alive.
+        let learnt = self.solver.take_lemmas();
+        self.lemmas.extend(learnt.into_iter().map(|lemma| derivation.lemma(lemma, [])));
+        Ok(Some(self.lemmas.clone()))
+    }
+}
+
+impl Finder<'_> {
+    fn find(&mut self, formula: &Formula, goal: &[Lit]) -> Result<Option<Vec<LemmaId>>, Stopped> {
+        self.control.check()?;
+        self.propagator.catch_up(formula);
+        if self.propagator.implies(goal) {
+            return Ok(Some(Vec::new()));
+        }
+        if formula.clause_count() <= SMALL_FORMULA_CLAUSES {
+            if let Some(quick) = &mut self.quick {
+                match quick.prove(formula, goal, &mut self.derivation.borrow_mut(), self.control)? {
+                    Some(lemmas) => return Ok(Some(lemmas)),
+                    None => self.quick = None,
+                }
+            }
+            if let Some(recorder) = self.recorder.take() {
+                self.varisat = Some(Varisat::new(recorder));
+            }
+            match self.varisat.as_mut().and_then(|varisat| varisat.prove(formula, goal)) {
+                Some(lemmas) => return Ok(Some(lemmas)),
+                None => self.varisat = None,
+            }
+        }
+        // Goals come one after another over the same variables, so eliminating them is undone.
+        let start = || Cadical::new(self.derivation, &[("elim", 0), ("lucky", 0)], self.control);
+        self.cadical.get_or_insert_with(start).prove(formula, goal)
+    }
+}
+
+impl Judge for Finder<'_> {
+    fn judge(&mut self, formula: &mut Formula, goal: &[Lit]) -> Result<(), Unproved> {
+        let found = self.find(formula, goal);
+        self.stopped = found.is_err();
+        self.derivation.borrow_mut().goal(found.ok().flatten().ok_or(Unproved)?);
+        self.goals_shown += 1;
+        Ok(())
+    }
+}

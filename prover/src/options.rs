@@ -1,0 +1,61 @@
+//! What a caller can ask of [`prove`](crate::prove).
+
+use std::{fmt, num::NonZeroUsize, thread, time::Duration};
+
+use crate::Monitor;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// All the others, sharing the cores, until one decides
+    #[default]
+    Auto,
+    /// MC_CRR: model checking by computing range reduction, for deep bugs
+    Crr,
+    /// Property directed reachability (IC3)
+    Pdr,
+    /// Bounded model checking. It finds a shortest counterexample, and proves only bounds
+    Bmc,
+    /// k-induction
+    Kind,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::Crr => "crr",
+            Self::Pdr => "pdr",
+            Self::Bmc => "bmc",
+            Self::Kind => "kind",
+        })
+    }
+}
+
+/// Start from `Options::default()` and set what you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    pub engine: Engine,
+    /// Look no deeper than so many transitions. Without it the question is unbounded.
+    pub bound: Option<u32>,
+    /// The one property to check, by its position. Without it the claim is about all of them.
+    pub property: Option<usize>,
+    /// MC_CRR takes true PQE solutions only. With [`Engine::Auto`] this chooses MC_CRR.
+    pub exact: bool,
+    /// Keep only the steps that the verdict rests on. [`Engine::Auto`] always does.
+    pub trim: bool,
+    /// Covers the search and the justification, and leaves some room for verification.
+    pub timeout: Option<Duration>,
+    /// The number of cores to use. The default is all.
+    pub jobs: Option<NonZeroUsize>,
+    /// Conclude "safe" only from an inductive invariant, which Certifaiger can check.
+    pub exportable: bool,
+    pub monitor: Monitor,
+}
+
+impl Options {
+    pub(crate) fn cores(&self) -> usize {
+        self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+}

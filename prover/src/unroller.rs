@@ -1,0 +1,74 @@
+//! A window that grows a frame at a time, with ¬bad as each frame's goal. It is the checker's own
+//! formula, so that the one expensive solve also yields the justification.
+
+use std::{cell::RefCell, rc::Rc};
+
+use crr_checker::{
+    circuit::{Circuit, Node},
+    formula::{Formula, Frame},
+    limits::MAX_OBLIGATION_SIZE,
+    window::Known,
+};
+use crr_formats::{bits::Run, certificate::Proof};
+
+use crate::{
+    control::{Control, Stopped},
+    justify::{Cadical, Derivation},
+};
+
+pub struct Unroller<'a> {
+    formula: Formula<'a>,
+    solver: Cadical,
+    pub derivation: Rc<RefCell<Derivation>>,
+}
+
+impl<'a> Unroller<'a> {
+    pub fn new(circuit: &'a Circuit, control: &Control) -> Self {
+        let derivation = Rc::default();
+        let solver = Cadical::new(&derivation, &[("lucky", 0)], control);
+        Self { formula: Formula::new(circuit), solver, derivation }
+    }
+
+    pub fn frames(&self) -> usize {
+        self.formula.frames()
+    }
+
+    /// Whether another frame, with facts of this size, is within the checker's limits.
+    pub fn has_room(&self, facts: usize) -> bool {
+        let circuit = self.formula.circuit;
+        let each = circuit.frame_weight() + 4 * (circuit.bads.len() + 1) + facts;
+        (self.frames() + 1) * each <= MAX_OBLIGATION_SIZE
+    }
+
+    pub fn push(&mut self, known: &Known) {
+        known.push(&mut self.formula);
+    }
+
+    /// Whether the last frame is free of bad states. If not, the solver holds a model.
+    pub fn last_is_good(&mut self) -> Result<bool, Stopped> {
+        let last = Frame(self.frames() - 1);
+        for &bad in &self.formula.circuit.bads {
+            let goal = [self.formula.lit(last, !bad)];
+            let Some(lemmas) = self.solver.prove(&self.formula, &goal)? else { return Ok(false) };
+            self.derivation.borrow_mut().goal(lemmas);
+            self.formula.add_clause(&goal);
+        }
+        Ok(true)
+    }
+
+    /// The run in the solver's model. What was never built does not matter, and is false.
+    pub fn run(&mut self) -> Run {
+        let circuit = self.formula.circuit;
+        let frames = self.frames();
+        let mut value = |frame, node: Node| {
+            self.formula.built(Frame(frame), node).is_some_and(|lit| self.solver.value(lit))
+        };
+        let state = circuit.latches.iter().map(|latch| value(0, latch.node)).collect();
+        let inputs = |frame| circuit.inputs.iter().map(|&input| value(frame, input)).collect();
+        Run { state, inputs: (0..frames).map(inputs).collect() }
+    }
+
+    pub fn proof(&self) -> Proof {
+        self.derivation.borrow().trimmed(&self.formula)
+    }
+}
