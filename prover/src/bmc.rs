@@ -105,6 +105,9 @@ impl<'a> Bmc<'a> {
         }
         self.finish_step();
         let justified = (0..self.steps.len()).collect();
-        Answer { justified, ..Answer::new(Finding::Bounded(Time::at(self.cleared - 1)), self.steps) }
+        Answer {
+            justified,
+            ..Answer::new(Finding::Bounded(Time::at(self.cleared - 1)), self.steps)
+        }
     }
 }

@@ -64,7 +64,12 @@ pub fn with_steps(
 ) -> Result<Option<Proof>, Error> {
     let state = State::new(proof.model.aig(), circuit, proof.claim.as_ref().expect("it is set"));
     match justify(state, steps, justified, cores, control) {
-        Ok(done) => Ok(Some(Proof { lines: done.lines, steps: done.counts, vacuous: done.vacuous, ..proof })),
+        Ok(done) => Ok(Some(Proof {
+            lines: done.lines,
+            steps: done.counts,
+            vacuous: done.vacuous,
+            ..proof
+        })),
         Err(Failure::Stopped) => Ok(None),
         Err(Failure::Invalid(cause)) => Err(Error::Uncertifiable(cause)),
     }
@@ -92,11 +97,13 @@ fn failing_bad(circuit: &Circuit, run: &Run) -> Result<usize, Error> {
 
 /// Outside the cone, inputs and uninitialised latches are 0, and other latches obey their resets.
 fn over_whole_model(aig: &Aig, cone: &Circuit, run: &Run) -> Run {
-    let input = |inputs: &Bits, lit: AigerLit| cone.node(lit).is_some_and(|node| inputs[node.var() - 1]);
+    let input =
+        |inputs: &Bits, lit: AigerLit| cone.node(lit).is_some_and(|node| inputs[node.var() - 1]);
     let widen = |inputs| aig.inputs.iter().map(|&lit| input(inputs, lit)).collect();
     let inputs: Vec<Bits> = run.inputs.iter().map(widen).collect();
     let in_cone = |node: Node| cone.latch_index(node).is_some_and(|index| run.state[index]);
-    let mut state: Bits = aig.latches.iter().map(|l| cone.node(l.lit).is_some_and(in_cone)).collect();
+    let mut state: Bits =
+        aig.latches.iter().map(|l| cone.node(l.lit).is_some_and(in_cone)).collect();
     // Resets are acyclic, so this settles.
     let whole = Circuit::whole(aig, &[]);
     loop {

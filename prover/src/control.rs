@@ -87,7 +87,8 @@ impl Control {
     /// Call this at least every few milliseconds. In a race it may block while others have a turn.
     pub fn check(&self) -> Result<(), Stopped> {
         let interrupted = self.monitor.0.interrupted.get();
-        if self.is_overtaken() || interrupted.is_some_and(|at| at.elapsed() >= self.interrupt_grace) {
+        if self.is_overtaken() || interrupted.is_some_and(|at| at.elapsed() >= self.interrupt_grace)
+        {
             return Err(Stopped);
         }
         if self.deadline.is_none() && self.seat.is_none() {
@@ -98,7 +99,11 @@ impl Control {
             seat.yield_if_due(now);
         }
         let reserved = Duration::from_micros(self.reserved_micros.load(Relaxed));
-        if self.deadline.is_some_and(|deadline| now + reserved >= deadline) { Err(Stopped) } else { Ok(()) }
+        if self.deadline.is_some_and(|deadline| now + reserved >= deadline) {
+            Err(Stopped)
+        } else {
+            Ok(())
+        }
     }
 
     /// Says how long it would take to certify the bound reached so far, so that the search is

@@ -33,7 +33,12 @@ pub fn check(question: Question, control: &Control) -> Answer {
             let mut answer = Answer { finding: Finding::Safe, ..base.into_answer() };
             // The base needs no lemma, as BMC's facts are its very goals.
             answer.justified.push(answer.steps.len());
-            answer.steps.push(Step::Induction(Induction { depth, levels, base: Proof::new(), step }));
+            answer.steps.push(Step::Induction(Induction {
+                depth,
+                levels,
+                base: Proof::new(),
+                step,
+            }));
             answer
         }
         _ => base.into_answer(),

@@ -1,1 +1,1 @@
-
+pub mod small_models;

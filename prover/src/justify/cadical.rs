@@ -26,7 +26,11 @@ fn from_dimacs(lit: &i32) -> Lit {
 }
 
 impl Cadical {
-    pub fn new(derivation: &Rc<RefCell<Derivation>>, options: &[(&str, i32)], control: &Control) -> Self {
+    pub fn new(
+        derivation: &Rc<RefCell<Derivation>>,
+        options: &[(&str, i32)],
+        control: &Control,
+    ) -> Self {
         let mut solver = CaDiCal::new();
         // Factoring adds variables, whose clauses do not follow by unit propagation.
         for &(option, value) in [("factor", 0)].iter().chain(options) {
@@ -44,7 +48,11 @@ impl Cadical {
     }
 
     /// The lemmas from which the goal follows, or none if a model falsifies it.
-    pub fn prove(&mut self, formula: &Formula, goal: &[Lit]) -> Result<Option<Vec<LemmaId>>, Stopped> {
+    pub fn prove(
+        &mut self,
+        formula: &Formula,
+        goal: &[Lit],
+    ) -> Result<Option<Vec<LemmaId>>, Stopped> {
         for (index, clause) in formula.clauses_from(self.loaded).enumerate() {
             if index % 4096 == 0 {
                 self.control.check()?;
@@ -94,7 +102,14 @@ impl Tracer {
 }
 
 impl ProofTracer for Tracer {
-    fn add_derived_clause(&mut self, id: i64, _: bool, _: i32, clause: &[i32], antecedents: &[i64]) {
+    fn add_derived_clause(
+        &mut self,
+        id: i64,
+        _: bool,
+        _: i32,
+        clause: &[i32],
+        antecedents: &[i64],
+    ) {
         let literals = clause.iter().map(from_dimacs);
         let lemma = self.derivation.borrow_mut().lemma(literals, self.among(antecedents));
         self.lemmas.resize(self.lemmas.len().max(id as usize + 1), None);

@@ -109,7 +109,9 @@ impl Derivation {
             let mut text = Justification::default();
             for (position, &lemma) in lemmas.iter().enumerate() {
                 if position % DELETION_INTERVAL == 0 && !spent.is_empty() {
-                    text.push_deletions(spent.drain(..).map(|lemma: LemmaId| numbers[lemma.index()]));
+                    text.push_deletions(
+                        spent.drain(..).map(|lemma: LemmaId| numbers[lemma.index()]),
+                    );
                 }
                 let (literals, antecedents) = self.parts(lemma);
                 text.push_lemma(literals.iter().map(|&lit| names.name(lit)));

@@ -58,7 +58,8 @@ pub fn justify(
     let circuit = state.circuit;
     let threads = threads.min(steps.len());
     let lines = vec![String::new(); steps.len()];
-    let queue = Mutex::new(Queue { state, steps: steps.into_iter().enumerate(), lines, failure: None });
+    let queue =
+        Mutex::new(Queue { state, steps: steps.into_iter().enumerate(), lines, failure: None });
     let work = || {
         let mut tools = judge::Tools::new(circuit);
         let mut done = Ok(Vec::new());
@@ -70,7 +71,10 @@ pub fn justify(
             let line = |(index, step, obligations): Posed| {
                 control.check()?;
                 let open = if justified.contains(&index) { &[][..] } else { &obligations };
-                Ok((index, justified_line(step, open, &mut tools, control).map_err(|f| f.at(index))?))
+                Ok((
+                    index,
+                    justified_line(step, open, &mut tools, control).map_err(|f| f.at(index))?,
+                ))
             };
             done = batch.into_iter().map(line).collect();
         }

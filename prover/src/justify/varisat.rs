@@ -22,7 +22,11 @@ pub struct Recorder {
 
 impl Recorder {
     pub fn new(derivation: &Rc<RefCell<Derivation>>) -> Self {
-        Self { derivation: derivation.clone(), lemmas: HashMap::default(), conclusion: Rc::default() }
+        Self {
+            derivation: derivation.clone(),
+            lemmas: HashMap::default(),
+            conclusion: Rc::default(),
+        }
     }
 
     fn among(&self, clauses: &[u64]) -> Vec<LemmaId> {
@@ -40,13 +44,16 @@ impl ProofProcessor for Recorder {
                     Lit::of_var(var.index()).negated_if(lit.is_negative())
                 };
                 let antecedents = self.among(propagations);
-                let lemma = self.derivation.borrow_mut().lemma(clause.iter().map(ours), antecedents);
+                let lemma =
+                    self.derivation.borrow_mut().lemma(clause.iter().map(ours), antecedents);
                 self.lemmas.insert(id, lemma);
                 if clause.is_empty() {
                     self.conclusion.replace(Some(vec![lemma]));
                 }
             }
-            CheckedProofStep::FailedAssumptions { propagations, .. } if !propagations.is_empty() => {
+            CheckedProofStep::FailedAssumptions { propagations, .. }
+                if !propagations.is_empty() =>
+            {
                 self.conclusion.replace(Some(self.among(propagations)));
             }
             _ => {}

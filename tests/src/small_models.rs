@@ -1,0 +1,178 @@
+//! Random small models, and their answers by breadth-first search. Nothing here is shared with the
+//! checker or the prover, not even simulation.
+
+use std::collections::BTreeSet;
+
+use crr_formats::{
+    Model,
+    aiger::{Aig, AigerLit, Gate, Latch, write_ascii},
+};
+use fastrand::Rng;
+
+struct Builder {
+    aig: Aig,
+    rng: Rng,
+}
+
+impl Builder {
+    /// A literal whose variable is at most `last`, and seldom the constant.
+    fn up_to(&mut self, last: usize) -> AigerLit {
+        let var = if last == 0 || self.rng.u8(..30) == 0 { 0 } else { self.rng.usize(1..=last) };
+        AigerLit::of_var(var).negated_if(self.rng.bool())
+    }
+
+    fn any(&mut self) -> AigerLit {
+        self.up_to(self.aig.max_var)
+    }
+
+    fn and(&mut self, left: AigerLit, right: AigerLit) -> AigerLit {
+        self.aig.max_var += 1;
+        let lit = AigerLit::of_var(self.aig.max_var);
+        self.aig.gates.push(Gate { lit, fan_ins: [left, right] });
+        lit
+    }
+
+    fn xor(&mut self, left: AigerLit, right: AigerLit) -> AigerLit {
+        let (both, neither) = (self.and(left, right), self.and(!left, !right));
+        self.and(!both, !neither)
+    }
+}
+
+/// Up to 6 latches and 3 inputs, with constraints, every kind of reset, and properties that read
+/// inputs. Counters and shifters are mixed in, since random gates alone give shallow bugs.
+pub fn random_model(seed: u64) -> Model {
+    let mut rng = Rng::with_seed(seed);
+    let (inputs, latches) = (rng.usize(0..=3), rng.usize(1..=6));
+    let latch = |index: usize| AigerLit::of_var(1 + inputs + index);
+    let mut b = Builder { aig: Aig { max_var: inputs + latches, ..Aig::default() }, rng };
+    b.aig.inputs = (1..=inputs).map(AigerLit::of_var).collect();
+    let plain_resets = b.rng.bool();
+    let mut resets = Vec::new();
+    for index in 0..latches {
+        // A reset function reads only inputs and earlier latches, so it is acyclic.
+        let (left, right) = (b.up_to(inputs + index), b.up_to(inputs + index));
+        resets.push(match b.rng.u8(..if plain_resets { 6 } else { 10 }) {
+            0..=4 => AigerLit::FALSE,
+            5 => AigerLit::TRUE,
+            6 | 7 => latch(index),
+            8 => left,
+            _ => b.and(left, right),
+        });
+    }
+    for _ in 0..b.rng.usize(0..10) {
+        let (left, right) = (b.any(), b.any());
+        _ = if b.rng.u8(..4) == 0 { b.xor(left, right) } else { b.and(left, right) };
+    }
+    let counting = b.rng.usize(0..=latches);
+    let mut carry = if b.rng.bool() { b.up_to(inputs) } else { b.any() };
+    for (index, reset) in resets.into_iter().enumerate() {
+        let lit = latch(index);
+        let next = if index < counting {
+            let sum = b.xor(lit, carry);
+            carry = b.and(lit, carry);
+            sum
+        } else if index > 0 && b.rng.u8(..3) == 0 {
+            latch(index - 1)
+        } else {
+            b.any()
+        };
+        b.aig.latches.push(Latch { lit, next, reset });
+    }
+    for _ in 0..1 + usize::from(b.rng.u8(..5) == 0) {
+        let mut bad = if b.rng.u8(..3) == 0 { b.any() } else { AigerLit::TRUE };
+        for index in 0..latches {
+            if b.rng.u8(..4) > 0 {
+                let negate = b.rng.u8(..3) == 0;
+                bad = b.and(bad, latch(index).negated_if(negate));
+            }
+        }
+        b.aig.bads.push(bad);
+    }
+    for _ in 0..b.rng.usize(0..5).saturating_sub(2) {
+        let (left, right) = (b.any(), b.any());
+        let constraint = !b.and(left, right);
+        b.aig.constraints.push(constraint);
+    }
+    Model::from_bytes(write_ascii(&b.aig).as_bytes()).expect("a random model is well formed")
+}
+
+/// A state with an input vector. Bit i of a state is the file's latch i.
+pub struct Pair<'a> {
+    aig: &'a Aig,
+    values: Vec<bool>,
+}
+
+impl<'a> Pair<'a> {
+    pub fn new(aig: &'a Aig, state: u32, inputs: u32) -> Self {
+        let mut pair = Self { aig, values: vec![false; aig.max_var + 1] };
+        for (bit, input) in aig.inputs.iter().enumerate() {
+            pair.values[input.var()] = inputs >> bit & 1 == 1;
+        }
+        for (bit, latch) in aig.latches.iter().enumerate() {
+            pair.values[latch.lit.var()] = state >> bit & 1 == 1;
+        }
+        for gate in &aig.gates {
+            pair.values[gate.lit.var()] = gate.fan_ins.iter().all(|&lit| pair.holds(lit));
+        }
+        pair
+    }
+
+    pub fn holds(&self, lit: AigerLit) -> bool {
+        self.values[lit.var()] != lit.is_negated()
+    }
+
+    pub fn satisfies(&self, clause: &[AigerLit]) -> bool {
+        clause.iter().any(|&lit| self.holds(lit))
+    }
+
+    pub fn is_initial(&self) -> bool {
+        self.aig.latches.iter().all(|latch| self.holds(latch.lit) == self.holds(latch.reset))
+    }
+
+    pub fn is_legal(&self) -> bool {
+        self.aig.constraints.iter().all(|&constraint| self.holds(constraint))
+    }
+
+    pub fn is_bad(&self) -> bool {
+        self.satisfies(self.aig.properties())
+    }
+
+    pub fn state(&self) -> u32 {
+        self.pack(|latch| latch.lit)
+    }
+
+    pub fn next_state(&self) -> u32 {
+        self.pack(|latch| latch.next)
+    }
+
+    fn pack(&self, lit: impl Fn(&Latch) -> AigerLit) -> u32 {
+        self.aig.latches.iter().rev().fold(0, |bits, l| bits << 1 | u32::from(self.holds(lit(l))))
+    }
+}
+
+/// Every pair of these states, legal or not.
+pub fn pairs_of(
+    aig: &Aig,
+    states: impl IntoIterator<Item = u32>,
+) -> impl Iterator<Item = Pair<'_>> {
+    let vectors = 1 << aig.inputs.len();
+    states.into_iter().flat_map(move |state| (0..vectors).map(move |x| Pair::new(aig, state, x)))
+}
+
+pub fn all_pairs(aig: &Aig) -> impl Iterator<Item = Pair<'_>> {
+    pairs_of(aig, 0..1 << aig.latches.len())
+}
+
+/// The least depth of a counterexample to any property.
+pub fn shortest_depth(aig: &Aig) -> Option<usize> {
+    let mut frontier: Vec<_> = all_pairs(aig).filter(|p| p.is_initial() && p.is_legal()).collect();
+    let mut seen = BTreeSet::new();
+    for depth in 0.. {
+        if frontier.is_empty() || frontier.iter().any(Pair::is_bad) {
+            return (!frontier.is_empty()).then_some(depth);
+        }
+        let fresh = frontier.iter().map(Pair::next_state).filter(|&state| seen.insert(state));
+        frontier = pairs_of(aig, fresh).filter(Pair::is_legal).collect();
+    }
+    None
+}
