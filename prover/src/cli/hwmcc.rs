@@ -1,0 +1,69 @@
+//! `crr hwmcc`.
+
+use std::path::{Path, PathBuf};
+
+use super::{
+    Exit,
+    certify::{Budget, asked},
+    input::read_aiger,
+    output::{Draft, keep_apart, print},
+    watch::Watch,
+};
+use crate::certifaiger::witness_circuit;
+
+const EXAMPLES: &str = "\
+Example:
+  crr hwmcc model.aig cert.sat cert.unsat
+
+It prints sat, unsat or unknown, and exits with 10, 20 or 30.";
+
+/// Run as an entry of the Hardware Model Checking Competition
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// An AIGER file
+    model: PathBuf,
+    /// Gets the AIGER witness of an unsafe model
+    #[arg(value_name = "CERT.sat")]
+    witness: PathBuf,
+    /// Gets the witness circuit of a safe model, for Certifaiger
+    #[arg(value_name = "CERT.unsat")]
+    circuit: PathBuf,
+    /// Keep crr's own certificate too
+    #[arg(long, value_name = "FILE")]
+    cert: Option<PathBuf>,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+impl Arguments {
+    pub fn run(self) -> anyhow::Result<Exit> {
+        // The competition may give one name for both, since only one is written.
+        for output in [&self.witness, &self.circuit] {
+            let outputs = [&**output].into_iter().chain(self.cert.as_deref());
+            keep_apart(std::slice::from_ref(&self.model), outputs)?;
+        }
+        let watch = Watch::start(self.budget.timeout)?;
+        let model = read_aiger(&self.model)?;
+        let certificate = Draft::create(self.cert.as_deref().unwrap_or(Path::new("/dev/null")))?;
+        let (witness, circuit) = (Draft::create(&self.witness)?, Draft::create(&self.circuit)?);
+        let mut options = self.budget.options(&watch, 1);
+        options.exportable = true;
+        let search = || crr::prove(&model, &options);
+        let Some(certified) = self.budget.certify(&watch, &model, certificate, search)? else {
+            return print("unknown\n").map(|()| Exit::Undecided);
+        };
+        let (answer, exit) = if let Some(counterexample) = certified.witness() {
+            witness.with_text(counterexample)?.commit()?;
+            ("sat\n", Exit::Unsafe)
+        } else if let Some(invariant) = &certified.proof.invariant {
+            let exported = witness_circuit(model.aig(), &asked(&model, None), invariant);
+            circuit.with_circuit(&exported)?.commit()?;
+            ("unsat\n", Exit::Safe)
+        } else {
+            ("unknown\n", Exit::Undecided)
+        };
+        certified.certificate.commit()?;
+        print(answer).map(|()| exit)
+    }
+}

@@ -1,0 +1,88 @@
+//! The commands, one a file. docs/commands.md is their reference.
+
+mod aiger;
+mod certify;
+mod check;
+mod explain;
+mod hwmcc;
+mod input;
+mod output;
+mod properties;
+mod report;
+mod sby;
+mod watch;
+
+use std::{
+    io::{self, Write},
+    process::ExitCode,
+};
+
+use clap::{CommandFactory, Parser};
+
+const EXAMPLES: &str = "\
+Examples:
+  crr check fifo.sv --vcd bug.vcd       Prove the assertions, or get a waveform
+  crr check model.aig --bound 100       Look 100 cycles deep
+  crr explain cert.json                 Read what was shown, and why
+  crr-verify cert.json                  Check it again, anywhere
+
+Exit codes: 10 unsafe, 20 safe, 30 not decided in time, 1 bad input or a failure, 2 bad usage.";
+
+/// A hardware model checker whose every verdict comes with a certificate
+#[derive(Parser)]
+#[command(name = "crr", version, after_help = EXAMPLES)]
+enum Command {
+    Check(check::Arguments),
+    Explain(explain::Arguments),
+    Properties(properties::Arguments),
+    Aiger(aiger::Arguments),
+    Sby(sby::Arguments),
+    Hwmcc(hwmcc::Arguments),
+    /// Print a script that completes crr's arguments in a shell
+    #[command(after_help = "Example:\n  source <(crr completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    Done = 0,
+    Failure = 1,
+    Unsafe = 10,
+    /// Also safe up to the bound asked for, and a solved range.
+    Safe = 20,
+    Undecided = 30,
+    /// As shells report a program that Ctrl-C has killed.
+    Abandoned = 130,
+}
+
+pub fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Check(arguments) => arguments.run(),
+        Command::Explain(arguments) => arguments.run(),
+        Command::Properties(arguments) => arguments.run(),
+        Command::Aiger(arguments) => arguments.run(),
+        Command::Sby(arguments) => arguments.run(),
+        Command::Hwmcc(arguments) => arguments.run(),
+        Command::Completions { shell } => completions(shell),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        // If even this fails, the exit code is all that is left to say it.
+        let _ = writeln!(io::stderr(), "error: {error:#}");
+        Exit::Failure
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<Exit> {
+    // The generator panics if it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "crr", &mut script);
+    output::print(String::from_utf8_lossy(&script)).map(|()| Exit::Done)
+}
+
+#[test]
+fn the_arguments_are_consistent() {
+    Command::command().debug_assert();
+}

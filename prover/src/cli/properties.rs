@@ -1,0 +1,79 @@
+//! `crr properties`, and how `--property` finds one.
+
+use anyhow::bail;
+use crr_formats::Model;
+use serde_json::{Value, json};
+
+use super::{Exit, input::Input, output::print};
+use crate::{names::printable, verilog};
+
+const EXAMPLES: &str = "\
+Examples:
+  crr properties fifo.sv
+  crr properties fifo.sv | cut -f1 | parallel crr check fifo.sv --property {} --cert cert-{}.json";
+
+/// List a model's properties, one a line: its index, a tab, its name
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Arguments {
+    pub fn run(self) -> anyhow::Result<Exit> {
+        let model = self.input.load_model()?;
+        let names = model.property_names();
+        if self.json {
+            let all: Vec<usize> = (0..names.len()).collect();
+            print(format_args!("{}\n", json!({"properties": to_json(&model, &all)})))?;
+        } else {
+            let lines =
+                names.iter().zip(0..).map(|(name, at)| format!("{at}\t{}\n", printable(name)));
+            print(lines.collect::<String>())?;
+        }
+        Ok(Exit::Done)
+    }
+}
+
+pub fn to_json(model: &Model, indices: &[usize]) -> Value {
+    let property =
+        |&index: &usize| json!({"index": index, "name": model.aig().property_name(index)});
+    indices.iter().map(property).collect()
+}
+
+/// The index of the one property that `wanted` names.
+pub fn select(model: &Model, wanted: &str) -> anyhow::Result<usize> {
+    let names = model.property_names();
+    match find(&names, wanted)[..] {
+        [index] => Ok(index),
+        [] => bail!(
+            "there is no property {wanted:?}: give an index from 0 to {}, or a name such as {:?}. \
+             `crr properties` lists them",
+            names.len() - 1,
+            names[0]
+        ),
+        ref several => {
+            bail!("{wanted:?} names the properties {several:?}: give one of those indices")
+        }
+    }
+}
+
+/// An index goes before a name, and a name before a place in a witness, such as `b2`.
+fn find(names: &[String], wanted: &str) -> Vec<usize> {
+    let index = |digits: &str| digits.parse().ok().filter(|&index| index < names.len());
+    if let Some(index) = index(wanted) {
+        return vec![index];
+    }
+    let is_named =
+        |&at: &usize| names[at] == wanted || verilog::property_matches(&names[at], wanted);
+    let named: Vec<usize> = (0..names.len()).filter(is_named).collect();
+    if named.is_empty() {
+        wanted.strip_prefix('b').and_then(index).into_iter().collect()
+    } else {
+        named
+    }
+}

@@ -1,0 +1,87 @@
+//! `crr sby`.
+//!
+//! SymbiYosys reads both streams. The first line that is 0, 1 or 2 decides, and one that starts
+//! with `u` is taken for a depth, so every other line here starts with `crr:`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, ensure};
+use crr::Engine;
+
+use super::{
+    Exit,
+    certify::{Budget, Certified, asked, witness_text},
+    input::read_aiger,
+    output::{Draft, keep_apart, print},
+    watch::Watch,
+};
+
+const EXAMPLES: &str = "\
+Example:
+  AIGBMC=\"crr sby\" RIC3=\"crr sby\" sby -f design.sby
+
+The .sby file names the engine `aiger aigbmc` or `aiger rIC3`. Exit codes: 0 decided, 30 not
+decided in time, 1 bad input or a failure, 2 bad usage.";
+
+/// Stand in for aigbmc or rIC3 under SymbiYosys
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, override_usage = "crr sby [OPTIONS] [BOUND] <MODEL>")]
+pub struct Arguments {
+    /// An AIGER file, after the last frame to look at if called as aigbmc
+    #[arg(value_name = "MODEL", required = true)]
+    operands: Vec<PathBuf>,
+    /// The last frame to look at, if called as rIC3
+    #[arg(long, value_name = "BOUND")]
+    end: Option<u32>,
+    /// rIC3's own choice of engine, which --end makes needless
+    #[arg(short = 'e', hide = true, value_parser = ["bmc"], requires = "end")]
+    _ric3_engine: Option<String>,
+    /// The witness is printed in any case
+    #[arg(long = "witness", hide = true)]
+    _witness: bool,
+    /// How to search
+    #[arg(long, value_enum, default_value_t)]
+    engine: Engine,
+    /// The certificate. SymbiYosys runs its engines in the work folder
+    #[arg(long, value_name = "FILE", default_value = "cert.json")]
+    cert: PathBuf,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+impl Arguments {
+    pub fn run(self) -> anyhow::Result<Exit> {
+        let (file, before) = self.operands.split_last().context("no model was given")?;
+        ensure!(
+            before.len() + usize::from(self.end.is_some()) <= 1,
+            "give one bound and one model"
+        );
+        let number = |text: &PathBuf| {
+            text.to_string_lossy().parse().with_context(|| format!("{text:?} is no bound"))
+        };
+        let bound = before.first().map(number).transpose()?.or(self.end);
+        keep_apart(std::slice::from_ref(file), [&*self.cert])?;
+
+        let watch = Watch::start(self.budget.timeout)?;
+        let model = read_aiger(file)?;
+        let mut options = self.budget.options(&watch, 1);
+        (options.engine, options.bound) = (self.engine, bound);
+        let search = || crr::prove(&model, &options);
+        let certified = self.budget.certify(&watch, &model, Draft::create(&self.cert)?, search)?;
+
+        let is_decided = certified.as_ref().is_some_and(|one| one.exit() != Exit::Undecided);
+        let witness = witness_text(certified.as_ref(), &asked(&model, None));
+        if let Some(Certified { verdict, certificate, .. }) = certified {
+            let path = certificate.commit()?;
+            print(format_args!("crr: {verdict}\ncrr: the certificate is {path:?}\n"))?;
+        }
+        if !is_decided {
+            print("crr: not decided in time\n")?;
+        }
+        // With a bound, the status 2 would mean PASS.
+        if is_decided || bound.is_none() {
+            print(witness)?;
+        }
+        Ok(if is_decided { Exit::Done } else { Exit::Undecided })
+    }
+}

@@ -1,0 +1,129 @@
+//! The sentences that the text and the page share.
+
+use crr_formats::{certificate::Claim, time::Level};
+
+use super::{Explanation, steps::span};
+use crate::names::{counted, printable};
+
+/// The most properties named in a claim.
+const MAX_PROPERTIES: usize = 5;
+
+/// Clauses under a heading.
+pub struct Formula {
+    pub heading: String,
+    pub lines: Vec<String>,
+    pub omitted: usize,
+}
+
+impl Explanation {
+    pub(super) fn claim(&self) -> String {
+        match &self.header.claim {
+            Claim::Unsafe { failing, depth, .. } => {
+                format!("Unsafe: {} fails at depth {depth}.", self.properties(&[*failing]))
+            }
+            Claim::Bounded { properties, bound } => {
+                format!("Safe up to depth {bound}: {}.", self.properties(properties))
+            }
+            Claim::Safe { properties } => {
+                format!("Safe at every depth: {}.", self.properties(properties))
+            }
+            Claim::Range { clause, .. } => format!(
+                "Range reduction: H excludes the next states that are lost, and no others that \
+                 can occur, when the present state must satisfy {}.",
+                self.names.clause(clause)
+            ),
+        }
+    }
+
+    fn properties(&self, indices: &[usize]) -> String {
+        let name = |&index: &usize| printable(&self.header.model.aig().property_name(index));
+        let named: Vec<String> = indices.iter().take(MAX_PROPERTIES).map(name).collect();
+        match indices.len() - named.len() {
+            0 => named.join(", "),
+            more => format!("{} and {more} more", named.join(", ")),
+        }
+    }
+
+    /// Labelled facts about the certificate.
+    pub(super) fn facts(&self) -> [(&'static str, String); 4] {
+        let checker = match &self.outcome {
+            Ok(verified) if verified.vacuous => {
+                "verified, but vacuous: the constraints allow no first frame".into()
+            }
+            Ok(_) => "verified".into(),
+            Err(rejection) => format!("REJECTED, so the claim is not shown: {rejection}"),
+        };
+        let aig = self.header.model.aig();
+        let sizes = [
+            counted(aig.inputs.len(), "input"),
+            counted(aig.latches.len(), "latch"),
+            counted(aig.gates.len(), "gate"),
+            counted(aig.constraints.len(), "constraint"),
+        ];
+        let engine = printable(&self.header.engine);
+        [
+            ("Checker", checker),
+            ("Model", sizes.join(", ")),
+            ("SHA-256", self.header.model.sha256().into()),
+            ("Steps", format!("{}, by engine {engine}", self.digest.steps)),
+        ]
+    }
+
+    /// Why the claim holds, if the checker agrees that it does.
+    pub(super) fn reasons(&self) -> Vec<String> {
+        let digest = &self.digest;
+        let d_sequents = counted(digest.d_sequents, "D-sequent");
+        let mut reasons = Vec::new();
+        if let Claim::Unsafe { depth, .. } = self.header.claim {
+            reasons.push(format!(
+                "Simulated from its first state, the run meets every constraint and fails in frame \
+                 {depth}. A shorter one may exist."
+            ));
+        } else if let Claim::Range { .. } = self.header.claim {
+            reasons.push(format!(
+                "With {d_sequents}, each next state that H allows is reached under the clause too. \
+                 No state that is reached under the clause breaks H."
+            ));
+        }
+        if digest.chains > 0 {
+            reasons.push(format!(
+                "Range reduction followed {} of runs, in {} with {d_sequents}. A run is dropped \
+                 once another reaches its state no later, so a shortest bug is never lost.",
+                counted(digest.chains, "set"),
+                counted(digest.pqe_steps, "PQE step"),
+            ));
+        }
+        if digest.stage.index() > 0 {
+            let frames = counted(digest.stage.index(), "frame");
+            reasons.push(format!("For the first {frames} one run was left, and it does not fail."));
+        }
+        if let Some(repeats) = digest.repeats {
+            reasons.push(format!(
+                "That run is back in its state of time {repeats}, which a shortest bug never is."
+            ));
+        }
+        if let Some(last) = digest.unrolled {
+            reasons.push(format!("Unrolling the circuit rules out states up to time {last}."));
+        }
+        if !digest.inductive.is_empty() {
+            let clauses = counted(digest.inductive.values().map(Vec::len).sum(), "clause");
+            reasons.push(format!("Induction of depth {} shows {clauses}.", digest.induction_depth));
+        }
+        reasons
+    }
+
+    /// The range's solution, or the inductive clauses that hold longest.
+    pub(super) fn formula(&self, most: usize) -> Option<Formula> {
+        let (heading, clauses) = if let Claim::Range { solution, .. } = &self.header.claim {
+            ("H excludes the next states with".into(), solution)
+        } else {
+            let (&level, clauses) = self.digest.inductive.last_key_value()?;
+            let kind = if level == Level::Forever { "Invariant" } else { "Bounded invariant" };
+            // The rules promise facts about shortest counterexamples only.
+            let runs = if self.digest.chains > 0 { "a kept run" } else { "a run" };
+            (format!("{kind}: on {runs} to a first failure, {} never", span(level)), clauses)
+        };
+        let lines: Vec<_> = clauses.iter().take(most).map(|one| self.names.negation(one)).collect();
+        Some(Formula { heading, omitted: clauses.len() - lines.len(), lines })
+    }
+}
