@@ -7,7 +7,7 @@ use crr_formats::time::{Level, Time};
 
 use super::{
     cube::Cube,
-    engine::Engine,
+    engine::{Engine, Found},
     generalize::Effort,
     obligations::{Obligation, Path},
 };
@@ -40,7 +40,8 @@ impl Engine {
         if !frame.allows(system, &[within, &[bad]].concat(), control)? {
             return Ok(Progress::Cleared);
         }
-        let mut lifted = self.lift(time, &[bad], control)?;
+        self.found = Found::InSolver(time);
+        let mut lifted = self.lift(&[bad], control)?;
         lifted.cube = Cube::new([within, &lifted.cube].concat());
         self.oblige(Path::new(lifted, None), time, 0.0, control)
     }
@@ -74,7 +75,7 @@ impl Engine {
                 let mut cube = path.cube.to_vec();
                 self.activity.most_active_first(&mut cube);
                 let Some(core) = self.try_block(time, &cube, &cube, control)? else {
-                    let predecessor = self.predecessor(time, &cube, control)?;
+                    let predecessor = self.predecessor(&cube, control)?;
                     let difficulty = obligation.attempts.max(obligation.difficulty);
                     self.obligations.push(obligation);
                     return self.oblige(

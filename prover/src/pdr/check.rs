@@ -1,97 +1,138 @@
 //! PDR as an engine: clear one time after another, and say what the verdict rests on.
+//!
+//! The search starts at once on a circuit with its evident merges. Signal correspondence gets a
+//! share of the work beside it, and if it merges much more, the search starts again.
 
 use std::time::Duration;
 
 use crr_checker::circuit::Circuit;
-use crr_formats::{
-    certificate::Step,
-    time::{Level, Time},
-};
+use crr_formats::time::{Level, Time};
 
-use super::{block::Progress, claims::Claims, engine::Engine};
+use super::{block::Progress, engine::Engine, verdict};
 use crate::{
     control::{Control, Stopped},
-    preprocess::{Keep, Merges, System},
-    search::{Answer, Finding, Question},
+    preprocess::{Correspondence, Keep, Merges, System, equal_latches},
+    sat::Gates,
+    search::{Answer, Question},
 };
 
-/// A bound is offered at a time-out only if justifying it should take less than this.
-const LONGEST_CERTIFICATION: Duration = Duration::from_secs(1);
+/// A bound is offered at a time-out only if justifying it should take about this long, or less.
+const LONGEST_CERTIFICATION: Duration = Duration::from_millis(700);
+/// The search's work, in assignments, before signal correspondence first has a turn.
+const HEAD_START: u64 = 200_000;
+/// The search does so many times the work of signal correspondence.
+const SEARCH_SHARE: u64 = 4;
 
 pub fn check(question: Question, control: &Control) -> Answer {
-    let mut search = Search { circuit: question.circuit, engine: None, fallback: None };
-    let deepest = question.bound.map_or(Level::Forever, Level::Until);
-    let result = search.run(deepest, control);
-    result.unwrap_or_else(|Stopped| {
-        let best = search.fallback.take().or_else(|| search.bound_so_far());
-        best.unwrap_or_else(|| answer(Finding::Unknown, None))
-    })
+    let Ok(mut search) = Search::new(question, control) else { return verdict::unknown() };
+    let result = search.run(control);
+    result.unwrap_or_else(|Stopped| search.best_bound())
 }
 
 struct Search<'a> {
     circuit: &'a Circuit,
-    engine: Option<Engine>,
-    /// The last bound that was cheap to certify, once the frames no longer are.
-    fallback: Option<Answer>,
+    deepest: Level,
+    merges: Merges,
+    engine: Engine,
+    correspondence: Option<Correspondence<'a>>,
+    /// The search's work at which signal correspondence has its next turn.
+    next_turn: u64,
+    /// A bound from before the frames grew too dear to certify, or the search started again.
+    fallback: Option<(Time, Answer)>,
+    too_dear: bool,
 }
 
-fn answer(finding: Finding, claims: Option<Claims>) -> Answer {
-    let steps = claims.and_then(Claims::into_induction).map(Step::Induction).into_iter().collect();
-    Answer { finding, steps, justified: Vec::new(), widened: 0 }
-}
+impl<'a> Search<'a> {
+    fn new(
+        Question { circuit, bound, .. }: Question<'a>,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let merges = equal_latches(circuit, control)?;
+        let engine = Engine::new(System::new(circuit, &merges, Keep::ConeOfInfluence, control)?);
+        let deepest = bound.map_or(Level::Forever, Level::Until);
+        let (correspondence, next_turn) = (None, HEAD_START);
+        Ok(Self {
+            circuit,
+            deepest,
+            merges,
+            engine,
+            correspondence,
+            next_turn,
+            fallback: None,
+            too_dear: false,
+        })
+    }
 
-impl Search<'_> {
-    fn run(&mut self, deepest: Level, control: &Control) -> Result<Answer, Stopped> {
-        let circuit = self.circuit;
-        let system = System::new(circuit, &Merges::none(circuit), Keep::ConeOfInfluence, control)?;
-        self.engine = Some(Engine::new(system));
+    fn run(&mut self, control: &Control) -> Result<Answer, Stopped> {
         loop {
-            let engine = self.engine.as_mut().expect("just made");
-            match engine.block_some(&[], deepest, control)? {
+            if self.engine.work >= self.next_turn {
+                self.look_for_merges(control)?;
+            }
+            let Self { circuit, merges, engine, .. } = self;
+            match engine.block_some(&[], self.deepest, control)? {
                 Progress::Unfinished => continue,
                 Progress::Counterexample(path) => {
-                    let run = engine.run_along(circuit, &path, control)?;
-                    return Ok(answer(Finding::Unsafe(run), None));
+                    return verdict::unsafe_along(circuit, engine, &path, control);
                 }
                 Progress::Cleared => engine.conclude_frontier(control)?,
             }
             control.reached(engine.frontier);
             if engine.good_through == Some(Level::Forever) {
-                let mut claims = Claims::new(circuit);
-                for cube in engine.needed_invariant(control)? {
-                    claims.blocked(Level::Forever, &engine.system, &cube);
-                }
-                claims.not_bad(Level::Forever);
-                return Ok(answer(Finding::Safe, Some(claims)));
+                return verdict::safe(circuit, merges, engine, control);
             }
-            if engine.good_through >= Some(deepest) {
-                return Ok(self.bound_so_far().expect("a time has been cleared"));
+            if engine.good_through >= Some(self.deepest) {
+                return Ok(verdict::bounded(circuit, merges, engine, engine.frontier));
             }
             engine.frontier = engine.frontier + 1;
-            let estimate = Duration::from_micros(200) * engine.frames.count() as u32;
-            if self.fallback.is_none() {
-                control.reserve(estimate);
-                if estimate > LONGEST_CERTIFICATION / 2 {
-                    self.fallback = self.bound_so_far();
-                }
-            }
+            self.weigh_certification(control);
         }
     }
 
-    fn bound_so_far(&self) -> Option<Answer> {
-        let engine = self.engine.as_ref()?;
-        let bound = match engine.good_through? {
-            Level::Until(time) => time,
-            Level::Forever => engine.frontier,
+    fn look_for_merges(&mut self, control: &Control) -> Result<(), Stopped> {
+        let correspondence = match &mut self.correspondence {
+            Some(correspondence) => correspondence,
+            unmade => unmade.insert(Correspondence::new(self.circuit, control)?),
         };
-        let mut claims = Claims::new(self.circuit);
-        if bound > Time::ZERO {
-            claims.resets();
-            for (level, cube) in engine.frames.at(Time::at(1)) {
-                claims.blocked(level.min(Level::Until(bound)), &engine.system, cube);
-            }
+        self.next_turn = 2 * self.engine.work;
+        let Some(merges) = correspondence.advance(self.next_turn / SEARCH_SHARE, control)? else {
+            return Ok(());
+        };
+        (self.correspondence, self.next_turn) = (None, u64::MAX);
+        let system = System::new(self.circuit, &merges, Keep::ConeOfInfluence, control)?;
+        let old = &self.engine.system;
+        if 10 * system.latches.len() < 9 * old.latches.len() || 3 * system.size() < 2 * old.size() {
+            self.keep_bound();
+            (self.merges, self.engine, self.too_dear) = (merges, Engine::new(system), false);
         }
-        claims.not_bad(Level::Until(bound));
-        Some(answer(Finding::Bounded(bound), Some(claims)))
+        Ok(())
+    }
+
+    fn weigh_certification(&mut self, control: &Control) {
+        let estimate = self.engine.certification_time();
+        if !self.too_dear {
+            control.reserve(estimate.min(LONGEST_CERTIFICATION) / 2);
+        }
+        if estimate > LONGEST_CERTIFICATION / 2 {
+            self.keep_bound();
+            self.too_dear = true;
+        }
+    }
+
+    /// Makes the present bound the fallback, if it is better and can be afforded.
+    fn keep_bound(&mut self) {
+        let bound = match self.engine.good_through {
+            Some(Level::Until(time)) => time,
+            Some(Level::Forever) => self.engine.frontier,
+            None => return,
+        };
+        if !self.too_dear && self.fallback.as_ref().is_none_or(|(kept, _)| bound > *kept) {
+            self.fallback =
+                Some((bound, verdict::bounded(self.circuit, &self.merges, &self.engine, bound)));
+        }
+    }
+
+    fn best_bound(&mut self) -> Answer {
+        self.keep_bound();
+        self.fallback.take().map_or_else(verdict::unknown, |(_, answer)| answer)
     }
 }

@@ -80,7 +80,7 @@ impl Engine {
         let (frame, system) = self.frame(Time::ZERO);
         assert!(frame.allows(system, &path.cube, control)?, "the path starts in an initial state");
         let mut is_set = vec![false; circuit.size()];
-        system.latches.iter().for_each(|l| is_set[l.origin.var()] = frame.solver.value(l.lit));
+        system.latches.iter().for_each(|l| is_set[l.origin.var()] = frame.solver().value(l.lit));
         let first = Words::initial(circuit, |node| u64::from(is_set[node.var()]));
         let state = circuit.latches.iter().map(|latch| first.of(latch.node) & 1 == 1).collect();
         let mut inputs = vec![vec![false; circuit.inputs.len()]; path.length + 2];

@@ -1,12 +1,13 @@
 //! The state of PDR, and the one question that it keeps asking: can this cube be entered?
 
-use std::cmp::Ordering;
+use std::{cmp::Ordering, time::Duration};
 
 use crr_checker::formula::Lit;
 use crr_formats::time::{Level, Time};
 
 use super::{
     cube::Cube,
+    examples::{Example, Examples},
     frame_solver::FrameSolver,
     frames::Frames,
     lift::{Lifted, Lifter},
@@ -19,6 +20,10 @@ use crate::{
 };
 
 const ACTIVITY_GROWTH: f64 = 1.01;
+/// What a query costs besides its assignments, in assignments.
+const QUERY_OVERHEAD: u64 = 50;
+/// The time to justify and check a clause, for each assignment of an average query.
+const CERTIFICATION_PER_WORK: Duration = Duration::from_nanos(1000);
 
 pub struct Engine {
     pub system: System,
@@ -27,6 +32,9 @@ pub struct Engine {
     pub obligations: Obligations,
     pub activity: Activity,
     lifter: Lifter,
+    examples: Examples,
+    /// Where the pair lies that the last satisfiable query found.
+    pub found: Found,
     /// The time being cleared of bad states. No cube is pushed further.
     pub frontier: Time,
     /// The earliest time whose frame has changed since cubes were last pushed.
@@ -34,6 +42,24 @@ pub struct Engine {
     /// No run is bad up to here.
     pub good_through: Option<Level>,
     has_reset_functions: bool,
+    /// The assignments made in queries of blocking, and how many queries there were.
+    pub work: u64,
+    queries: u64,
+}
+
+#[derive(Clone, Copy)]
+pub enum Found {
+    InSolver(Time),
+    InExamples(Example),
+}
+
+impl Found {
+    fn value(self, lit: Lit, solvers: &Solvers, examples: &Examples) -> bool {
+        match self {
+            Self::InSolver(time) => solvers.last_asked(time).solver().value(lit),
+            Self::InExamples(example) => examples.value(example, lit),
+        }
+    }
 }
 
 /// By latch, how much it has featured in recent clauses.
@@ -69,12 +95,16 @@ impl Engine {
             solvers: Solvers::default(),
             obligations: Obligations::default(),
             activity: Activity { scores: vec![0.0; system.latch_vars().end], increment: 1.0 },
-            lifter: Lifter::new(&system),
+            lifter: Lifter::new(),
+            examples: Examples::new(&system),
+            found: Found::InSolver(Time::ZERO),
             frontier: Time::ZERO,
             earliest_change: Time::at(1),
             good_through: None,
             has_reset_functions: system.latches.iter().any(|l| is_function(l.reset, l.lit)),
             system,
+            work: 0,
+            queries: 0,
         }
     }
 
@@ -102,11 +132,22 @@ impl Engine {
         scope: &[Lit],
         control: &Control,
     ) -> Result<Option<Vec<Lit>>, Stopped> {
-        let (frame, system) = self.frame(time.back(1));
-        if frame.enters(system, cube, scope, control)? {
+        let before = time.back(1);
+        if let Some(example) = self.examples.entering(cube, before) {
+            self.found = Found::InExamples(example);
             return Ok(None);
         }
-        let needed = |lit: Lit| frame.solver.failed(system.next(lit));
+        let (frame, system) = (self.solvers.at(before, &self.system, &self.frames), &self.system);
+        let work = frame.solver().work();
+        let enters = frame.enters(system, cube, scope, control)?;
+        self.work += QUERY_OVERHEAD + frame.solver().work() - work;
+        self.queries += 1;
+        if enters {
+            self.found = Found::InSolver(before);
+            self.examples.record(frame.solver(), before, system, &self.frames);
+            return Ok(None);
+        }
+        let needed = |lit: Lit| frame.solver().failed(system.next(lit));
         let not_initial = |lit: Lit| system.reset(lit) == Lit::FALSE;
         let mut witnesses = cube.iter().copied().filter(|&lit| not_initial(lit));
         let witness = witnesses.clone().find(|&lit| needed(lit)).or(witnesses.next());
@@ -115,30 +156,32 @@ impl Engine {
         Ok(Some(if self.has_initial_state(&core, control)? { cube.to_vec() } else { core }))
     }
 
-    /// Lifts the pair that the frame at `time` has just found for `target`.
-    pub fn lift(
-        &mut self,
-        time: Time,
-        target: &[Lit],
-        control: &Control,
-    ) -> Result<Lifted, Stopped> {
-        let model = &self.solvers.last_asked(time).solver;
+    /// The value of a latch in the pair just found.
+    pub fn found_value(&self, lit: Lit) -> bool {
+        self.found.value(lit, &self.solvers, &self.examples)
+    }
+
+    /// Lifts the pair just found, which makes `target` true.
+    pub fn lift(&mut self, target: &[Lit], control: &Control) -> Result<Lifted, Stopped> {
+        let model = |lit| self.found.value(lit, &self.solvers, &self.examples);
         let order = |state: &mut [Lit]| self.activity.most_active_first(state);
         self.lifter.lift(&self.system, model, target, order, control)
     }
 
-    /// After `try_block` has failed at `time`.
-    pub fn predecessor(
-        &mut self,
-        time: Time,
-        cube: &[Lit],
-        control: &Control,
-    ) -> Result<Lifted, Stopped> {
+    /// After `try_block` has failed.
+    pub fn predecessor(&mut self, cube: &[Lit], control: &Control) -> Result<Lifted, Stopped> {
         let target: Vec<_> = cube.iter().map(|&lit| self.system.next(lit)).collect();
-        self.lift(time.back(1), &target, control)
+        self.lift(&target, control)
+    }
+
+    /// An estimate for justifying and checking every clause of the frames.
+    pub fn certification_time(&self) -> Duration {
+        let work = self.frames.count() as u64 * (self.work / self.queries.max(1));
+        CERTIFICATION_PER_WORK * u32::try_from(work).unwrap_or(u32::MAX)
     }
 
     pub fn add_blocked(&mut self, cube: Cube, time: Time) {
+        self.examples.exclude(&cube, Level::Until(time));
         let known_until = self.frames.add(cube, Level::Until(time));
         self.earliest_change = self.earliest_change.min(known_until + 1);
     }

@@ -2,28 +2,21 @@
 
 use crr_checker::formula::Lit;
 
-use super::cone::Cone;
 use crate::{
     control::{Control, Stopped},
     preprocess::System,
-    sat::Solver,
+    sat::{ConeSolver, Solver},
 };
 
 pub struct FrameSolver {
-    pub solver: Solver,
-    /// What the constraints and the clauses read. Every query's domain has their cone.
-    roots: Vec<Lit>,
-    is_root: Vec<bool>,
-    /// The literals that the domain was last chosen for, unless the roots have changed since.
-    focus: Option<Vec<Lit>>,
-    cone: Cone,
+    gates: ConeSolver,
+    /// The literals that the domain was last chosen for.
+    focus: Vec<Lit>,
 }
 
 impl FrameSolver {
     pub fn new(system: &System) -> Self {
-        let (solver, is_root) = (system.gates.clone(), vec![false; system.size()]);
-        let mut frame =
-            Self { solver, roots: Vec::new(), is_root, focus: None, cone: Cone::default() };
+        let mut frame = Self { gates: ConeSolver::new(), focus: Vec::new() };
         system.constraints.iter().for_each(|&constraint| frame.exclude(&[!constraint]));
         frame
     }
@@ -32,7 +25,7 @@ impl FrameSolver {
         let mut frame = Self::new(system);
         for latch in system.latches.iter().filter(|latch| latch.reset != latch.lit) {
             if latch.reset.is_constant() {
-                frame.solver.add_clause(&[latch.lit.having(latch.reset == Lit::TRUE)]);
+                frame.gates.solver.add_clause(&[latch.lit.having(latch.reset == Lit::TRUE)]);
             } else {
                 frame.exclude(&[latch.lit, !latch.reset]);
                 frame.exclude(&[!latch.lit, latch.reset]);
@@ -41,25 +34,25 @@ impl FrameSolver {
         frame
     }
 
+    pub fn solver(&self) -> &Solver {
+        &self.gates.solver
+    }
+
     pub fn exclude(&mut self, cube: &[Lit]) {
         self.watch_over(cube);
-        self.solver.add_clause(&cube.iter().map(|&lit| !lit).collect::<Vec<_>>());
+        self.gates.solver.add_clause(&cube.iter().map(|&lit| !lit).collect::<Vec<_>>());
     }
 
     /// Gives these literals a value in every model from now on.
     pub fn watch_over(&mut self, literals: &[Lit]) {
-        for &lit in literals {
-            if !std::mem::replace(&mut self.is_root[lit.var()], true) {
-                self.roots.push(lit);
-                self.focus = None;
-            }
-        }
+        self.gates.keep_in_focus(literals);
     }
 
     fn focus_on(&mut self, system: &System, literals: impl Iterator<Item = Lit> + Clone) {
-        if !self.focus.as_ref().is_some_and(|focus| focus.iter().copied().eq(literals.clone())) {
-            let focus = self.focus.insert(literals.collect());
-            self.solver.focus(self.cone.of(system, self.roots.iter().chain(&*focus).copied()));
+        if self.gates.needs_focus() || !self.focus.iter().copied().eq(literals.clone()) {
+            self.focus.clear();
+            self.focus.extend(literals.clone());
+            self.gates.focus(system, literals);
         }
     }
 
@@ -71,7 +64,7 @@ impl FrameSolver {
         control: &Control,
     ) -> Result<bool, Stopped> {
         self.focus_on(system, literals.iter().copied());
-        Ok(self.solver.solve(literals, u64::MAX, control)? == Some(true))
+        Ok(self.gates.solver.solve(literals, u64::MAX, control)? == Some(true))
     }
 
     /// Whether a pair outside `cube` leads into it. `scope` has every latch of `cube`: queries
@@ -86,6 +79,6 @@ impl FrameSolver {
         self.focus_on(system, scope.iter().flat_map(|&lit| [lit, system.next(lit)]));
         let next: Vec<_> = cube.iter().map(|&lit| system.next(lit)).collect();
         let outside = cube.iter().map(|&lit| !lit);
-        Ok(self.solver.solve_with_clause(&next, outside, u64::MAX, control)? == Some(true))
+        Ok(self.gates.solver.solve_with_clause(&next, outside, u64::MAX, control)? == Some(true))
     }
 }

@@ -60,13 +60,16 @@ impl Engine {
         control: &Control,
     ) -> Result<Vec<Lit>, Stopped> {
         self.activity.most_active_first(&mut cube);
-        let mut needed = Vec::new();
         // A cube that is blocked one frame earlier is likely to be the answer here too.
         let whole = Cube::new(cube.clone());
         let earlier = self.frames.with_level(Level::Until(time.back(1)));
-        if let Some(parent) = earlier.iter().find(|parent| parent.covers(&whole)) {
+        if let Some(parent) = earlier.iter().find(|parent| parent.covers(&whole)).cloned() {
             cube.sort_by_key(|&lit| !parent.has(lit));
+            if let Some(core) = self.try_block(time, &cube[..parent.len()], &cube, control)? {
+                return Ok(core);
+            }
         }
+        let mut needed = Vec::new();
         while let Some(&candidate) = cube.iter().rev().find(|lit| !needed.contains(*lit)) {
             let smaller = cube.iter().copied().filter(|&lit| lit != candidate).collect();
             match self.shrink_until_blocked(time, smaller, &cube, &needed, effort, control)? {
@@ -97,10 +100,10 @@ impl Engine {
             if let Some(core) = self.try_block(time, &cube, scope, control)? {
                 return Ok(Some(core));
             }
-            let model = &self.solvers.last_asked(time.back(1)).solver;
-            let shared: Vec<_> = cube.iter().copied().filter(|&lit| model.value(lit)).collect();
+            let shared: Vec<_> =
+                cube.iter().copied().filter(|&lit| self.found_value(lit)).collect();
             if obstacles < effort.obstacles && time > Time::at(1) {
-                let obstacle = self.predecessor(time, &cube, control)?.cube;
+                let obstacle = self.predecessor(&cube, control)?.cube;
                 if self.block_within(
                     time.back(1),
                     &obstacle,
@@ -141,7 +144,7 @@ impl Engine {
             if *budget == 0 {
                 return Ok(false);
             }
-            let predecessor = self.predecessor(time, &cube, control)?.cube;
+            let predecessor = self.predecessor(&cube, control)?.cube;
             if !self.block_within(time.back(1), &predecessor, budget, control)? {
                 return Ok(false);
             }

@@ -4,11 +4,11 @@
 
 use crr_checker::formula::Lit;
 
-use super::{cone::Cone, cube::Cube};
+use super::cube::Cube;
 use crate::{
     control::{Control, Stopped},
     preprocess::System,
-    sat::Solver,
+    sat::ConeSolver,
 };
 
 /// A cube, and the inputs that must be true for its step. The others may be false.
@@ -18,39 +18,38 @@ pub struct Lifted {
 }
 
 pub struct Lifter {
-    solver: Solver,
-    cone: Cone,
+    gates: ConeSolver,
 }
 
 impl Lifter {
-    pub fn new(system: &System) -> Self {
-        Self { solver: system.gates.clone(), cone: Cone::default() }
+    pub fn new() -> Self {
+        Self { gates: ConeSolver::new() }
     }
 
-    /// `model` makes all of `target` true. Latches that `order` puts first are kept by preference.
+    /// The pair with these values makes all of `target` true. Latches that `order` puts first are kept by preference.
     pub fn lift(
         &mut self,
         system: &System,
-        model: &Solver,
+        value: impl Fn(Lit) -> bool,
         target: &[Lit],
         order: impl Fn(&mut [Lit]),
         control: &Control,
     ) -> Result<Lifted, Stopped> {
         let goals = || target.iter().chain(&system.constraints).copied();
-        let cone = self.cone.of(system, goals());
-        self.solver.focus(cone);
+        self.gates.focus(system, goals());
         let valued = |vars: std::ops::Range<usize>| -> Vec<Lit> {
-            let members = cone.iter().filter(|lit| vars.contains(&lit.var()));
-            members.map(|&lit| lit.having(model.value(lit))).collect()
+            let members = self.gates.cone().iter().filter(|lit| vars.contains(&lit.var()));
+            members.map(|&lit| lit.having(value(lit))).collect()
         };
         let (mut inputs, mut state) = (valued(system.input_vars()), valued(system.latch_vars()));
         order(&mut state);
         let assumptions = [&inputs[..], &state].concat();
         let missed = goals().map(|goal| !goal);
-        let answer = self.solver.solve_with_clause(&assumptions, missed, u64::MAX, control)?;
+        let answer =
+            self.gates.solver.solve_with_clause(&assumptions, missed, u64::MAX, control)?;
         assert_eq!(answer, Some(false), "a pair settles every gate");
-        state.retain(|&lit| self.solver.failed(lit));
-        inputs.retain(|&lit| !lit.is_negated() && self.solver.failed(lit));
+        state.retain(|&lit| self.gates.solver.failed(lit));
+        inputs.retain(|&lit| !lit.is_negated() && self.gates.solver.failed(lit));
         Ok(Lifted { cube: Cube::new(state), true_inputs: inputs })
     }
 }

@@ -6,9 +6,9 @@
 mod block;
 mod check;
 mod claims;
-mod cone;
 mod cube;
 mod engine;
+mod examples;
 mod frame_solver;
 mod frames;
 mod generalize;
@@ -18,5 +18,6 @@ mod prop_back;
 mod push;
 mod shrink;
 mod solvers;
+mod verdict;
 
 pub use self::{check::check, prop_back::PropBack};

@@ -20,7 +20,7 @@ impl Engine {
         let mut goal = vec![system.bad];
         for shown in 0.. {
             while frame.allows(system, &goal, control)? {
-                let has_state = |cube: &Cube| cube.iter().all(|&lit| frame.solver.value(lit));
+                let has_state = |cube: &Cube| cube.iter().all(|&lit| frame.solver().value(lit));
                 let place = spare.iter().position(has_state).expect("the invariant is inductive");
                 frame.exclude(&spare[place]);
                 chosen.push(spare.remove(place));

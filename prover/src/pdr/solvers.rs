@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crr_formats::time::Time;
 
 use super::{frame_solver::FrameSolver, frames::Frames};
-use crate::preprocess::System;
+use crate::{preprocess::System, sat::Gates};
 
 /// The solvers kept have about this many variables between them: some 400 MB.
 const TOTAL_VARIABLES: usize = 2_000_000;
@@ -24,15 +24,13 @@ struct Slot {
 pub struct Solvers {
     slots: BTreeMap<Time, Box<Slot>>,
     uses: u64,
-    /// The work of the solvers that are gone.
-    past_work: u64,
 }
 
 impl Solvers {
     pub fn at(&mut self, time: Time, system: &System, frames: &Frames) -> &mut FrameSolver {
         self.uses += 1;
         match self.slots.get(&time) {
-            Some(slot) if slot.room == 0 => self.discard(time),
+            Some(slot) if slot.room == 0 => _ = self.slots.remove(&time),
             Some(_) => {}
             None => self.make_room(system),
         }
@@ -54,21 +52,13 @@ impl Solvers {
         &self.slots[&time].frame
     }
 
-    pub fn work(&self) -> u64 {
-        self.past_work + self.slots.values().map(|slot| slot.frame.solver.work()).sum::<u64>()
-    }
-
     fn make_room(&mut self, system: &System) {
         if self.slots.len() >= (TOTAL_VARIABLES / system.size()).clamp(4, MOST_SOLVERS) {
             let mut by_use: Vec<_> =
                 self.slots.iter().map(|(&time, slot)| (slot.last_use, time)).collect();
             by_use.sort_unstable();
-            by_use[..by_use.len() / 4].iter().for_each(|&(_, time)| self.discard(time));
+            by_use[..by_use.len() / 4].iter().for_each(|(_, time)| _ = self.slots.remove(time));
         }
-    }
-
-    fn discard(&mut self, time: Time) {
-        self.past_work += self.slots.remove(&time).map_or(0, |slot| slot.frame.solver.work());
     }
 }
 

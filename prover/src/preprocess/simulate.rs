@@ -28,6 +28,22 @@ impl Words {
         }
         words
     }
+
+    pub fn advance_latches(&mut self, circuit: &Circuit) {
+        let next: Vec<_> = circuit.latches.iter().map(|latch| self.of(latch.next)).collect();
+        self.0[circuit.latch_vars()].copy_from_slice(&next);
+    }
+
+    /// A latch or gate that has a `substitute`, which must be earlier, takes its value.
+    pub fn compute_gates(&mut self, circuit: &Circuit, substitute: impl Fn(Node) -> Option<Node>) {
+        for latch in &circuit.latches {
+            self.0[latch.node.var()] = self.of(substitute(latch.node).unwrap_or(latch.node));
+        }
+        for (&fan_ins, var) in circuit.gates.iter().zip(circuit.latch_vars().end..) {
+            let [left, right] = substitute(Node::of_var(var)).map_or(fan_ins, |node| [node; 2]);
+            self.0[var] = self.of(left) & self.of(right);
+        }
+    }
 }
 
 /// At time 0 the node is the conjunction of these two, unless it is free.

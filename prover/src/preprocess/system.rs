@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     control::{Control, Stopped},
-    sat::Solver,
+    sat::{Gates, Solver},
 };
 
 #[derive(Clone, Copy)]
@@ -42,11 +42,32 @@ pub struct System {
     pub inputs: Vec<Input>,
     pub bad: Lit,
     pub constraints: Vec<Lit>,
-    /// Holds the definitions of the gates, and nothing else.
-    pub gates: Solver,
-    /// The fan-ins of all variables end to end, and where each one's start.
-    fan_ins: Vec<Lit>,
+    fan_ins: ByVariable,
+    /// The clauses that define a gate. Each ends with false.
+    definitions: ByVariable,
+    /// Every and-gate and its two fan-ins. The eliminated ones are numbered after the variables.
+    and_gates: Vec<[Lit; 3]>,
+}
+
+/// A list for each variable, end to end.
+struct ByVariable {
+    literals: Vec<Lit>,
     starts: Vec<u32>,
+}
+
+impl ByVariable {
+    fn new() -> Self {
+        Self { literals: Vec::new(), starts: vec![0] }
+    }
+
+    fn push(&mut self, list: impl Iterator<Item = Lit>) {
+        self.literals.extend(list);
+        self.starts.push(self.literals.len() as u32);
+    }
+
+    fn of(&self, lit: Lit) -> &[Lit] {
+        &self.literals[self.starts[lit.var()] as usize..self.starts[lit.var() + 1] as usize]
+    }
 }
 
 /// Which latches a system has.
@@ -68,15 +89,8 @@ struct Hashed {
 impl Hashed {
     fn new(circuit: &Circuit, merges: &Merges) -> Self {
         let mut graph = Graph::new();
-        let mut lits = vec![Lit::FALSE];
-        for node in (1..circuit.size()).map(Node::of_var) {
-            let gate = node.var().checked_sub(circuit.latch_vars().end);
-            lits.push(match (merges.of(node), gate.map(|gate| circuit.gates[gate])) {
-                (Some(representative), _) => image(&lits, representative),
-                (None, Some([left, right])) => graph.and(image(&lits, left), image(&lits, right)),
-                (None, None) => graph.leaf(),
-            });
-        }
+        let leaves = graph.leaves(circuit);
+        let lits = merges.copy(circuit, &mut graph, &leaves, |_, _| {});
         let lit = |node| image(&lits, node);
         let kept = circuit.latches.iter().filter(|latch| merges.of(latch.node).is_none());
         let mut latches: Vec<_> = kept
@@ -115,7 +129,7 @@ impl Hashed {
         while let Some(lit) = pending.pop() {
             if !std::mem::replace(&mut in_cone[lit.var()], true) {
                 latch_reads[lit.var()].iter().flatten().for_each(|read| is_root[read.var()] = true);
-                pending.extend(latch_reads[lit.var()].or(self.graph.fan_ins(lit)).iter().flatten());
+                pending.extend(latch_reads[lit.var()].or(self.graph.gate(lit)).iter().flatten());
             }
         }
         [in_cone, is_root]
@@ -134,7 +148,7 @@ impl System {
         hashed.latches.retain(|latch| in_cone[latch.lit.var()]);
         hashed.inputs.retain(|(lit, _)| in_cone[lit.var()]);
         let all = || (0..hashed.graph.size()).map(Lit::of_var);
-        let define = |gate: Lit| match hashed.graph.fan_ins(gate) {
+        let define = |gate: Lit| match hashed.graph.gate(gate) {
             Some(fan_ins) if in_cone[gate.var()] => and_gate(gate, fan_ins),
             _ => Definition::new(),
         };
@@ -145,8 +159,14 @@ impl System {
         kept.extend(hashed.latches.iter().map(|latch| latch.lit));
         kept.extend(hashed.inputs.iter().map(|&(lit, _)| lit));
         kept.extend(all().filter(|gate| !definitions[gate.var()].is_empty()));
+        let is_gate = |gate: &Lit| in_cone[gate.var()] && hashed.graph.gate(*gate).is_some();
+        let eliminated = all().filter(|gate| is_gate(gate) && definitions[gate.var()].is_empty());
         let mut numbers = vec![Lit::FALSE; hashed.graph.size()];
-        kept.iter().enumerate().for_each(|(var, lit)| numbers[lit.var()] = Lit::of_var(var));
+        kept.iter()
+            .copied()
+            .chain(eliminated)
+            .enumerate()
+            .for_each(|(var, lit)| numbers[lit.var()] = Lit::of_var(var));
         let renumber = |lit| image(&numbers, lit);
         for latch in &mut hashed.latches {
             [latch.lit, latch.next, latch.reset] =
@@ -157,30 +177,34 @@ impl System {
             inputs: hashed.inputs.iter().map(|&(_, input)| input).collect(),
             bad: renumber(hashed.bad),
             constraints: hashed.constraints.iter().copied().map(renumber).collect(),
-            gates: Solver::new(),
-            fan_ins: Vec::new(),
-            starts: vec![0],
+            fan_ins: ByVariable::new(),
+            definitions: ByVariable::new(),
+            and_gates: all()
+                .filter(is_gate)
+                .filter_map(|gate| {
+                    hashed.graph.gate(gate).map(|[left, right]| [gate, left, right].map(renumber))
+                })
+                .collect(),
         };
-        system.gates.reserve_vars(kept.len());
         for lit in kept {
-            let definition = &mut definitions[lit.var()];
-            system.fan_ins.extend(fan_ins(definition).into_iter().map(renumber));
-            system.starts.push(system.fan_ins.len() as u32);
-            for clause in definition {
-                clause.iter_mut().for_each(|lit| *lit = renumber(*lit));
-                system.gates.add_clause(clause);
-            }
+            let definition = &definitions[lit.var()];
+            system.fan_ins.push(fan_ins(definition).into_iter().map(renumber));
+            let ended = definition.iter().flat_map(|clause| clause.iter().chain(&[Lit::FALSE]));
+            system.definitions.push(ended.copied().map(renumber));
         }
         Ok(system)
     }
 
-    /// The number of variables, the constant included.
-    pub fn size(&self) -> usize {
-        self.starts.len() - 1
+    pub fn simulated_size(&self) -> usize {
+        self.input_vars().end + self.and_gates.len()
     }
 
-    pub fn fan_ins(&self, lit: Lit) -> &[Lit] {
-        &self.fan_ins[self.starts[lit.var()] as usize..self.starts[lit.var() + 1] as usize]
+    /// Computes the gates' words, 64 pairs at once, from those of the latches and inputs.
+    pub fn simulate(&self, words: &mut [u64]) {
+        for &[gate, left, right] in &self.and_gates {
+            let word = |lit: Lit| words[lit.var()] ^ u64::from(lit.is_negated()).wrapping_neg();
+            words[gate.var()] = word(left) & word(right);
+        }
     }
 
     pub fn latch_vars(&self) -> Range<usize> {
@@ -204,5 +228,20 @@ impl System {
     /// A latch's literal in the circuit.
     pub fn origin(&self, lit: Lit) -> Node {
         self.latches[lit.var() - 1].origin.negated_if(lit.is_negated())
+    }
+}
+
+impl Gates for System {
+    fn size(&self) -> usize {
+        self.fan_ins.starts.len() - 1
+    }
+
+    fn fan_ins(&self, lit: Lit) -> &[Lit] {
+        self.fan_ins.of(lit)
+    }
+
+    fn define(&self, lit: Lit, solver: &mut Solver) {
+        let clauses = self.definitions.of(lit).split_inclusive(|&lit| lit == Lit::FALSE);
+        clauses.for_each(|clause| solver.add_clause(clause));
     }
 }

@@ -2,20 +2,20 @@
 
 use crr_checker::formula::Lit;
 
-/// Where a clause starts. The top bit is set for a binary clause, which its watches hold whole.
+/// Where a clause starts. The top bit is set for one of two or three literals.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct ClauseId(u32);
 
 impl ClauseId {
     pub const NONE: Self = Self(u32::MAX);
-    const BINARY: u32 = 1 << 31;
+    const SHORT: u32 = 1 << 31;
 
-    pub fn is_binary(self) -> bool {
-        self.0 & Self::BINARY != 0
+    pub fn is_short(self) -> bool {
+        self.0 & Self::SHORT != 0
     }
 
     fn start(self) -> usize {
-        (self.0 & !Self::BINARY) as usize
+        (self.0 & !Self::SHORT) as usize
     }
 }
 
@@ -45,14 +45,14 @@ impl Clauses {
 
     pub fn add(&mut self, clause: &[Lit], worth: Worth) -> ClauseId {
         let start = self.words.len();
-        assert!(start < ClauseId::BINARY as usize - 1, "the solver's clauses exceed 8 GB");
+        assert!(start < ClauseId::SHORT as usize - 1, "the solver's clauses exceed 8 GB");
         self.words.extend([clause.len() as u32, worth.0].map(Lit::from_code));
         self.words.extend_from_slice(clause);
         self.id_at(start)
     }
 
     fn id_at(&self, start: usize) -> ClauseId {
-        ClauseId(start as u32 | if self.words[start].code() == 2 { ClauseId::BINARY } else { 0 })
+        ClauseId(start as u32 | if self.words[start].code() <= 3 { ClauseId::SHORT } else { 0 })
     }
 
     pub fn literals(&self, id: ClauseId) -> &[Lit] {

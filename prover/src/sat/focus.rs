@@ -31,12 +31,8 @@ impl Solver {
         }));
     }
 
-    /// The value in the model, if the variable has one.
-    pub fn assigned(&self, lit: Lit) -> Option<bool> {
-        match self.trail.value(lit) {
-            Value::True => Some(true),
-            Value::False => Some(false),
-            Value::Open | Value::Ignored => None,
-        }
+    /// The true literals of the model.
+    pub fn assignment(&self) -> &[Lit] {
+        &self.trail.literals
     }
 }

@@ -5,6 +5,7 @@
 
 mod analyze;
 mod clauses;
+mod cone;
 mod focus;
 mod order;
 mod propagate;
@@ -18,6 +19,7 @@ mod watches;
 
 use crr_checker::formula::Lit;
 
+pub use self::cone::{ConeSolver, Gates};
 use self::{
     analyze::Mark,
     clauses::{ClauseId, Clauses, Worth},

@@ -18,6 +18,8 @@ pub struct Order {
     /// By variable, when it was last bumped. This outlives a change of domain.
     stamps: Vec<u32>,
     clock: u32,
+    /// The queue is a new domain, not yet in order. Many queries need no decision.
+    unsorted: bool,
     keys: Vec<u64>,
 }
 
@@ -26,7 +28,7 @@ impl Order {
         self.queue.clear();
         self.places.clear();
         self.stamps.clear();
-        (self.cursor, self.gaps) = (0, 0);
+        (self.cursor, self.gaps, self.unsorted) = (0, 0, false);
     }
 
     pub fn grow(&mut self, variables: usize) {
@@ -41,13 +43,20 @@ impl Order {
     /// Queues only these variables. Of those never bumped, the last is decided first.
     pub fn restrict(&mut self, domain: impl Iterator<Item = Lit>) {
         self.queue.clear();
+        self.queue.extend(domain.map(Lit::plain));
+        self.unsorted = true;
+    }
+
+    fn sort(&mut self) {
+        self.unsorted = false;
         self.keys.clear();
-        for lit in domain {
-            match self.stamps[lit.var()] {
-                0 => self.queue.push(lit.plain()),
-                stamp => self.keys.push(u64::from(stamp) << 32 | lit.plain().code() as u64),
+        self.queue.retain(|lit| {
+            let stamp = u64::from(self.stamps[lit.var()]);
+            if stamp != 0 {
+                self.keys.push(stamp << 32 | lit.code() as u64);
             }
-        }
+            stamp == 0
+        });
         self.keys.sort_unstable();
         self.queue.extend(self.keys.iter().map(|&key| Lit::from_code(key as u32)));
         self.close_gaps();
@@ -61,13 +70,22 @@ impl Order {
 
     /// Moves assigned variables to the front, keeping their order among themselves.
     pub fn bump(&mut self, literals: &mut [Lit]) {
-        literals.sort_unstable_by_key(|lit| self.places[lit.var()]);
+        if self.unsorted {
+            literals.sort_unstable_by_key(|lit| self.stamps[lit.var()]);
+        } else {
+            literals.sort_unstable_by_key(|lit| self.places[lit.var()]);
+        }
+        for lit in literals.iter() {
+            self.clock = self.clock.wrapping_add(1);
+            self.stamps[lit.var()] = self.clock;
+        }
+        if self.unsorted {
+            return;
+        }
         for lit in literals.iter() {
             let place = std::mem::replace(&mut self.places[lit.var()], self.queue.len() as u32);
             self.queue[place as usize] = Lit::FALSE;
             self.queue.push(lit.plain());
-            self.clock = self.clock.wrapping_add(1);
-            self.stamps[lit.var()] = self.clock;
         }
         self.gaps += literals.len();
         if self.gaps > 64 + self.queue.len() / 2 {
@@ -88,6 +106,9 @@ impl Order {
     }
 
     pub fn next(&mut self, trail: &Trail) -> Option<Lit> {
+        if self.unsorted {
+            self.sort();
+        }
         let open = |&lit: &Lit| trail.value(lit) == Value::Open;
         let place = self.queue[..self.cursor].iter().rposition(open);
         self.cursor = place.unwrap_or(0);

@@ -70,9 +70,7 @@ impl Solver {
         };
         self.temporary.in_force = false;
         while let Some(id) = self.temporary.clauses.pop() {
-            for &watched in &self.clauses.literals(id)[..2] {
-                self.watches.remove(watched, id);
-            }
+            self.watches.unwatch(id, self.clauses.literals(id));
             if self.clauses.worth(id) != Worth::GIVEN {
                 self.learnt_clauses = self.learnt_clauses.saturating_sub(1);
             }

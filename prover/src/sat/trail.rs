@@ -4,14 +4,15 @@ use crr_checker::formula::Lit;
 
 use super::clauses::ClauseId;
 
+/// Numbered so that the sum of two tells how many are open, unless one satisfies its clause.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Value {
-    False,
-    Open,
+    False = 0,
+    Open = 1,
     /// Unassigned and outside the domain. Above the root, its clauses count as satisfied.
-    Ignored,
-    True,
+    Ignored = 3,
+    True = 4,
 }
 
 #[derive(Clone, Copy)]
@@ -67,7 +68,7 @@ impl Trail {
         self.assignments[lit.var()].reason
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn assign(&mut self, lit: Lit, reason: ClauseId) {
         self.values[lit.code()] = Value::True;
         self.values[(!lit).code()] = Value::False;

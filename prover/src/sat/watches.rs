@@ -1,5 +1,6 @@
 //! For each literal, the clauses to visit when it becomes false.
 //!
+//! A short clause is watched by all its literals, and a longer one by its first two.
 //! All lists share one vector. A full list moves to the end with twice the room.
 
 use crr_checker::formula::Lit;
@@ -8,8 +9,8 @@ use super::clauses::ClauseId;
 
 #[derive(Clone, Copy)]
 pub struct Watch {
-    /// Another literal of the clause. While it is true the clause need not be read.
-    pub blocker: Lit,
+    /// Other literals of the clause, or false. A short clause is never read: this is all of it.
+    pub others: [Lit; 2],
     pub clause: ClauseId,
 }
 
@@ -33,8 +34,18 @@ impl Watches {
     }
 
     pub fn watch(&mut self, clause: ClauseId, literals: &[Lit]) {
-        self.push(literals[0], Watch { blocker: literals[1], clause });
-        self.push(literals[1], Watch { blocker: literals[0], clause });
+        let [first, second, third] =
+            [0, 1, 2].map(|place| *literals.get(place).unwrap_or(&Lit::FALSE));
+        self.push(first, Watch { others: [second, third], clause });
+        self.push(second, Watch { others: [first, third], clause });
+        if literals.len() == 3 {
+            self.push(third, Watch { others: [first, second], clause });
+        }
+    }
+
+    pub fn unwatch(&mut self, clause: ClauseId, literals: &[Lit]) {
+        let watched = if clause.is_short() { literals } else { &literals[..2] };
+        watched.iter().for_each(|&lit| self.remove(lit, clause));
     }
 
     #[inline]
@@ -55,7 +66,7 @@ impl Watches {
         pool.resize(list.limit as usize, filler);
     }
 
-    pub fn remove(&mut self, lit: Lit, clause: ClauseId) {
+    fn remove(&mut self, lit: Lit, clause: ClauseId) {
         let list = &mut self.lists[lit.code()];
         let watches = &mut self.pool[list.start as usize..list.end as usize];
         if let Some(position) = watches.iter().rposition(|watch| watch.clause == clause) {
