@@ -42,6 +42,8 @@ pub use crr_formats::Model;
 use crr_formats::{certificate::Reader, witness::Witness};
 pub use error::{Error, Rejection};
 pub use report::{Property, StepCounts, Verdict, Verified};
+#[doc(hidden)]
+pub use rules::{d_sequent::Witness as CheckedWitness, exclude::negations};
 
 use crate::{cause::Cause, state::State};
 

@@ -20,16 +20,16 @@ use crate::{
 };
 
 /// A literal of the window. The constants are those of its first frame.
-type Source = (Frame, Node);
+pub type Source = (Frame, Node);
 
 /// A D-sequent whose start and time of arrival have been found in order.
-struct Witness {
-    subspace: Option<Vec<Source>>,
-    state: Vec<Source>,
-    inputs: Vec<Vec<Source>>,
-    starts_at_reset: bool,
+pub struct Witness {
+    pub subspace: Option<Vec<Source>>,
+    pub state: Vec<Source>,
+    pub inputs: Vec<Vec<Source>>,
+    pub starts_at_reset: bool,
     /// It arrives at t + 1 straight from the root, so its first pair must satisfy G ∧ C.
-    must_be_allowed: bool,
+    pub must_be_allowed: bool,
 }
 
 impl State<'_> {
@@ -157,7 +157,7 @@ fn lits(formula: &mut Formula, sources: &[Source]) -> Vec<Lit> {
 
 impl Witness {
     /// The literal that is true exactly where the witness works. Its frames assume nothing.
-    fn works(
+    pub fn works(
         &self,
         formula: &mut Formula,
         index: usize,

@@ -5,7 +5,7 @@ mod unreachable;
 pub mod exclude;
 
 pub mod anchor;
-mod d_sequent;
+pub mod d_sequent;
 
 mod collapse;
 
