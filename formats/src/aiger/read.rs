@@ -39,7 +39,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(Aig, bool), ModelError> {
         return Err(ModelError::TooLarge(cause));
     }
     let [max_var, inputs, latches, outputs, gates, bads, constraints, justice, fairness] = counts;
-    if max_var < inputs + latches + gates || (binary && max_var != inputs + latches + gates) {
+    if binary && max_var != inputs + latches + gates {
         let cause = format!("M is {max_var}, but I + L + A is {}", inputs + latches + gates);
         return Err(cursor.error(cause));
     }

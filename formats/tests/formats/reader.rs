@@ -98,7 +98,7 @@ fn each_fault_is_named() {
         (b"module m;", "this is not AIGER"),
         (b"; made by hand\n1 sort bitvec 1\n", "BTOR2"),
         (b"aag 1 1 0 1\n", "line 1: expected the counts"),
-        (b"aag 1 2 0 1 0\n", "M is 1, but I + L + A is 2"),
+        (b"aig 1 2 0 1 0\n", "M is 1, but I + L + A is 2"),
         (b"aig 3 2 0 1 0\n", "M is 3, but I + L + A is 2"),
         (b"aag 18446744073709551617 1 0 1 0\n2\n2\n", "past the limit"),
         (b"aag 1 1 0 1 0\n2\n4294967298\n", "line 3: literal 4294967298 is too large"),

@@ -105,6 +105,7 @@ impl Translation<'_> {
             self.builder.aig.latches[index].next = self.data(next)?;
         }
         let aig = &mut self.builder.aig;
+        drop_unused(aig);
         let symbols = &mut aig.symbols;
         for (section, count, name) in [
             (Section::Input, aig.inputs.len(), "$undefined"),
@@ -213,4 +214,20 @@ impl Translation<'_> {
         self.builder.aig.latches.push(Latch { lit, next: lit, reset });
         lit
     }
+}
+
+/// Drops the gates and the nameless inputs, which come last, that folding constants has left unread.
+fn drop_unused(aig: &mut Aig) {
+    let nexts = aig.latches.iter().map(|latch| &latch.next);
+    let roots = nexts.chain(&aig.outputs).chain(&aig.bads).chain(&aig.constraints);
+    let mut used: HashSet<usize> = roots.map(|lit| lit.var()).collect();
+    for gate in aig.gates.iter().rev() {
+        if used.contains(&gate.lit.var()) {
+            used.extend(gate.fan_ins.map(AigerLit::var));
+        }
+    }
+    aig.gates.retain(|gate| used.contains(&gate.lit.var()));
+    let named = aig.symbols.keys().filter(|(section, _)| *section == Section::Input).count();
+    let nameless = aig.inputs.split_off(named);
+    aig.inputs.extend(nameless.into_iter().filter(|input| used.contains(&input.var())));
 }

@@ -3,9 +3,9 @@
 use std::{
     env,
     fs::{self, File},
-    io::{self, Read, Seek},
+    io::{self, Read, Seek, Write},
     path::{Path, PathBuf},
-    process::{Child, Command, ExitStatus, Stdio},
+    process::{Child, Command, ExitStatus},
     thread,
     time::Duration,
 };
@@ -19,7 +19,7 @@ use super::{
 };
 
 /// No pass here optimises: `opt` would pick values for what is undefined, and hide bugs.
-const LOWERING: [&str; 15] = [
+const LOWERING: &[&str] = &[
     "proc",
     // Flattening would mix the instances' lines into those of the assertions.
     "setattr -unset src t:* t:$assert t:$assume t:$check %u %u %d",
@@ -31,12 +31,17 @@ const LOWERING: [&str; 15] = [
     "memory_collect",
     "memory_map -formal",
     "async2sync",
+    // The next `techmap` would simplify an `x`. This one reads UNDEFINED from standard input.
+    "setundef -anyseq",
+    "techmap -max_iter 1 -map -",
     "techmap",
     "dffunmap",
     "aigmap",
     "opt_clean",
     "write_json",
 ];
+
+const UNDEFINED: &str = include_str!("undefined.v");
 
 /// Yosys would go on with one of the drivers.
 const FATAL_WARNINGS: &str = "conflicting driver|Drivers conflicting|Driver-driver conflict";
@@ -98,10 +103,12 @@ impl<'a> Yosys<'a> {
     fn run(&self, script: &str) -> anyhow::Result<Lowered> {
         let program = env::var_os("YOSYS").unwrap_or_else(|| "yosys".into());
         let (mut netlist, mut log) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let mut rules = tempfile::tempfile()?;
+        rules.write_all(UNDEFINED.as_bytes()).and_then(|()| rules.rewind())?;
         let child = Command::new(&program)
             .args(["-q", "-e", FATAL_WARNINGS, "-f", &self.frontend, "-p", script])
             .args(&self.files)
-            .stdin(Stdio::null())
+            .stdin(rules)
             .stdout(netlist.try_clone()?)
             .stderr(log.try_clone()?)
             .spawn()
