@@ -1,1 +1,2 @@
 pub mod small_models;
+pub mod sandbox;
