@@ -15,6 +15,8 @@ pub mod certificate;
 pub mod literal;
 mod model;
 #[doc(hidden)]
+pub mod text;
+#[doc(hidden)]
 pub mod time;
 #[doc(hidden)]
 pub mod vcd;

@@ -11,7 +11,10 @@ use std::{
 use flate2::read::MultiGzDecoder;
 use sha2::{Digest, Sha256};
 
-use crate::aiger::{self, Aig};
+use crate::{
+    aiger::{self, Aig},
+    text::unix_text,
+};
 
 /// The most bytes that a model may have, once unpacked.
 pub const MAX_MODEL_BYTES: usize = 256 << 20;
@@ -68,7 +71,8 @@ impl Model {
             within_limit(bytes.len())?;
             bytes.to_vec()
         };
-        let bytes = if unpacked.starts_with(b"aig") { unpacked } else { unix_text(&unpacked)? };
+        let bytes =
+            if unpacked.starts_with(b"aig") { unpacked } else { canonical_text(&unpacked)? };
         let (aig, ignores_liveness) = aiger::parse(&bytes)?;
         let sha256 = format!("{:x}", Sha256::digest(&bytes));
         Ok(Self(Arc::new(Contents { bytes, sha256, aig, ignores_liveness })))
@@ -131,29 +135,11 @@ fn unpack(packed: &[u8]) -> Result<Vec<u8>, ModelError> {
     })
 }
 
-/// Undoes what editors, shells and checkouts do to text. Doing it twice changes nothing more.
-pub(crate) fn unix_text(text: &[u8]) -> Result<Vec<u8>, ModelError> {
-    let decoded = match text {
-        [0xff, 0xfe, units @ ..] => Some(from_utf16(units, u16::from_le_bytes)?),
-        [0xfe, 0xff, units @ ..] => Some(from_utf16(units, u16::from_be_bytes)?),
-        _ => None,
-    };
-    let mut text = decoded.as_ref().map_or(text, String::as_bytes);
-    while let Some(unmarked) = text.strip_prefix(b"\xef\xbb\xbf") {
-        text = unmarked;
-    }
+fn canonical_text(saved: &[u8]) -> Result<Vec<u8>, ModelError> {
+    let text = unix_text(saved).map_err(|cause| ModelError::Malformed(cause.to_string()))?;
     if text.trim_ascii_start().starts_with(b"aig") {
         let cause = "something precedes the header of a binary file: was it saved as text?";
         return Err(ModelError::Malformed(cause.into()));
     }
-    let kept = (0..text.len()).filter(|&at| !text[at..].starts_with(b"\r\n"));
-    let unix: Vec<u8> = kept.map(|at| if text[at] == b'\r' { b'\n' } else { text[at] }).collect();
-    within_limit(unix.len()).map(|()| unix)
-}
-
-fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, ModelError> {
-    let (pairs, odd) = bytes.as_chunks();
-    let text: Result<_, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
-    let text = text.ok().filter(|_| odd.is_empty());
-    text.ok_or_else(|| ModelError::Malformed("the file is marked as UTF-16, but is not".into()))
+    within_limit(text.len()).map(|()| text)
 }

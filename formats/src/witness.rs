@@ -5,7 +5,7 @@ use std::fmt;
 use crate::{
     aiger::{Aig, AigerLit},
     bits::{Bits, Run},
-    model::unix_text,
+    text::unix_text,
 };
 
 /// A claimed counterexample, over all latches and inputs. Reading it does not simulate it.

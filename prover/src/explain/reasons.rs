@@ -2,7 +2,7 @@
 
 use crr_formats::{certificate::Claim, time::Level};
 
-use super::{Explanation, steps::span};
+use super::Explanation;
 use crate::names::{counted, printable};
 
 /// The most properties named in a claim.
@@ -22,16 +22,25 @@ impl Explanation {
                 format!("Unsafe: {} fails at depth {depth}.", self.properties(&[*failing]))
             }
             Claim::Bounded { properties, bound } => {
-                format!("Safe up to depth {bound}: {}.", self.properties(properties))
+                format!("Safe up to depth {bound}: {}.", self.share(properties))
             }
             Claim::Safe { properties } => {
-                format!("Safe at every depth: {}.", self.properties(properties))
+                format!("Safe at every depth: {}.", self.share(properties))
             }
             Claim::Range { clause, .. } => format!(
                 "Range reduction: H excludes the next states that are lost, and no others that \
                  can occur, when the present state must satisfy {}.",
                 self.names.clause(clause)
             ),
+        }
+    }
+
+    /// A proof of some properties must not pass for a proof of all.
+    fn share(&self, indices: &[usize]) -> String {
+        let (names, all) = (self.properties(indices), self.header.model.aig().properties().len());
+        match indices.len() {
+            some if some < all => format!("{names}, only {some} of the model's {all} properties"),
+            _ => names,
         }
     }
 
@@ -107,7 +116,11 @@ impl Explanation {
         }
         if !digest.inductive.is_empty() {
             let clauses = counted(digest.inductive.values().map(Vec::len).sum(), "clause");
-            reasons.push(format!("Induction of depth {} shows {clauses}.", digest.induction_depth));
+            reasons.push(format!(
+                "Induction of depth {} shows {clauses}: true at the start, and kept by each \
+                 transition for as long as is claimed.",
+                digest.induction_depth
+            ));
         }
         reasons
     }
@@ -118,10 +131,13 @@ impl Explanation {
             ("H excludes the next states with".into(), solution)
         } else {
             let (&level, clauses) = self.digest.inductive.last_key_value()?;
-            let kind = if level == Level::Forever { "Invariant" } else { "Bounded invariant" };
-            // The rules promise facts about shortest counterexamples only.
-            let runs = if self.digest.chains > 0 { "a kept run" } else { "a run" };
-            (format!("{kind}: on {runs} to a first failure, {} never", span(level)), clauses)
+            let span = match level {
+                Level::Until(time) => format!(" up to time {time}"),
+                Level::Forever => String::new(),
+            };
+            // The rules promise nothing of the runs that were dropped, or of what follows a failure.
+            let run = if self.digest.chains > 0 { "kept run" } else { "run" };
+            (format!("Invariant{span}: no {run} meets any of these before it fails"), clauses)
         };
         let lines: Vec<_> = clauses.iter().take(most).map(|one| self.names.negation(one)).collect();
         Some(Formula { heading, omitted: clauses.len() - lines.len(), lines })

@@ -43,7 +43,7 @@ impl Listing {
 
 /// `before` is the digest of the steps before this one.
 pub fn describe(step: &Step, before: &Digest, names: &Names) -> Described {
-    let never = |when: String, clause: &Clause| format!("{when} never {}", names.negation(clause));
+    let never = |when: String, clause: &Clause| format!("{when}: {}", names.negation(clause));
     let stage = before.stage;
     let (summary, details) = match step {
         Step::Unroll(unroll) => {
@@ -53,7 +53,7 @@ pub fn describe(step: &Step, before: &Digest, names: &Names) -> Described {
             });
             (
                 format!("{} from time {}", counted(unroll.frames.len(), "frame"), unroll.from),
-                first_few(clauses, |(time, clause)| never(format!("at time {time}"), clause)),
+                first_few(clauses, |(time, clause)| never(format!("not at time {time}"), clause)),
             )
         }
         Step::Induction(induction) => {
@@ -98,10 +98,10 @@ pub fn describe(step: &Step, before: &Digest, names: &Names) -> Described {
     Described { number: before.steps + 1, rule: step.rule(), summary, details }
 }
 
-pub fn span(level: Level) -> String {
+fn span(level: Level) -> String {
     match level {
-        Level::Until(time) => format!("up to time {time}"),
-        Level::Forever => "at any time".into(),
+        Level::Until(time) => format!("not up to time {time}"),
+        Level::Forever => "never".into(),
     }
 }
 

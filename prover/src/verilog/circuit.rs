@@ -8,10 +8,10 @@ use crr_formats::aiger::{Aig, AigerLit, Latch, Section};
 use foldhash::{HashMap, HashSet};
 
 use super::{
+    aliases::Aliases,
     names,
     netlist::{Bit, Cell, Module, Net},
     wiring::Wiring,
-    yosys::Aliases,
 };
 use crate::aig_builder::AigBuilder;
 

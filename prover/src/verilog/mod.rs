@@ -1,14 +1,16 @@
 //! Verilog in: Yosys lowers a design to gates, and those become an AIGER model with its names.
 
+mod aliases;
 mod circuit;
 mod names;
 mod netlist;
+mod source;
 mod wiring;
 mod yosys;
 
-use std::{fs, path::Path, path::PathBuf};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::Context;
 use crr_formats::aiger::Aig;
 
 pub use names::property_matches;
@@ -65,34 +67,11 @@ pub fn synthesise(
     options: &Options,
     must_stop: impl Fn() -> bool,
 ) -> anyhow::Result<Design> {
-    for source in sources {
-        let text = fs::read(source).with_context(|| format!("cannot read {}", source.display()))?;
-        refuse_bind(source, &String::from_utf8_lossy(&text))?;
-    }
     let yosys = Yosys::reading(sources, options, &must_stop)?;
     let Lowered { top, module, mut warnings } = yosys.lower(options)?;
     let aig = circuit::translate(&module, !options.no_wires, &yosys.aliases, &mut warnings)
         .with_context(|| format!("cannot check module {top}"))?;
     Ok(Design { aig, top, warnings })
-}
-
-/// Yosys parses `bind` and then drops it, with every assertion that it would have brought in.
-fn refuse_bind(source: &Path, text: &str) -> anyhow::Result<()> {
-    let mut in_comment = false;
-    for (line, number) in text.lines().zip(1..) {
-        if !in_comment && line.split_whitespace().next() == Some("bind") {
-            bail!(
-                "{}:{number}: Yosys ignores `bind`: instantiate the module with the assertions instead",
-                source.display()
-            );
-        }
-        let code = if in_comment { line } else { line.split("//").next().unwrap_or(line) };
-        match (code.rfind("/*"), code.rfind("*/")) {
-            (None, None) => {}
-            (opened, closed) => in_comment = opened > closed,
-        }
-    }
-    Ok(())
 }
 
 fn identifier(text: &str) -> Result<String, &'static str> {

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{
+    aliases::Aliases,
     netlist::{Bit, Cell, Module},
-    yosys::Aliases,
 };
 
 /// An `assert` or an `assume`.

@@ -2,7 +2,7 @@
 
 use std::{
     env,
-    fs::{self, File},
+    fs::File,
     io::{self, Read, Seek, Write},
     path::{Path, PathBuf},
     process::{Child, Command, ExitStatus},
@@ -10,12 +10,14 @@ use std::{
     time::Duration,
 };
 
-use anyhow::{Context, anyhow, bail, ensure};
-use tempfile::TempDir;
+use anyhow::{anyhow, bail, ensure};
 
 use super::{
-    Options, Setting, Stopped, identifier, made_of,
+    Options, Setting, Stopped,
+    aliases::Aliases,
+    identifier,
     netlist::{self, Module},
+    source,
 };
 
 /// No pass here optimises: `opt` would pick values for what is undefined, and hide bugs.
@@ -73,14 +75,22 @@ impl<'a> Yosys<'a> {
         for Setting { name, value } in &options.defines {
             frontend += &format!(" -D{name}={}", value.as_deref().unwrap_or("1"));
         }
-        // Under an alias a file is no longer beside those that it includes.
-        let moved = sources.iter().filter(|source| as_plain(source).is_none());
-        let homes = moved.map(|source| Path::new(".").join(source).with_file_name(""));
-        for folder in homes.chain(options.include_folders.iter().cloned()) {
-            frontend += &format!(" -I{}", aliases.plain_name(&folder)?);
+        let (mut files, mut folders) = (Vec::new(), Vec::new());
+        for path in sources {
+            let name = match source::cleaned(path)? {
+                Some(text) => aliases.copy(path, &text)?,
+                None => aliases.plain_name(path)?,
+            };
+            // Under an alias a file is no longer beside those that it includes.
+            if Path::new(&name) != path {
+                folders.push(Path::new(".").join(path).with_file_name(""));
+            }
+            files.push(name);
         }
-        let files = sources.iter().map(|source| aliases.plain_name(source));
-        Ok(Self { frontend, files: files.collect::<Result<_, _>>()?, aliases, must_stop })
+        for folder in folders.iter().chain(&options.include_folders) {
+            frontend += &format!(" -I{}", aliases.plain_name(folder)?);
+        }
+        Ok(Self { frontend, files, aliases, must_stop })
     }
 
     pub fn lower(&self, options: &Options) -> anyhow::Result<Lowered> {
@@ -156,49 +166,4 @@ fn contents(file: &mut File) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.rewind()?;
     file.read_to_end(&mut bytes).map(|_| bytes)
-}
-
-/// Links with plain names, for paths that Yosys might take for a pattern, an option or source text.
-#[derive(Default)]
-pub struct Aliases {
-    folder: Option<TempDir>,
-    originals: Vec<(String, PathBuf)>,
-}
-
-impl Aliases {
-    fn plain_name(&mut self, path: &Path) -> anyhow::Result<String> {
-        if let Some(plain) = as_plain(path) {
-            return Ok(plain.into());
-        }
-        let folder = match &mut self.folder {
-            Some(folder) => folder,
-            empty => empty.insert(TempDir::with_prefix("crr-")?),
-        };
-        let link = folder.path().join(format!("{}.sv", self.originals.len()));
-        let alias = as_plain(&link).context("TMPDIR has characters that Yosys would misread")?;
-        ensure!(fs::exists(path)?, "{} does not exist", path.display());
-        symlink(&fs::canonicalize(path)?, &link)?;
-        self.originals.push((alias.into(), path.into()));
-        Ok(alias.into())
-    }
-
-    /// The text with the user's own names in place of the aliases.
-    pub fn restore(&self, text: &str) -> String {
-        let restore = |text: String, (alias, original): &(String, PathBuf)| {
-            text.replace(alias, &original.to_string_lossy())
-        };
-        self.originals.iter().fold(text.into(), restore)
-    }
-}
-
-fn as_plain(path: &Path) -> Option<&str> {
-    path.to_str().filter(|text| made_of(text, "_./-") && !text.starts_with('-'))
-}
-
-#[cfg(unix)]
-use std::os::unix::fs::symlink;
-
-#[cfg(not(unix))]
-fn symlink(original: &Path, _link: &Path) -> anyhow::Result<()> {
-    bail!("Yosys would misread the path {}: give it a plainer name", original.display())
 }

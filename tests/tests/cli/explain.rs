@@ -36,6 +36,8 @@ fn a_proof_is_shown_with_its_invariant() {
     let text = sandbox.run(0, "crr explain cert.json").stdout;
     assert_contains(&text, "Safe at every depth: one_grant");
     assert_contains(text.split_once("Invariant").unwrap().1, "first=");
+    sandbox.run(20, "crr check arbiter.aag --property 0");
+    assert_contains(&sandbox.run(0, "crr explain cert.json").stdout, "only 1 of the model's 2");
     sandbox.refuses(1, "crr explain cert.json --vcd bug.vcd", "there is no counterexample");
 }
 

@@ -148,6 +148,7 @@ fn what_would_be_checked_wrongly_is_refused() {
         ("wire w; assign w = a; assign w = !other; assert property (w);", "conflicting drivers"),
         ("(* allconst *) reg k; assert property (k);", "it needs a $allconst"),
         ("missing m(a); assert property (a);", "is not part of the design"),
+        ("assert property (a);\u{a0}", "design.sv:2: Yosys would stop reading at '\\u{a0}'"),
         ("assert property (a)", "design.sv:3: ERROR: syntax error"),
         ("assert property (@(posedge clk) a |=> a);", "not SVA sequences"),
         ("assert property (a);\nbind top watcher w(a);", "design.sv:3: Yosys ignores `bind`"),
@@ -155,6 +156,21 @@ fn what_would_be_checked_wrongly_is_refused() {
     for yosys in versions() {
         for (body, cause) in cases {
             design(body).refuses(1, &format!("{yosys} crr check design.sv"), cause);
+        }
+    }
+}
+
+#[test]
+fn a_source_saved_by_windows_gives_the_same_circuit() {
+    if installed(&["yosys"]) {
+        let sandbox = Sandbox::with(&["certs/fifo.sv"]);
+        let plain = sandbox.run(0, "crr aiger fifo.sv").stdout;
+        let marked = format!("\u{feff}{}// größe", sandbox.read("fifo.sv").replace('\n', "\r\n"));
+        for saved in
+            [marked.encode_utf16().flat_map(u16::to_le_bytes).collect(), marked.into_bytes()]
+        {
+            sandbox.write("fifo.sv", saved);
+            assert_eq!(sandbox.run(0, "crr aiger fifo.sv").stdout, plain);
         }
     }
 }
