@@ -19,7 +19,7 @@ pub enum Cause {
     #[error("this rule cannot serve this kind of claim")]
     WrongKindOfClaim,
     #[error("{what} would exceed the limit of {limit}")]
-    OverLimit { what: &'static str, limit: usize },
+    OverLimit { what: &'static str, limit: u64 },
 
     #[error("literal {0} is not in the cone of influence")]
     OutsideCone(AigerLit),

@@ -29,6 +29,7 @@ const BATCH: usize = 200_000;
 /// A proof is shared out in parts of at least this many bytes, since each part builds the formula.
 const SHARE_BYTES: usize = 20_000;
 const MAX_SHARES: usize = 8;
+const MAX_THREADS: usize = 256;
 
 #[derive(Clone)]
 struct Task {
@@ -57,8 +58,8 @@ pub fn check_steps<'a>(
     state: State<'a>,
     options: &Options,
 ) -> Result<State<'a>, Error> {
-    let cores = thread::available_parallelism().ok();
-    let jobs = options.jobs.or(cores).map_or(1, NonZeroUsize::get);
+    let cores = || thread::available_parallelism().ok();
+    let jobs = options.jobs.or_else(cores).map_or(1, NonZeroUsize::get).min(MAX_THREADS);
     if let Some(folder) = &options.export_obligations {
         std::fs::create_dir_all(folder).map_err(|error| cannot_export(&error))?;
     }

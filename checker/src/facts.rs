@@ -12,7 +12,7 @@ use crr_formats::time::{Level, Time};
 
 use crate::{circuit::Circuit, obligation::NodeLists};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Facts {
     by_time: BTreeMap<Time, Vec<NodeLists>>,
     by_level: BTreeMap<Level, Vec<NodeLists>>,

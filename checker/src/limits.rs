@@ -1,16 +1,27 @@
 //! What one step may ask for. Each limit is tested before the memory is taken.
 
-use crate::cause::{Cause, ensure};
+use crate::{
+    cause::{Cause, ensure},
+    circuit::Circuit,
+};
 
 /// Frames in a window of a chain, in a D-sequent's witness, or in the depth of an induction.
 pub const MAX_WINDOW_FRAMES: usize = 4096;
 /// The nodes of all copies of the circuit in one obligation, and the literals of its clauses.
 pub const MAX_OBLIGATION_SIZE: usize = 1 << 25;
 /// The number of anchors times the number of latches.
-pub const MAX_ANCHOR_BITS: usize = 1 << 29;
+pub const MAX_ANCHOR_BITS: usize = 1 << 28;
+/// The nodes that one step has simulated, for a counterexample or for its anchors.
+pub const MAX_SIMULATED_NODES: u64 = 1 << 36;
 
 pub(crate) fn within(amount: usize, limit: usize, what: &'static str) -> Result<(), Cause> {
-    ensure(amount <= limit, Cause::OverLimit { what, limit })
+    ensure(amount <= limit, Cause::OverLimit { what, limit: limit as u64 })
+}
+
+pub(crate) fn may_simulate(circuit: &Circuit, frames: usize) -> Result<(), Cause> {
+    let nodes = (frames as u64).saturating_mul(circuit.frame_weight() as u64);
+    let (what, limit) = ("the nodes to simulate", MAX_SIMULATED_NODES);
+    ensure(nodes <= limit, Cause::OverLimit { what, limit })
 }
 
 /// The size of an obligation while it is being described.

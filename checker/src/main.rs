@@ -96,6 +96,7 @@ fn to_json(outcome: &Result<Verified, Error>) -> Value {
     };
     let properties = verified.properties.iter();
     object["properties"] = properties.map(|p| json!({"index": p.index, "name": p.name})).collect();
+    object["model_properties"] = json!(verified.model_properties);
     object["sha256"] = json!(verified.sha256);
     object["steps"] = json!(verified.steps);
     object["vacuous"] = json!(verified.vacuous);

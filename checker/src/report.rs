@@ -98,6 +98,11 @@ impl fmt::Display for Verified {
         if self.vacuous {
             writeln!(f, "warning: the proof is vacuous, as the constraints allow no first frame")?;
         }
+        if matches!(self.verdict, Verdict::Safe | Verdict::Bounded { .. })
+            && self.properties.len() < self.model_properties
+        {
+            writeln!(f, "warning: the claim leaves out some of the model's properties")?;
+        }
         for Property { index, name } in &self.properties {
             // Quoted and escaped, so that a name cannot pose as a line of this report.
             writeln!(f, "property {index} (the model has {}): {name:?}", self.model_properties)?;

@@ -21,6 +21,7 @@ use crate::{
     window::{Known, Root},
 };
 
+#[derive(Clone)]
 pub struct State<'a> {
     pub(crate) aig: &'a Aig,
     pub circuit: &'a Circuit,
@@ -105,23 +106,33 @@ impl<'a> State<'a> {
         ensure(time >= self.stage(), Cause::BeforeStage { time, stage: self.stage() })
     }
 
+    /// The facts for a time, and G if it is the stage.
+    fn clauses_at(&self, time: Time) -> impl Iterator<Item = &NodeLists> {
+        let equivalent = if time == self.stage() { &self.equivalent[..] } else { &[] };
+        self.facts.at(time).chain(equivalent)
+    }
+
+    pub(crate) fn window_size(&self, first: Time, frames: usize) -> Result<Size, Cause> {
+        let mut size = Size::default();
+        size.add(frames, self.circuit.frame_weight())?;
+        for offset in 0..frames {
+            size.add(1, self.clauses_at(first + offset).map(weight).sum())?;
+        }
+        Ok(size)
+    }
+
     /// The window of so many frames from time `first`, without D.
     pub(crate) fn window(&self, first: Time, frames: usize) -> Result<(Vec<Known>, Size), Cause> {
         self.not_before_stage(first)?;
         ensure(frames > 0, Cause::NoFrames)?;
-        let mut size = Size::default();
-        size.add(frames, self.circuit.frame_weight())?;
-        let mut known = |time| {
-            let mut known =
-                Known { clauses: self.facts.at(time).cloned().collect(), ..Known::default() };
-            if time == self.stage() {
-                known.root = Some(self.trace.last().cloned().map_or(Root::Resets, Root::State));
-                known.clauses.extend_from_slice(&self.equivalent);
-            }
-            size.add(1, known.clauses.iter().map(weight).sum()).map(|()| known)
+        let size = self.window_size(first, frames)?;
+        let root = || self.trace.last().cloned().map_or(Root::Resets, Root::State);
+        let known = |time| Known {
+            root: (time == self.stage()).then(root),
+            clauses: self.clauses_at(time).cloned().collect(),
+            excluded: None,
         };
-        let window = (0..frames).map(|offset| known(first + offset)).collect::<Result<_, _>>()?;
-        Ok((window, size))
+        Ok(((0..frames).map(|offset| known(first + offset)).collect(), size))
     }
 
     pub(crate) fn node(&self, lit: AigerLit) -> Result<Node, Cause> {

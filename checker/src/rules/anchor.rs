@@ -8,7 +8,7 @@ use crr_formats::{
 
 use crate::{
     cause::Cause,
-    limits::{MAX_ANCHOR_BITS, within},
+    limits::{MAX_ANCHOR_BITS, may_simulate, within},
     state::State,
 };
 
@@ -16,19 +16,21 @@ use crate::{
 pub struct RootPairId(usize);
 
 /// The pair by which a line of anchors leaves the root of a stage.
+#[derive(Clone)]
 pub struct RootPair {
     pub stage: Time,
     pub state: Bits,
     pub inputs: Bits,
 }
 
+#[derive(Clone)]
 pub struct Anchor {
     pub time: Time,
     pub state: Bits,
     pub came_by: RootPairId,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Anchors {
     anchors: Vec<Anchor>,
     root_pairs: Vec<RootPair>,
@@ -49,6 +51,7 @@ impl State<'_> {
         let count = self.anchors.anchors.len() + listed.len();
         let bits = count.saturating_mul(self.circuit.latches.len());
         within(bits, MAX_ANCHOR_BITS, "the bits of all anchors")?;
+        may_simulate(self.circuit, listed.len())?;
         listed.iter().try_for_each(|anchor| self.add_anchor(anchor))
     }
 

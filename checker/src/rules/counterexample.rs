@@ -5,6 +5,7 @@ use crr_formats::{aiger::Aig, bits::Run, certificate::Claim, time::Time, witness
 use crate::{
     cause::{Cause, ensure},
     circuit::Circuit,
+    limits::may_simulate,
     state::State,
 };
 
@@ -15,7 +16,7 @@ impl State<'_> {
         };
         let frames = run.inputs.len();
         ensure(Time::at(frames) == depth + 1, Cause::WrongDepth { frames, depth })?;
-        first_failure(self.aig, run, failing, depth)?;
+        last_failure(self.aig, run, &[failing], depth)?;
         self.shown = true;
         Ok(())
     }
@@ -23,24 +24,30 @@ impl State<'_> {
 
 /// What an AIGER witness shows. Its frames after the failure are not looked at.
 pub fn of_witness(aig: &Aig, witness: &Witness) -> Result<Claim, Cause> {
-    let mut last = None;
-    for &property in &witness.failing {
-        last = last.max(Some((first_failure(aig, &witness.run, property, Time::ZERO)?, property)));
-    }
-    let (depth, failing) = last.ok_or(Cause::BadProperties)?;
+    let (depth, failing) = last_failure(aig, &witness.run, &witness.failing, Time::ZERO)?;
     Ok(Claim::Unsafe { properties: vec![failing], failing, depth })
 }
 
-/// The first time from `earliest` on at which the run, legal so far, fails the property.
-fn first_failure(aig: &Aig, run: &Run, property: usize, earliest: Time) -> Result<Time, Cause> {
+/// Follows a legal run until each of the properties has failed, at time `earliest` or later.
+/// Returns that time, and a property that was the last to fail.
+fn last_failure(
+    aig: &Aig,
+    run: &Run,
+    properties: &[usize],
+    earliest: Time,
+) -> Result<(Time, usize), Cause> {
     let circuit = Circuit::whole(aig, aig.properties());
-    let bad = *circuit.bads.get(property).ok_or(Cause::BadProperties)?;
+    may_simulate(&circuit, run.inputs.len())?;
+    let mut holding = properties.to_vec();
     let mut state = run.state.clone();
     for (index, inputs) in run.inputs.iter().enumerate() {
         let time = Time::at(index);
         let values = circuit.simulate_legal(time, &state, inputs)?;
-        if time >= earliest && values.of(bad) {
-            return Ok(time);
+        let last = *holding.last().ok_or(Cause::BadProperties)?;
+        // The claim's and the witness's properties have been found to be the model's.
+        holding.retain(|&property| time < earliest || !values.of(circuit.bads[property]));
+        if holding.is_empty() {
+            return Ok((time, last));
         }
         state = circuit.next_state(&values);
     }

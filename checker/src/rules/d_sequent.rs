@@ -42,10 +42,12 @@ impl State<'_> {
         d_sequents: &[DSequent],
         excluded: &NodeLists,
     ) -> Result<Obligation, Cause> {
-        let mut witnesses = Vec::new();
-        for (index, d_sequent) in d_sequents.iter().enumerate() {
+        for d_sequent in d_sequents {
             within(d_sequent.inputs.len(), MAX_WINDOW_FRAMES, "the frames of a witness")?;
             size.add(d_sequent.inputs.len().max(1), self.circuit.frame_weight())?;
+        }
+        let mut witnesses = Vec::new();
+        for (index, d_sequent) in d_sequents.iter().enumerate() {
             witnesses.push(self.witness(chain, window.len(), index, d_sequent)?);
         }
         let allowing: Vec<_> = self.equivalent.iter().chain([&chain.clauses]).cloned().collect();
@@ -211,7 +213,7 @@ impl Witness {
             let item = circuit.file_lit(latch.node).code();
             conditions.push(!formula.name(AuxiliaryKind::BrokenReset, index, item, broken));
         }
-        let lists = allowing.iter().filter(|_| self.must_be_allowed);
+        let lists = if self.must_be_allowed { allowing } else { &[] }.iter();
         for (item, cube) in lists.flat_map(|list| negations(list).to_vec()).enumerate() {
             let broken = formula.in_cube(frame, &cube);
             conditions.push(!formula.name(AuxiliaryKind::BrokenClause, index, item, broken));

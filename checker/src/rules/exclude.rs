@@ -18,6 +18,7 @@ use crate::{
     window::{self, Known},
 };
 
+#[derive(Clone)]
 pub struct Chain {
     /// C.
     pub clauses: NodeLists,

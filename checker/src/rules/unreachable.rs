@@ -17,6 +17,8 @@ use crate::{
     window::{self, Known},
 };
 
+type Levels = [(Level, NodeLists)];
+
 impl State<'_> {
     pub(crate) fn unroll(&mut self, step: &Unroll) -> Result<Obligation, Cause> {
         let (window, size) = self.window(step.from, step.frames.len())?;
@@ -44,7 +46,11 @@ impl State<'_> {
             }
             levels.push((listed.level, self.node_lists(&listed.clauses)?));
         }
-        let obligations = [self.base(step.depth, &levels)?, self.step(step.depth, &levels)?];
+        // Neither obligation holds more than this window with every clause on every frame.
+        let mut size = self.window_size(self.stage(), step.depth + 1)?;
+        size.add(step.depth + 1, levels.iter().map(|(_, clauses)| weight(clauses)).sum())?;
+        let base = self.base(step.depth, &levels, size)?;
+        let obligations = [base, self.step(step.depth, &levels, size)];
         for (level, clauses) in &levels {
             self.facts.add_until(self.circuit, *level, clauses);
             self.count_facts(self.stage(), clauses);
@@ -53,9 +59,8 @@ impl State<'_> {
     }
 
     /// Each clause holds at each of the first `depth` times that its level covers.
-    fn base(&self, depth: usize, levels: &[(Level, NodeLists)]) -> Result<Obligation, Cause> {
-        let (window, mut size) = self.window(self.stage(), depth)?;
-        size.add(depth, levels.iter().map(|(_, clauses)| weight(clauses)).sum())?;
+    fn base(&self, depth: usize, levels: &Levels, size: Size) -> Result<Obligation, Cause> {
+        let (window, _) = self.window(self.stage(), depth)?;
         let goals_at = |offset| {
             let covering = levels.iter().filter(|(level, _)| level.covers(self.stage() + offset));
             covering.map(|(_, clauses)| clauses.clone()).collect()
@@ -64,10 +69,8 @@ impl State<'_> {
     }
 
     /// For level l, frame i of 0 … depth stands for the times stage + i … l − depth + i.
-    fn step(&self, depth: usize, levels: &[(Level, NodeLists)]) -> Result<Obligation, Cause> {
+    fn step(&self, depth: usize, levels: &Levels, size: Size) -> Obligation {
         let lowest = Level::Until(self.stage() + depth);
-        let mut size = Size::default();
-        size.add(depth + 1, self.circuit.frame_weight())?;
         let mut hypotheses = levels.iter().peekable();
         let mut previous = None;
         // For each level: what the formula gains, and then the goals.
@@ -83,29 +86,25 @@ impl State<'_> {
                 let lasting = self.facts.with_level((Bound::Included(last_time(*level)), already));
                 // A fact for one time serves only where the frame stands for that time alone.
                 let single = self.facts.only_at(self.stage() + frame).filter(|_| *level == lowest);
-                for clauses in lasting.chain(single) {
-                    size.add(1, weight(clauses))?;
-                    gains.push((Frame(frame), clauses.clone()));
-                }
+                gains.extend(lasting.chain(single).map(|clauses| (Frame(frame), clauses.clone())));
             }
-            size.add(depth + 1, weight(goals))?;
             rounds.push((gains, goals.clone()));
             previous = Some(*level);
         }
-        Ok(Obligation::new("step", size, move |formula, judge| {
+        Obligation::new("step", size, move |formula, judge| {
             let last = window::build(&vec![Known::default(); depth + 1], formula);
             rounds.iter().try_for_each(|(gains, goals)| {
                 gains.iter().for_each(|(frame, clauses)| formula.require_each(*frame, clauses));
                 formula.goals(judge, last, goals)
             })
-        }))
+        })
     }
 
     fn count_facts(&mut self, first_time: Time, clauses: &NodeLists) {
         self.counts.unreachability_clauses += clauses.len();
         // With no G yet, only the resets and the constraints can have ruled out frame 0.
-        self.vacuous |=
-            first_time == Time::ZERO && self.equivalent.is_empty() && has_empty_clause(clauses);
+        let no_g = self.counts.equivalent_clauses == 0;
+        self.vacuous |= first_time == Time::ZERO && no_g && has_empty_clause(clauses);
     }
 }
 

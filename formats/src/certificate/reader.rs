@@ -14,6 +14,8 @@ pub enum ReadError {
     Io(#[from] io::Error),
     #[error("this is not a certificate: it does not start as a JSON object in UTF-8")]
     NotACertificate,
+    #[error("this is not a certificate: it has no steps")]
+    NoSteps,
     #[error("the file ends before the certificate does")]
     Truncated,
     #[error("the JSON is broken: expected `{0}`")]
@@ -35,9 +37,11 @@ pub enum ReadError {
     #[error("the key {0:?} must come before the steps")]
     MissingKey(&'static str),
     #[error("in {place}: {cause}")]
-    Json { place: String, cause: serde_json::Error },
+    Json { place: String, cause: String },
     #[error("the model inside is not valid base64")]
     Base64,
+    #[error("the model inside must not be compressed")]
+    PackedModel,
     #[error("the model inside: {0}")]
     Model(#[from] ModelError),
 }
@@ -59,9 +63,18 @@ pub struct Reader<R> {
 
 const HEADER_KEYS: [&str; 5] = ["claim", "engine", "format", "model", "sha256"];
 const BYTE_ORDER_MARK: [u8; 3] = [0xef, 0xbb, 0xbf];
+const GZIP_MARK: &[u8] = &[0x1f, 0x8b];
+const MAX_QUOTED_CHARS: usize = 300;
+
+/// serde_json quotes the file in its messages, at any length and with any control characters.
+fn printable(error: &serde_json::Error) -> String {
+    let shown = |character: char| if character.is_control() { '?' } else { character };
+    error.to_string().chars().take(MAX_QUOTED_CHARS).map(shown).collect()
+}
 
 fn parse<T: DeserializeOwned>(text: &[u8], place: impl Fn() -> String) -> Result<T, ReadError> {
-    serde_json::from_slice(text).map_err(|cause| ReadError::Json { place: place(), cause })
+    serde_json::from_slice(text)
+        .map_err(|cause| ReadError::Json { place: place(), cause: printable(&cause) })
 }
 
 fn field<T: DeserializeOwned>(
@@ -82,15 +95,17 @@ impl<R: Read> Reader<R> {
         }
         scanner.expect(b'{')?;
         let fields = Self::header_fields(&mut scanner)?;
-        if field::<u64>(&fields, "format")? == 0 {
-            return Err(ReadError::FormatZero);
-        }
+        field::<u64>(&fields, "format")?;
         let file = match field(&fields, "model")? {
             EmbeddedModel::Text(text) => text.into_bytes(),
             EmbeddedModel::Base64(text) => {
                 BASE64_STANDARD.decode(text).map_err(|_| ReadError::Base64)?
             }
         };
+        // Packed, a few kilobytes could stand for the largest model that there may be.
+        if file.starts_with(GZIP_MARK) {
+            return Err(ReadError::PackedModel);
+        }
         let header = Header {
             claim: field(&fields, "claim")?,
             engine: field(&fields, "engine")?,
@@ -117,11 +132,17 @@ impl<R: Read> Reader<R> {
             } else if fields.insert(key.clone(), value.to_vec()).is_some() {
                 return Err(ReadError::RepeatedKey(key));
             }
-            match field(&fields, "format") {
-                Ok(version) if version > FORMAT => return Err(ReadError::NewerFormat(version)),
-                _ if scanner.accept(b'}')? => return Err(ReadError::NotACertificate),
-                _ => scanner.expect(b',')?,
+            if key == "format" {
+                match field(&fields, "format")? {
+                    0 => return Err(ReadError::FormatZero),
+                    1..=FORMAT => {}
+                    newer => return Err(ReadError::NewerFormat(newer)),
+                }
             }
+            if scanner.accept(b'}')? {
+                return Err(ReadError::NoSteps);
+            }
+            scanner.expect(b',')?;
         }
     }
 

@@ -1,0 +1,44 @@
+//! The watched literals against plain unit propagation, on random clauses.
+
+use crr_checker::{
+    circuit::Circuit,
+    formula::{Formula, Lit},
+    propagator::Propagator,
+};
+use fastrand::Rng;
+
+use crate::support::{design::Design, dpll::follows_by_propagation};
+
+const INPUTS: &str = "input a; input b; input c; input d; input e; input f; input g; bad a";
+
+fn random_clause(rng: &mut Rng, shortest: usize, variables: usize) -> Vec<Lit> {
+    let length = rng.usize(shortest..6);
+    (0..length).map(|_| Lit::of_var(rng.usize(1..variables)).negated_if(rng.bool())).collect()
+}
+
+#[test]
+fn the_propagator_finds_exactly_what_unit_propagation_does() {
+    let circuit = Circuit::whole(Design::new(INPUTS).model.aig(), &[]);
+    let (mut formula, mut propagator) = (Formula::new(&circuit), Propagator::default());
+    let mut answers = [0; 2];
+    for seed in 0..40 {
+        let mut rng = Rng::with_seed(seed);
+        formula.clear();
+        propagator.clear();
+        let frame = formula.add_frame(None);
+        formula.lits(frame, &circuit.inputs);
+        let variables = formula.variables();
+        for round in 0..24 {
+            formula.add_clause(&random_clause(&mut rng, if round < 20 { 2 } else { 1 }, variables));
+            propagator.catch_up(&formula);
+            let clauses: Vec<_> = formula.clauses_from(0).collect();
+            for _ in 0..3 {
+                let clause = random_clause(&mut rng, 0, variables);
+                let follows = follows_by_propagation(&clauses, variables, &clause);
+                assert_eq!(propagator.implies(&clause), follows, "{clauses:?} ⊢ {clause:?}");
+                answers[usize::from(follows)] += 1;
+            }
+        }
+    }
+    assert!(answers.iter().all(|&count| count > 500), "{answers:?}");
+}
