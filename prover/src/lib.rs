@@ -19,12 +19,15 @@ mod certify;
 mod control;
 mod justify;
 mod kind;
+mod mc_crr;
 mod options;
 mod pdr;
+mod pqe;
 mod preprocess;
 mod proof;
 mod prove;
 mod race;
+mod range;
 mod sat;
 mod search;
 mod turns;
@@ -33,6 +36,8 @@ mod unroller;
 pub use crr_checker::{self as checker, StepCounts, Verdict};
 pub use crr_formats::Model;
 
+#[doc(hidden)]
+pub use self::range::{random_clause, range};
 pub use self::{
     control::Monitor,
     options::{Engine, Options},

@@ -14,7 +14,7 @@ use crate::{
     Engine, Error, Model, Options, Proof, bmc,
     certify::certify,
     control::Control,
-    kind, pdr,
+    kind, mc_crr, pdr,
     race::race,
     sat::Solver,
     search::{Answer, Finding, Question},
@@ -64,7 +64,8 @@ pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
 impl Engine {
     pub(crate) fn search(self, question: Question, control: &Control) -> Answer {
         match self {
-            Self::Crr | Self::Auto | Self::Pdr => pdr::check(question, control),
+            Self::Crr | Self::Auto => mc_crr::check(question, control),
+            Self::Pdr => pdr::check(question, control),
             Self::Bmc => bmc::check(question, control),
             Self::Kind => kind::check(question, control),
         }

@@ -1,10 +1,14 @@
 //! Every engine against breadth-first search, on seeded random models.
 //! `CRR_ORACLE_MODELS` sets how many each test takes.
 
-use std::num::NonZeroUsize;
+use std::{collections::BTreeSet, num::NonZeroUsize};
 
 use crr::{Engine, Model, Options, Proof, Verdict};
-use crr_tests::small_models::{random_model, shortest_depth};
+use crr_formats::{
+    aiger::{Aig, AigerLit, Gate, write_ascii},
+    certificate::{Claim, Clause, Cube, Reader, Step},
+};
+use crr_tests::small_models::{Pair, all_pairs, pairs_of, random_model, shortest_depth};
 
 fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("CRR_ORACLE_MODELS").map_or(usual, |count| count.parse().unwrap())
@@ -92,4 +96,158 @@ fn the_race_agrees_with_search() {
         options.jobs = NonZeroUsize::new(cores);
         compare_with_search(options, 300);
     }
+}
+
+#[test]
+fn mc_crr_agrees_with_search_and_seldom_widens() {
+    let proofs = compare_with_search(options(Engine::Crr), 4000);
+    let widened = proofs.iter().filter(|proof| proof.widened > 0).count();
+    let count = |has: fn(&Proof) -> bool| proofs.iter().filter(|proof| has(proof)).count();
+    println!("{widened} of {} runs widened", proofs.len());
+    assert!(widened * 20 <= proofs.len(), "{widened} of {} runs widened", proofs.len());
+    // The models must exercise the method, and not only its shortcuts.
+    assert!(count(|proof| proof.steps.d_sequents > 0) * 10 > proofs.len());
+    assert!(count(|proof| proof.steps.collapses > 1) * 10 > proofs.len());
+}
+
+#[test]
+fn mc_crr_agrees_with_search_when_exact_trimmed_or_exportable() {
+    for variant in 0..3 {
+        let mut options = options(Engine::Crr);
+        (options.exact, options.trim, options.exportable) =
+            (variant == 0, variant == 1, variant == 2);
+        let proofs = compare_with_search(options, 1000);
+        assert!(variant != 0 || proofs.iter().all(|proof| proof.widened == 0));
+    }
+}
+
+#[test]
+fn a_named_engine_writes_the_same_bytes_on_any_number_of_cores() {
+    for seed in seeds(200) {
+        for engine in [Engine::Crr, Engine::Pdr, Engine::Bmc, Engine::Kind] {
+            let [one, two] = [1, 2].map(|cores| {
+                let mut options = options(engine);
+                (options.bound, options.jobs) = (Some(12), NonZeroUsize::new(cores));
+                check_certificate(&crr::prove(&random_model(seed), &options).unwrap(), seed)
+            });
+            assert!(one == two, "seed {seed}, {engine}");
+        }
+    }
+}
+
+/// A state is in a cube if every pair of it is.
+fn in_cubes(aig: &Aig, state: u32, cubes: &[Cube]) -> bool {
+    let pair = Pair::new(aig, state, 0);
+    cubes.iter().any(|cube| cube.iter().all(|&lit| pair.holds(lit)))
+}
+
+/// The states in which runs through these pairs can be one frame later.
+fn successors<'a>(aig: &Aig, pairs: impl Iterator<Item = Pair<'a>>) -> BTreeSet<u32> {
+    let next: BTreeSet<_> = pairs.filter(Pair::is_legal).map(|pair| pair.next_state()).collect();
+    pairs_of(aig, next).filter(Pair::is_legal).map(|pair| pair.state()).collect()
+}
+
+/// Adds a property that reads every latch and is never true, so that a state is all of them.
+fn with_every_latch_in_the_cone(model: &Model) -> Model {
+    let mut aig = model.aig().clone();
+    let mut never = AigerLit::FALSE;
+    for latch in aig.latches.clone() {
+        aig.max_var += 1;
+        let lit = AigerLit::of_var(aig.max_var);
+        aig.gates.push(Gate { lit, fan_ins: [never, latch.lit] });
+        never = lit;
+    }
+    aig.bads.push(never);
+    Model::from_bytes(write_ascii(&aig).as_bytes()).unwrap()
+}
+
+#[test]
+fn exact_chains_exclude_just_the_states_that_only_excluded_runs_reach() {
+    let (mut compared, mut not_empty) = (0, 0);
+    for seed in seeds(3000) {
+        let model = with_every_latch_in_the_cone(&random_model(seed));
+        let aig = model.aig();
+        let mut options = options(Engine::Crr);
+        // Past the shortest counterexample, windows rightly leave out the runs that have failed.
+        (options.exact, options.bound) =
+            (true, Some(shortest_depth(aig).unwrap_or(9).min(9) as u32));
+        let certificate = check_certificate(&verified(&model, &options, seed), seed);
+        let (_, mut reader) = Reader::open(&certificate[..]).unwrap();
+        let (mut root, mut stage) = (None, 0);
+        let (mut equivalent, mut open): (Vec<Clause>, Vec<Clause>) = Default::default();
+        let (mut all, mut allowed) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(step) = reader.next_step().unwrap() {
+            match step {
+                Step::Exclude { clauses } => {
+                    equivalent.extend(std::mem::replace(&mut open, clauses))
+                }
+                Step::Collapse(kept) => {
+                    let state =
+                        kept.state.iter().rev().fold(0, |bits, &bit| bits << 1 | u32::from(bit));
+                    let live =
+                        |pair: &Pair| equivalent.iter().chain(&open).all(|c| pair.satisfies(c));
+                    let first = |pair: &Pair| pair.is_legal() && (stage > 0 || pair.is_initial());
+                    root = pairs_of(aig, [state])
+                        .find(|p| first(p) && live(p))
+                        .map(|p| p.next_state());
+                    (stage, equivalent, open) = (stage + 1, Vec::new(), Vec::new());
+                }
+                Step::Pqe(step) => {
+                    let roots = || {
+                        let at_root =
+                            |pair: &Pair| root.map_or(pair.is_initial(), |e| pair.state() == e);
+                        all_pairs(aig)
+                            .filter(at_root)
+                            .filter(|p| equivalent.iter().all(|c| p.satisfies(c)))
+                    };
+                    (all, allowed) = if step.window[1].index() == stage + 1 {
+                        let public = roots().filter(|pair| open.iter().all(|c| pair.satisfies(c)));
+                        (successors(aig, roots()), successors(aig, public))
+                    } else {
+                        (
+                            successors(aig, pairs_of(aig, all)),
+                            successors(aig, pairs_of(aig, allowed)),
+                        )
+                    };
+                    let excluded =
+                        all.iter().filter(|&&state| in_cubes(aig, state, &step.excluded));
+                    assert!(
+                        excluded.eq(all.difference(&allowed)),
+                        "seed {seed}, {:?}",
+                        step.window
+                    );
+                    compared += 1;
+                    not_empty += usize::from(all != allowed);
+                }
+                _ => {}
+            }
+        }
+    }
+    assert!(not_empty > 1000 && compared > not_empty + 300, "{not_empty} of {compared}");
+}
+
+#[test]
+fn range_excludes_just_the_states_that_enumeration_does() {
+    let mut reduced = 0;
+    for seed in seeds(4000) {
+        let model = random_model(seed);
+        let aig = model.aig();
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut clause = crr::random_clause(&model, rng.f64(), seed);
+        // A clause may name inputs and gates too.
+        let any_node = AigerLit::from_code(rng.u32(..2 * aig.max_var as u32 + 2));
+        clause.extend(rng.bool().then_some(any_node));
+        let proof = crr::range(&model, &clause, seed % 4 > 0, &Options::default()).unwrap();
+        check_certificate(&proof, seed);
+        let Some(Claim::Range { solution, .. }) = proof.claim else { panic!("seed {seed}") };
+        let next = |pair: Pair| pair.next_state();
+        let range: BTreeSet<_> = all_pairs(aig).map(next).collect();
+        let left: BTreeSet<_> =
+            all_pairs(aig).filter(|pair| pair.satisfies(&clause)).map(next).collect();
+        let allows =
+            |&&state: &&u32| solution.iter().all(|c| Pair::new(aig, state, 0).satisfies(c));
+        assert!(range.iter().filter(allows).eq(&left), "seed {seed}");
+        reduced += usize::from(left != range);
+    }
+    assert!(reduced > 1000, "{reduced}");
 }

@@ -56,10 +56,6 @@ impl Derivation {
         self.literals.len()
     }
 
-    pub fn lemma_count(&self) -> usize {
-        self.ends.len()
-    }
-
     fn parts(&self, lemma: LemmaId) -> (&[Lit], &[LemmaId]) {
         let start = lemma.index().checked_sub(1).map_or((0, 0), |previous| self.ends[previous]);
         let end = self.ends[lemma.index()];

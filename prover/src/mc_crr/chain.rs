@@ -1,0 +1,151 @@
+//! A chain: the range reduction formulas of some clauses C, as the sets D that they exclude.
+
+use crr_checker::{circuit::Circuit, negations, obligation::NodeLists};
+use crr_formats::{certificate::Step, time::Time};
+
+use super::{history::History, stage::Stage, templates::Templates};
+use crate::{
+    pqe::{anchors::AnchorId, query::Effort},
+    search::in_file,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Running,
+    /// It cannot go on at its present precision.
+    Stuck,
+    /// C is P^n-equivalent.
+    Equivalent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    /// True PQE solutions.
+    Exact,
+    /// A successor joins D unless a short search finds a witness.
+    Cubes,
+    /// Widened: each D is the one least cube around those successors.
+    Merged,
+    /// Widened for good: MC_CRR is now PropBack.
+    AllStates,
+}
+
+/// What one step may cost. A rival of the first choice is worth following only while it is cheap.
+const FIRST_CHOICE_ALLOWANCE: Effort = 40_000_000;
+const RIVAL_ALLOWANCE: Effort = 3_000_000;
+
+pub struct Chain {
+    /// G, and last C.
+    pub allowing: Vec<NodeLists>,
+    stage: Time,
+    /// D for each time from the stage.
+    excluded: Vec<NodeLists>,
+    pub good_until: Option<Time>,
+    pub status: Status,
+    pub precision: Precision,
+    pub is_first_choice: bool,
+    /// They wait here until the chain ends, as a certificate has one open chain at a time.
+    pub steps: Vec<Step>,
+    pub widened_steps: usize,
+    pub spent: Effort,
+    /// The frames of all its steps' windows and witnesses, which is what certifying them costs.
+    pub frames_logged: usize,
+    pub history: History,
+    pub templates: Templates,
+    /// Where the latest public witnesses arrived. The next ones start from there.
+    pub allowed: Vec<AnchorId>,
+    /// How far back the latest public witness started, in anchors.
+    pub public_lead: Option<usize>,
+}
+
+impl Chain {
+    pub fn new(circuit: &Circuit, stage: &Stage, clauses: NodeLists, precision: Precision) -> Self {
+        Self {
+            stage: stage.time(),
+            excluded: vec![negations(&clauses)],
+            good_until: None,
+            status: Status::Running,
+            precision,
+            is_first_choice: false,
+            steps: vec![Step::Exclude { clauses: in_file(circuit, &clauses) }],
+            widened_steps: 0,
+            spent: 0,
+            frames_logged: 0,
+            history: History::default(),
+            templates: Templates::new(circuit),
+            allowed: Vec::new(),
+            public_lead: None,
+            allowing: stage.equivalent.iter().cloned().chain([clauses]).collect(),
+        }
+    }
+
+    /// The number of PQE steps so far.
+    pub fn length(&self) -> usize {
+        self.excluded.len() - 1
+    }
+
+    pub fn time(&self) -> Time {
+        self.stage + self.length()
+    }
+
+    pub fn at(&self, time: Time) -> Option<&NodeLists> {
+        self.excluded.get(time.since(self.stage))
+    }
+
+    pub fn latest(&self) -> &NodeLists {
+        &self.excluded[self.length()]
+    }
+
+    /// The number of cubes in the latest set of states.
+    pub fn width(&self) -> usize {
+        if self.length() == 0 { 1 } else { self.latest().len() }
+    }
+
+    pub fn allowance(&self) -> Effort {
+        if self.is_first_choice { FIRST_CHOICE_ALLOWANCE } else { RIVAL_ALLOWANCE }
+    }
+
+    /// Takes the next D. If that is empty, the chain has ended by itself.
+    pub fn advance(&mut self, excluded: NodeLists) {
+        if excluded.is_empty() {
+            self.status = Status::Equivalent;
+        } else {
+            self.excluded.push(excluded);
+        }
+    }
+
+    pub fn has_emptied(&self) -> bool {
+        matches!(self.steps.last(), Some(Step::Pqe(step)) if step.excluded.is_empty())
+    }
+
+    /// Ends the chain at the last time whose D is known to be good, unless it has ended.
+    pub fn close(&mut self) {
+        if self.status == Status::Equivalent {
+            return;
+        }
+        if self.good_until != Some(self.time()) {
+            self.steps.pop();
+            self.excluded.pop();
+        }
+        self.steps.push(Step::Close {});
+        self.status = Status::Equivalent;
+    }
+
+    /// The last resort for a chain that is stuck.
+    pub fn widen(&mut self) {
+        self.status = Status::Running;
+        self.history.stale_steps = 0;
+        self.precision = match self.precision {
+            Precision::Exact | Precision::Cubes => Precision::Merged,
+            Precision::Merged | Precision::AllStates => Precision::AllStates,
+        };
+    }
+
+    /// Merged cubes that take in unreachable bad states will go on doing so. PropBack does better
+    /// with all states, where it can find an invariant.
+    pub fn give_up_merged_cubes(&mut self) {
+        if self.precision == Precision::Merged {
+            self.precision = Precision::AllStates;
+        }
+    }
+}

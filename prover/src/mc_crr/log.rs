@@ -1,0 +1,181 @@
+//! The steps of the certificate, and the answer that they come to.
+
+use std::time::Duration;
+
+use crr_checker::window;
+use crr_formats::{
+    certificate::{Clause, Induction, LevelClauses, Step, Unroll},
+    time::{Level, Time},
+};
+
+use super::{End, Search, chain::Chain};
+use crate::search::{Answer, Finding, in_file};
+
+/// About what it takes to justify and check a step, a node of a frame, and one of PropBack's clauses.
+const TIME_A_STEP: Duration = Duration::from_micros(30);
+const TIME_A_NODE: Duration = Duration::from_nanos(25);
+const TIME_A_CLAUSE: Duration = Duration::from_micros(150);
+
+#[derive(Default)]
+pub struct Log {
+    steps: Vec<Step>,
+    /// Some chain was closed, so the steps say nothing past its time.
+    pub has_horizon: bool,
+    widened: usize,
+    frames: usize,
+    clauses: usize,
+    /// How far the logged facts show ¬bad.
+    good_through: Option<Level>,
+}
+
+impl Search<'_> {
+    pub(super) fn log_step(&mut self, mut step: Step) {
+        match &mut step {
+            Step::Pqe(step) => self.anchors.log_into(step),
+            Step::Close {} => self.log.has_horizon = true,
+            _ => {}
+        }
+        self.log.steps.push(step);
+    }
+
+    fn log_chain(&mut self, chain: Chain) {
+        self.log.widened += chain.widened_steps;
+        self.log.frames += chain.frames_logged;
+        chain.steps.into_iter().for_each(|step| self.log_step(step));
+    }
+
+    pub(super) fn log_equivalent(&mut self, chain: Chain) {
+        self.stage.equivalent.clone_from(&chain.allowing);
+        self.log_chain(chain);
+    }
+
+    pub(super) fn log_abandoned(&mut self, mut chain: Chain) {
+        if self.question.trim {
+            self.log.widened += chain.widened_steps;
+            return;
+        }
+        // A rival that had ended, but was not chosen, must stop short of joining G.
+        if matches!(chain.steps.last(), Some(Step::Close {})) || chain.has_emptied() {
+            chain.steps.pop();
+        }
+        self.log_chain(chain);
+        self.log_step(Step::Abandon {});
+    }
+
+    /// Facts never see D, so they go in at once, ahead of the chains that are waiting to use them.
+    pub(super) fn log_facts(&mut self) {
+        let Some(mut induction) = self.prop_back.take_facts() else { return };
+        induction.levels.retain(|listed| listed.level.covers(self.stage.time()));
+        self.log.good_through = self.prop_back.good_through();
+        if !induction.levels.is_empty() {
+            self.log.clauses += induction.levels.iter().map(|l| l.clauses.len()).sum::<usize>();
+            self.log_step(Step::Induction(induction));
+            self.reserve_for_log();
+        }
+    }
+
+    pub(super) fn reserve_for_log(&self) {
+        // In a race a bound is BMC's to give, and a counterexample needs no log.
+        if !self.question.racing {
+            let waiting = |count: fn(&Chain) -> usize| self.rivals.iter().map(count).sum::<usize>();
+            let steps = self.log.steps.len() + waiting(|chain| chain.steps.len());
+            let nodes =
+                (self.log.frames + waiting(|chain| chain.frames_logged)) * self.circuit.size();
+            let parts =
+                [(TIME_A_STEP, steps), (TIME_A_NODE, nodes), (TIME_A_CLAUSE, self.log.clauses)];
+            self.meter
+                .control
+                .reserve(parts.iter().map(|&(each, count)| each.mul_f64(count as f64)).sum());
+        }
+    }
+
+    pub(super) fn into_answer(mut self, end: End) -> Answer {
+        let stage = self.stage.time();
+        let by_chains = match (self.question.bound, self.log.has_horizon) {
+            (Some(bound), true) => Finding::Bounded(bound),
+            _ => Finding::Safe,
+        };
+        let finding = match end {
+            End::Counterexample(run) => Finding::Unsafe(run),
+            End::Repeated(repeats) => {
+                self.log_step(Step::Loop { repeats });
+                by_chains
+            }
+            End::NoPairLeft => {
+                self.log_at_stage(vec![Vec::new()]);
+                by_chains
+            }
+            End::Collapsed => {
+                self.log_at_stage(in_file(self.circuit, &window::not_bad(self.circuit)));
+                Finding::Bounded(stage)
+            }
+            End::ByFacts if self.log.good_through == Some(Level::Forever) => by_chains,
+            End::ByFacts => self.question.bound.map_or(Finding::Unknown, Finding::Bounded),
+            End::Unfinished if self.question.racing => {
+                return Answer::new(Finding::Unknown, Vec::new());
+            }
+            End::Unfinished => self.best_bound().map_or(Finding::Unknown, Finding::Bounded),
+        };
+        for chain in self.rivals.take_all() {
+            self.log_abandoned(chain);
+        }
+        let steps = if self.question.trim { self.trimmed(&finding) } else { self.log.steps };
+        Answer { widened: self.log.widened, ..Answer::new(finding, steps) }
+    }
+
+    fn log_at_stage(&mut self, clauses: Vec<Clause>) {
+        let from = self.stage.time();
+        self.log_step(Step::Unroll(Unroll { from, frames: vec![clauses], proof: Vec::new() }));
+    }
+
+    /// The deepest time that the steps so far can be brought to show good.
+    fn best_bound(&mut self) -> Option<Time> {
+        let collapsed = self.stage.time().index().checked_sub(1).map(Time::at);
+        let by_facts = match self.log.good_through {
+            Some(Level::Until(time)) => Some(time),
+            _ => None,
+        };
+        let best = collapsed.max(by_facts);
+        // If the kept pair closes a loop, the first choice's chain needs only to be closed.
+        let kept = self.rivals.kept.clone().filter(|kept| self.would_repeat(kept).is_some());
+        let first = self.rivals.first_choice().filter(|first| first.good_until > best);
+        let Some((kept, first)) = kept.zip(first) else { return best };
+        let reached = first.good_until;
+        first.close();
+        let mut chains = self.rivals.take_all();
+        let first = chains.remove(0);
+        chains.into_iter().for_each(|rival| self.log_abandoned(rival));
+        self.log_equivalent(first);
+        let repeats = self.collapse(kept)?;
+        self.log_step(Step::Loop { repeats });
+        reached
+    }
+
+    /// Only the steps that the finding rests on.
+    fn trimmed(&mut self, finding: &Finding) -> Vec<Step> {
+        let claimed = match *finding {
+            Finding::Unsafe(_) | Finding::Unknown => return Vec::new(),
+            Finding::Bounded(bound) => Level::Until(bound),
+            Finding::Safe => Level::Forever,
+        };
+        let steps = std::mem::take(&mut self.log.steps);
+        if self.log.good_through < Some(claimed) {
+            return steps;
+        }
+        // Facts that were logged at a later stage have lost their lower levels, and need its root.
+        if claimed != Level::Forever {
+            return steps
+                .into_iter()
+                .filter(|step| !self.stage.trace.is_empty() || matches!(step, Step::Induction(_)))
+                .collect();
+        }
+        let levels = steps.into_iter().flat_map(|step| match step {
+            Step::Induction(induction) => induction.levels,
+            _ => Vec::new(),
+        });
+        let clauses =
+            levels.filter(|listed| listed.level == claimed).flat_map(|l| l.clauses).collect();
+        let levels = vec![LevelClauses { level: claimed, clauses }];
+        vec![Step::Induction(Induction { depth: 1, levels, base: Vec::new(), step: Vec::new() })]
+    }
+}

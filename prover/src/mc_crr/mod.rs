@@ -1,0 +1,90 @@
+//! `--engine crr`: the paper's MC_CRR, with the corrections in docs/method.md.
+
+mod algorithm;
+mod chain;
+mod history;
+mod log;
+mod recover;
+mod rivals;
+mod stage;
+mod step;
+mod templates;
+mod witnesses;
+
+use crr_checker::circuit::Circuit;
+use crr_formats::{bits::Run, time::Time};
+use fastrand::Rng;
+
+use self::{log::Log, rivals::Rivals, stage::Stage};
+use crate::{
+    control::{Control, Stopped},
+    pdr::PropBack,
+    pqe::{
+        anchors::Anchors,
+        query::{Effort, Halt, Meter, Query},
+    },
+    search::{Answer, Question},
+};
+
+/// The state of a run of MC_CRR.
+struct Search<'a> {
+    question: Question<'a>,
+    circuit: &'a Circuit,
+    meter: &'a Meter<'a>,
+    stage: Stage,
+    /// The chains under way at this stage.
+    rivals: Rivals,
+    /// What the first choices of clauses have cost where they were given up.
+    wasted: Effort,
+    anchors: Anchors,
+    prop_back: PropBack<'a>,
+    log: Log,
+    helper: Query<'a>,
+    rng: Rng,
+}
+
+/// Why the search ends.
+enum End {
+    Counterexample(Run),
+    /// The trace has repeated the state of that time.
+    Repeated(Time),
+    /// The frames before the bound have collapsed, and the last is good.
+    Collapsed,
+    /// G leaves no pair at this stage.
+    NoPairLeft,
+    /// PropBack's clauses alone answer the question.
+    ByFacts,
+    /// It was stopped, or leaves the question to the other engines of a race.
+    Unfinished,
+}
+
+impl From<Stopped> for End {
+    fn from(Stopped: Stopped) -> Self {
+        Self::Unfinished
+    }
+}
+
+impl From<Halt> for End {
+    fn from(_: Halt) -> Self {
+        Self::Unfinished
+    }
+}
+
+pub fn check(question: Question, control: &Control) -> Answer {
+    let (circuit, meter) = (question.circuit, &Meter::new(control));
+    let mut search = Search {
+        question,
+        circuit,
+        meter,
+        stage: Stage::default(),
+        rivals: Rivals::default(),
+        wasted: 0,
+        anchors: Anchors::default(),
+        prop_back: PropBack::new(circuit),
+        log: Log::default(),
+        helper: Query::new(circuit, meter),
+        rng: Rng::with_seed(0),
+    };
+    let Err(end) = search.mc_crr(&mut Query::new(circuit, meter));
+    search.into_answer(end)
+}

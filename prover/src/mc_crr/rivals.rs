@@ -1,0 +1,170 @@
+//! Which clauses to exclude, and recovery from a bad choice.
+//!
+//! The first choice excludes every pair that does not go where the kept pair does. If its chain
+//! grows wide, or runs long with no loop in sight, rivals get turns beside it. Each excludes just
+//! one cube of next states, so that all the other runs are there to serve as witnesses. The first
+//! to end joins G. Only when all are stuck is the first choice widened.
+
+use crr_checker::{circuit::Node, obligation::NodeLists, window::state_cube};
+
+use super::{
+    Search,
+    chain::{Chain, Precision, Status},
+    stage::KeptPair,
+};
+use crate::pqe::query::Effort;
+
+const WIDE: usize = 12;
+const LONG: usize = 32;
+const MOST_RIVALS: usize = 8;
+/// A narrow first choice gets this many times a rival's effort.
+const FAVOUR: Effort = 4;
+/// Once first choices that were given up have cost this much, they are widened instead.
+const WASTE_TOLERATED: Effort = 100_000_000;
+/// The share of the cores that a long and narrow chain claims in a race.
+const WEIGHT_WHEN_DEEP: u32 = 8;
+const DEEP: usize = 256;
+
+#[derive(Default)]
+pub struct Rivals {
+    /// The first choice comes first. A chain is missing while it has its turn.
+    chains: Vec<Option<Chain>>,
+    pub kept: Option<KeptPair>,
+    joined: bool,
+}
+
+pub struct Turn {
+    pub chain: Chain,
+    pub index: usize,
+}
+
+impl Rivals {
+    pub fn put_back(&mut self, index: usize, chain: Chain) {
+        self.chains[index] = Some(chain);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Chain> {
+        self.chains.iter().flatten()
+    }
+
+    pub fn first_choice(&mut self) -> Option<&mut Chain> {
+        self.chains.first_mut()?.as_mut()
+    }
+
+    pub fn take_all(&mut self) -> Vec<Chain> {
+        std::mem::take(&mut self.chains).into_iter().flatten().collect()
+    }
+
+    fn first_choice_ails(&self) -> bool {
+        self.iter()
+            .next()
+            .is_some_and(|first| first.status == Status::Stuck || first.width() > WIDE)
+    }
+}
+
+impl Search<'_> {
+    fn chain(&self, clauses: NodeLists) -> Chain {
+        let precision = if self.question.exact { Precision::Exact } else { Precision::Cubes };
+        Chain::new(self.circuit, &self.stage, clauses, precision)
+    }
+
+    pub(super) fn open_rivals(&mut self, clauses: NodeLists, kept: &KeptPair) {
+        let mut first = self.chain(clauses);
+        first.is_first_choice = true;
+        self.rivals = Rivals {
+            chains: vec![Some(first)],
+            kept: Some(kept.clone()),
+            joined: self.question.exact,
+        };
+    }
+
+    /// One rival for each cube of the first choice's first D, and one for the kept state.
+    fn let_rivals_join(&mut self) {
+        let (Some(first), Some(kept)) = (self.rivals.iter().next(), &self.rivals.kept) else {
+            return;
+        };
+        let aimless = first.length() >= LONG && self.would_repeat(kept).is_none();
+        if self.rivals.joined || !(aimless || self.rivals.first_choice_ails()) {
+            return;
+        }
+        let own: Vec<_> = state_cube(self.circuit, &kept.next).collect();
+        let cubes = first.at(self.stage.time() + 1).filter(|cubes| cubes.len() <= MOST_RIVALS);
+        // With a single cube, its rival would be the first choice over again.
+        let others = cubes.iter().filter(|cubes| cubes.len() > 1).flat_map(|cubes| cubes.iter());
+        let against = |cube: &Vec<Node>| {
+            let next = |node: Node| {
+                self.circuit.latches[node.var() - self.circuit.latch_vars().start].next
+            };
+            Some(self.chain(
+                [cube.iter().map(|&n| next(n).negated_if(!n.is_negated())).collect()].into(),
+            ))
+        };
+        let rivals: Vec<_> = cubes.map(|_| &own).into_iter().chain(others).map(against).collect();
+        self.rivals.chains.extend(rivals);
+        self.rivals.joined = true;
+    }
+
+    /// The chain that may join G. A rival that does puts an end to the first choice, which is
+    /// worth it only if that one ails.
+    fn winner(&self) -> Option<usize> {
+        let rivals_may = self.rivals.first_choice_ails() && self.wasted < WASTE_TOLERATED;
+        self.rivals.iter().position(|chain| {
+            chain.status == Status::Equivalent && (chain.is_first_choice || rivals_may)
+        })
+    }
+
+    /// The chain whose turn it is, or none once there is a winner.
+    pub(super) fn next_turn(&mut self) -> Option<Turn> {
+        self.let_rivals_join();
+        self.announce();
+        // The others would have to start again under the new G. One of them may be about to find
+        // a bug, so they first get their money's worth.
+        let winner = self.winner().and_then(|index| self.rivals.iter().nth(index));
+        let may_run = |chain: &Chain| {
+            let viable =
+                chain.status == Status::Running && (chain.is_first_choice || chain.width() <= WIDE);
+            viable
+                && winner
+                    .is_none_or(|winner| chain.spent < 2 * winner.spent && chain.width() <= WIDE)
+        };
+        let clock = |chain: &Chain| {
+            let favoured = chain.is_first_choice && chain.width() <= WIDE;
+            chain.spent * if favoured { 1 } else { FAVOUR }
+        };
+        let next = self
+            .rivals
+            .iter()
+            .enumerate()
+            .filter(|(_, chain)| may_run(chain))
+            .min_by_key(|(_, c)| clock(c));
+        let index = match next {
+            Some((index, _)) => index,
+            None if winner.is_some() => return None,
+            None => {
+                self.rivals.first_choice()?.widen();
+                0
+            }
+        };
+        Some(Turn { chain: self.rivals.chains[index].take()?, index })
+    }
+
+    /// Logs every chain of this round. The winner's clauses join G.
+    pub(super) fn admit_winner(&mut self) {
+        let index = self.winner().expect("turns end only with a winner");
+        let mut chains = self.rivals.take_all();
+        let winner = chains.remove(index);
+        for loser in chains {
+            self.wasted += if loser.is_first_choice { loser.spent } else { 0 };
+            self.log_abandoned(loser);
+        }
+        self.log_equivalent(winner);
+    }
+
+    /// Tells the race how promising this engine looks, and the clock what its log will cost.
+    fn announce(&self) {
+        if self.rivals.iter().any(|chain| chain.length() >= DEEP && chain.width() <= WIDE) {
+            self.meter.control.claim_share(WEIGHT_WHEN_DEEP);
+        }
+        self.reserve_for_log();
+    }
+}

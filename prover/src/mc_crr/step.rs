@@ -1,0 +1,257 @@
+//! One PQE step of a chain: a quick pass, and on suspicion thorough ones on ever longer windows.
+
+use crr_checker::{formula::Frame, limits::MAX_WINDOW_FRAMES, obligation::NodeLists};
+use crr_formats::certificate::{Pqe, Step};
+
+use super::{
+    End, Search,
+    chain::{Chain, Precision, Status},
+    history::{Block, volume},
+    witnesses::Pass,
+};
+use crate::{
+    pqe::{
+        cubes::{cube_of, free_latches, shape_freeing},
+        exact::{self, Noise},
+        finder::{Finder, Sample},
+        query::{Halt, Query},
+        witness::Witness,
+    },
+    search::in_file,
+};
+
+const MOST_CUBES: usize = 96;
+/// Past this many new witnesses in one pass, the successors left simply join D.
+const MOST_NEW_WITNESSES: usize = 96;
+const LONGEST_WINDOW: usize = 32;
+/// How many neighbours of a new cube are searched for a witness before it takes them in.
+const NEIGHBOURS_REPAIRED: usize = 24;
+/// A D that has had nothing new for this long goes round in circles, on noise.
+const STALE_STEPS: usize = 64;
+
+struct Solution {
+    transitions: usize,
+    blocks: Vec<Block>,
+    witnesses: Vec<Witness>,
+}
+
+impl<'a> Search<'a> {
+    /// Takes H_t out of the scope of the quantifiers, or finds the chain stuck.
+    pub(super) fn solve_pqe(
+        &mut self,
+        chain: &mut Chain,
+        query: &mut Query<'a>,
+    ) -> Result<(), End> {
+        let near_bound =
+            self.question.bound.is_some_and(|bound| bound <= chain.time() + STALE_STEPS);
+        let templates = chain.templates.count();
+        let solved = match chain.precision {
+            Precision::AllStates => Ok(self.all_states()),
+            _ if chain.history.stale_steps >= STALE_STEPS && !near_bound => Err(Halt::Exhausted),
+            Precision::Merged if chain.history.stale_steps > 0 => Err(Halt::Exhausted),
+            Precision::Exact => self.exact_solution(chain, query),
+            Precision::Cubes | Precision::Merged => {
+                self.meter.allowing(chain.allowance(), || self.solution(chain, query))
+            }
+        };
+        match solved {
+            Ok(solution) => self.take(chain, solution, chain.templates.count() - templates),
+            Err(Halt::Stopped) => return Err(End::Unfinished),
+            Err(Halt::Exhausted) => {
+                chain.status = Status::Stuck;
+                // The successors are too many to list, but a bad one among them can still be found.
+                if let Some(run) = self.counterexample_one_step_beyond(chain)? {
+                    return Err(End::Counterexample(run));
+                }
+                if chain.precision == Precision::Exact && chain.is_first_choice {
+                    return Err(self.prop_back_alone());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, chain: &mut Chain, solution: Solution, new_templates: usize) {
+        let Solution { transitions, blocks, witnesses } = solution;
+        let (circuit, end) = (self.circuit, chain.time() + 1);
+        let excluded: NodeLists =
+            blocks.iter().map(|b| cube_of(circuit, &b.state, &b.shape)).collect();
+        chain.steps.push(Step::Pqe(Pqe {
+            window: [end.back(transitions), end],
+            anchors: Vec::new(),
+            d_sequents: witnesses
+                .iter()
+                .map(|w| w.d_sequent(circuit, Frame(transitions), end))
+                .collect(),
+            excluded: in_file(circuit, &excluded),
+            proof: Vec::new(),
+        }));
+        chain.frames_logged +=
+            1 + transitions + witnesses.iter().map(|w| w.inputs.len()).sum::<usize>();
+        chain.widened_steps +=
+            usize::from(matches!(chain.precision, Precision::Merged | Precision::AllStates));
+        chain.templates.age(&witnesses, new_templates);
+        chain.history.record(circuit, &blocks, end);
+        chain.advance(excluded);
+    }
+
+    fn all_states(&self) -> Solution {
+        let every_latch: crr_formats::bits::Bits =
+            self.circuit.latches.iter().map(|_| true).collect();
+        let blocks = vec![Block { state: every_latch.clone(), shape: every_latch }];
+        Solution { transitions: 1, blocks, witnesses: Vec::new() }
+    }
+
+    fn exact_solution(&mut self, chain: &Chain, query: &mut Query<'a>) -> Result<Solution, Halt> {
+        // A public witness runs all the way from the root.
+        if chain.length() + 1 >= MAX_WINDOW_FRAMES {
+            return Err(Halt::Exhausted);
+        }
+        let (circuit, transitions) = (self.circuit, (chain.length() + 1).min(LONGEST_WINDOW));
+        let window = self.window(chain, transitions + 1, chain.time() + 1);
+        let mut finder = Finder::new(query, &window, chain.time() + 1);
+        let (trace, anchors) = (&self.stage.trace, &self.anchors);
+        let setting = crate::pqe::Setting { circuit, trace, anchors, allowing: &chain.allowing };
+        let cubes =
+            exact::solve(&mut finder, &mut self.helper, setting, Noise::Avoided, &mut self.rng)?;
+        let blocks = cubes.iter().map(|cube| Block::of_cube(circuit, cube)).collect();
+        Ok(Solution { transitions, blocks, witnesses: finder.into_needed() })
+    }
+
+    fn solution(&mut self, chain: &mut Chain, query: &mut Query<'a>) -> Result<Solution, Halt> {
+        let mut transitions = chain.templates.reach();
+        let mut best = spent_as_none(self.pass(chain, query, transitions, Pass::Quick))?;
+        let suspicion =
+            best.as_ref().map(|quick| chain.history.suspicion(self.circuit, &quick.blocks));
+        if suspicion
+            .is_some_and(|found| found.is_none_or(|it| !chain.history.is_worth_following(it)))
+        {
+            return best.ok_or(Halt::Exhausted);
+        }
+        let longest = (chain.length() + 1).min(LONGEST_WINDOW);
+        loop {
+            let pass = if transitions >= longest { Pass::Last } else { Pass::Thorough };
+            let thorough = spent_as_none(self.pass(chain, query, transitions, pass))?;
+            if let Some(thorough) = thorough
+                && best.as_ref().is_none_or(|best| thorough.improves_on(best))
+            {
+                suspicion.flatten().iter().for_each(|&suspicion| chain.history.confirm(suspicion));
+                best = Some(thorough);
+            }
+            let cleared =
+                |best: &Solution| chain.history.suspicion(self.circuit, &best.blocks).is_none();
+            if pass == Pass::Last
+                || best.as_ref().is_some_and(cleared)
+                || self.meter.charge(0).is_err()
+            {
+                return best.ok_or(Halt::Exhausted);
+            }
+            transitions = (2 * transitions).min(longest);
+        }
+    }
+
+    /// Covers every successor, by a witness where one is found and otherwise by a cube.
+    fn pass(
+        &mut self,
+        chain: &mut Chain,
+        query: &mut Query<'a>,
+        transitions: usize,
+        pass: Pass,
+    ) -> Result<Solution, Halt> {
+        let end = chain.time() + 1;
+        let window = self.window(chain, transitions + 1, end);
+        let mut finder = Finder::new(query, &window, end);
+        for witness in chain.templates.iter() {
+            if witness.arrival(self.setting(chain), end).index() > 0
+                || !self.circuit.reset_reads_input
+            {
+                finder.add_witness(self.setting(chain), witness.clone());
+            }
+        }
+        let (mut blocks, mut new_witnesses) = (Vec::<Block>::new(), 0);
+        loop {
+            if pass != Pass::Quick || chain.precision == Precision::Merged {
+                finder.query.scatter(&mut self.rng);
+            }
+            let Some(sample) = finder.uncovered()? else {
+                return Ok(Solution { transitions, blocks, witnesses: finder.into_needed() });
+            };
+            let pass = if new_witnesses < MOST_NEW_WITNESSES { pass } else { Pass::Listing };
+            match self.cover(chain, &mut finder, sample, pass)? {
+                Cover::Witness(witness) => {
+                    new_witnesses += 1;
+                    self.adopt(chain, &mut finder, witness);
+                }
+                Cover::Cube(mut block) => {
+                    if chain.precision == Precision::Merged {
+                        blocks.drain(..).for_each(|earlier| block.merge(&earlier));
+                    } else if blocks.len() == MOST_CUBES {
+                        return Err(Halt::Exhausted);
+                    }
+                    finder.add_cube(&cube_of(self.circuit, &block.state, &block.shape));
+                    blocks.push(block);
+                }
+            }
+        }
+    }
+
+    fn cover(
+        &mut self,
+        chain: &mut Chain,
+        finder: &mut Finder<'_, 'a>,
+        sample: Sample,
+        pass: Pass,
+    ) -> Result<Cover, Halt> {
+        if let Some(witness) = self.find_witness(chain, finder, &sample, pass)? {
+            return Ok(Cover::Witness(witness));
+        }
+        let (state, latches) = (sample.successor, self.circuit.latches.len());
+        let mut shape = (chain.precision == Precision::Merged).then(|| shape_freeing(latches, []));
+        // The shapes of the last step mostly hold for this one, which saves a query for each latch.
+        for known in chain.history.latest_shapes().iter().filter(|_| pass == Pass::Quick) {
+            if shape.is_none() && finder.fits(&state, known, &mut self.rng)? {
+                shape = Some(known.clone());
+            }
+        }
+        let shape = match shape {
+            Some(shape) => shape,
+            None => {
+                let neighbours = finder.vary(&state, |_| true, &mut self.rng)?;
+                let was_free =
+                    |latch: usize| chain.history.latest_shapes().iter().any(|shape| shape[latch]);
+                let fresh: Vec<_> =
+                    neighbours.iter().filter(|(latch, _)| !was_free(*latch)).collect();
+                for (_, neighbour) in fresh.into_iter().take(NEIGHBOURS_REPAIRED) {
+                    if let Some(witness) = self.find_witness(chain, finder, neighbour, pass)? {
+                        return Ok(Cover::Witness(witness));
+                    }
+                }
+                shape_freeing(latches, neighbours.into_iter().map(|(latch, _)| latch))
+            }
+        };
+        let single = chain.precision == Precision::Cubes && free_latches(&shape).is_empty();
+        if single && let Some(witness) = self.met_before(chain, &state)? {
+            return Ok(Cover::Witness(witness));
+        }
+        Ok(Cover::Cube(Block { state, shape }))
+    }
+}
+
+enum Cover {
+    Witness(Witness),
+    Cube(Block),
+}
+
+impl Solution {
+    fn improves_on(&self, other: &Self) -> bool {
+        let (own, others) = (volume(&self.blocks), volume(&other.blocks));
+        own < others || self.blocks.len() < other.blocks.len()
+    }
+}
+
+fn spent_as_none<T>(result: Result<T, Halt>) -> Result<Option<T>, Halt> {
+    match result {
+        Err(Halt::Exhausted) => Ok(None),
+        other => other.map(Some),
+    }
+}
