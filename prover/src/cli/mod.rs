@@ -8,6 +8,7 @@ mod hwmcc;
 mod input;
 mod output;
 mod properties;
+mod range;
 mod report;
 mod sby;
 mod watch;
@@ -36,6 +37,7 @@ enum Command {
     Explain(explain::Arguments),
     Properties(properties::Arguments),
     Aiger(aiger::Arguments),
+    Range(range::Arguments),
     Sby(sby::Arguments),
     Hwmcc(hwmcc::Arguments),
     /// Print a script that completes crr's arguments in a shell
@@ -63,6 +65,7 @@ pub fn main() -> ExitCode {
         Command::Explain(arguments) => arguments.run(),
         Command::Properties(arguments) => arguments.run(),
         Command::Aiger(arguments) => arguments.run(),
+        Command::Range(arguments) => arguments.run(),
         Command::Sby(arguments) => arguments.run(),
         Command::Hwmcc(arguments) => arguments.run(),
         Command::Completions { shell } => completions(shell),

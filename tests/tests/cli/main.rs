@@ -6,6 +6,7 @@ mod edge_models;
 mod explain;
 mod export;
 mod faults;
+mod range;
 mod recipes;
 mod verilog;
 
