@@ -15,6 +15,8 @@ pub struct Names {
     pub signals: Vec<Signal>,
     /// The place of each variable that has a name.
     places: HashMap<usize, Place>,
+    /// A latch for each variable that is a next state, negated as that is.
+    latch_after: HashMap<usize, AigerLit>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,10 +39,13 @@ impl Names {
             }
         }
         places.remove(&0);
-        Self { signals, places }
+        let latches = aig.latches.iter();
+        let latch_after =
+            latches.map(|one| (one.next.var(), one.lit.negated_if(one.next.is_negated())));
+        Self { signals, places, latch_after: latch_after.collect() }
     }
 
-    /// As in `!count[2]`. A gate without a name goes by its literal.
+    /// As in `!count[2]`. A gate without a name goes by the latch that it feeds, or its literal.
     pub fn literal(&self, lit: AigerLit) -> String {
         let (name, value) = self.bit(lit);
         if value { name } else { format!("!{name}") }
@@ -81,8 +86,12 @@ impl Names {
     /// The name of the literal's bit, and the value that the literal gives it.
     fn bit(&self, lit: AigerLit) -> (String, bool) {
         let Some(place) = self.places.get(&lit.var()) else {
-            return match lit.var() {
-                0 => ("true".into(), lit == AigerLit::TRUE),
+            return match self.latch_after.get(&lit.var()) {
+                _ if lit.is_constant() => ("true".into(), lit == AigerLit::TRUE),
+                Some(latch) if self.places.contains_key(&latch.var()) => {
+                    let (name, value) = self.bit(latch.negated_if(lit.is_negated()));
+                    (format!("next({name})"), value)
+                }
                 _ => (format!("gate {}", lit.plain()), !lit.is_negated()),
             };
         };
@@ -169,7 +178,7 @@ mod tests {
     use super::*;
 
     fn cube(codes: &[u32]) -> String {
-        let text = "aag 5 1 3 1 1 1\n2\n4 2\n6 2\n8 2\n11\n10\n10 4 2\n\
+        let text = "aag 6 1 3 1 2 1\n2\n4 2\n6 13\n8 2\n11\n10\n10 4 2\n12 6 2\n\
                     i0 go\x1b\nl0 q[0]\nl1 q[1]\nl2 q[2]\no0 idle\n";
         let names = Names::of(Model::from_bytes(text.as_bytes()).unwrap().aig());
         names.cube(codes.iter().copied().map(AigerLit::from_code))
@@ -182,6 +191,7 @@ mod tests {
         assert_eq!(cube(&[6, 3]), "go\u{fffd}=0, q[1]=1");
         assert_eq!(cube(&[4, 5]), "q[0]=1, q[0]=0");
         assert_eq!(cube(&[10, 99]), "gate 98=0, idle=0");
+        assert_eq!(cube(&[12]), "next(q[1])=0");
         assert_eq!(cube(&[]), "any state");
     }
 

@@ -25,7 +25,8 @@ pub fn installed(programs: &[&str]) -> bool {
     let thread = std::thread::current();
     let test = thread.name().unwrap_or("a test");
     // The test harness would hide what `eprintln!` prints.
-    writeln!(io::stderr(), "SKIPPED {test}: {missing} is not installed").unwrap();
+    let notice = format!("SKIPPED {test}: {missing} is not installed\n");
+    io::stderr().write_all(notice.as_bytes()).unwrap();
     false
 }
 

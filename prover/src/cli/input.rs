@@ -16,6 +16,7 @@ use crate::verilog;
 pub struct Input {
     /// An AIGER file (ASCII or binary, plain or gzipped), or Verilog files (.v, .sv)
     #[arg(value_name = "MODEL", required = true, value_hint = ValueHint::FilePath)]
+    #[arg(help_heading = None)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     verilog: verilog::Options,

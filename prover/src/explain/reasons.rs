@@ -97,14 +97,16 @@ impl Explanation {
         if digest.chains > 0 {
             reasons.push(format!(
                 "Range reduction followed {} of runs, in {} with {d_sequents}. A run is dropped \
-                 once another reaches its state no later, so a shortest bug is never lost.",
+                 only once another reaches its state no later, or the bound is reached without a \
+                 failure.",
                 counted(digest.chains, "set"),
                 counted(digest.pqe_steps, "PQE step"),
             ));
         }
         if digest.stage.index() > 0 {
-            let frames = counted(digest.stage.index(), "frame");
-            reasons.push(format!("For the first {frames} one run was left, and it does not fail."));
+            let stage = digest.stage;
+            reasons
+                .push(format!("One run is left up to time {stage}, and it has not failed before."));
         }
         if let Some(repeats) = digest.repeats {
             reasons.push(format!(
