@@ -128,3 +128,10 @@ fn the_model_inside_is_plain_and_well_formed() {
     let packed = with_model(r#""model":{"base64":"H4sIAAAA"},"#);
     assert_unreadable(verify(packed), "must not be compressed");
 }
+
+#[test]
+fn the_manual_s_example_is_verified() {
+    let page = include_str!("../../../docs/certificate.md");
+    let example = page.split("```").nth(1).unwrap().strip_prefix("json").unwrap();
+    assert_eq!(verify(example).unwrap().verdict, crr_checker::Verdict::Safe);
+}

@@ -6,6 +6,7 @@ use crr_checker::{
     obligation::{Judge, Unproved},
     state::{State, circuit_of},
 };
+use crr_formats::certificate::{Auxiliary, AuxiliaryKind};
 
 use crate::{prelude::*, support::design::Design};
 
@@ -112,4 +113,15 @@ fn resets_kept_states_and_a_lone_cube_are_pinned() {
 fn a_goal_that_is_shown_becomes_a_clause() {
     let goals = goals_of(&Draft::safe(WIRE).unroll(0, &["x", "x"]).unroll(5, &["!x, x"]));
     assert_eq!(goals[2..], ["[] ⊢ [3]", "[[3]] ⊢ [2]"]);
+}
+
+#[test]
+fn an_auxiliary_has_a_name_unless_it_is_constant() {
+    let circuit = circuit(&Design::new(GATES));
+    let (mut formula, x, _) = two_variables(&circuit);
+    let kind = AuxiliaryKind::Selector;
+    formula.name(kind, 0, 0, Lit::TRUE);
+    formula.name(kind, 0, 1, !x);
+    let named: Vec<_> = formula.auxiliaries().collect();
+    assert_eq!(named, [(Auxiliary { kind, owner: 0, item: 1 }, !x)]);
 }

@@ -14,6 +14,15 @@ impl Liar<'_> {
         let circuit = self.table.circuit;
         let Some(kept) = self.rng.choice(self.live_pairs()) else { return vec![Vec::new()] };
         let unit = |node: Node| vec![node.having(kept.values.of(node))];
+        // Only a witness that breaks G, or that constraint, can make up for these.
+        let broken = match self.habit {
+            Lie::IgnoreG => self.equivalent.last().and_then(|clause| clause.first()),
+            Lie::IgnoreConstraints => circuit.constraints.first(),
+            _ => None,
+        };
+        if let Some(&node) = broken.filter(|_| self.rng.bool()) {
+            return vec![vec![!node]];
+        }
         match self.rng.u8(..10) {
             0 => vec![Vec::new()],
             1 | 2 => vec![self.random_clause()],

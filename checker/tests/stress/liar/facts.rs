@@ -29,7 +29,7 @@ impl<'a> Liar<'a> {
 
     fn induction(&mut self, mut levels: Vec<LevelClauses>) {
         if self.lies(Lie::DisorderLevels) {
-            self.rng.shuffle(&mut levels);
+            levels.reverse();
         }
         let depth = if self.rng.u8(..3) > 0 { 1 } else { self.rng.usize(..3) };
         self.session.offer(Step::Induction(Induction {
@@ -73,7 +73,7 @@ impl<'a> Liar<'a> {
 
     /// PDR's frames, each the states reached so far, or else an invariant.
     pub fn frames_by_induction(&mut self) {
-        let stretch = usize::from(self.lies(Lie::StretchFact));
+        let stretch = usize::from(self.lies(Lie::StretchFact) || self.lies(Lie::DisorderLevels));
         let (mut reached, mut levels) = (States::new(), Vec::new());
         for (time, pairs) in (self.stage()..).zip(self.layers()) {
             let before = reached.len();

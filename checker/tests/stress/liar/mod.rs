@@ -81,6 +81,8 @@ struct Liar<'a> {
     habit: Lie,
     /// Set for a second try at a step.
     honest: bool,
+    /// Anchors and witnesses are checked apart, so a lie in one must not wait on the other.
+    uses_anchors: bool,
     trace: Vec<usize>,
     /// G, as the liar would have it.
     equivalent: Vec<Vec<Node>>,
@@ -108,9 +110,19 @@ pub fn lie(seed: u64, tally: &mut Tally) -> Option<String> {
     let circuit = circuit_of(model.aig(), &aim).unwrap();
     let table = Table::new(&circuit);
     let session = Session::new(&model, &circuit, &aim, tally);
-    let (trace, equivalent, anchors) = Default::default();
-    let mut liar =
-        Liar { rng, table: &table, session, habit, honest: false, trace, equivalent, anchors };
+    let (honest, trace, equivalent, anchors) = Default::default();
+    let uses_anchors = rng.u8(..3) > 0;
+    let mut liar = Liar {
+        rng,
+        table: &table,
+        session,
+        habit,
+        honest,
+        uses_anchors,
+        trace,
+        equivalent,
+        anchors,
+    };
     for _ in 0..liar.rng.usize(1..8) {
         liar.take_turn();
     }
@@ -127,6 +139,9 @@ impl<'a> Liar<'a> {
             1 => self.frames_by_induction(),
             _ => {
                 if !self.may_collapse() || self.rng.u8(..4) == 0 {
+                    self.chain();
+                }
+                if self.lies(Lie::IgnoreG) {
                     self.chain();
                 }
                 if self.may_collapse() || self.lies(Lie::KeepAnyPair) {

@@ -112,7 +112,7 @@ impl Liar<'_> {
 
     fn d_sequent(&mut self, path: &Path, target: usize, step: &mut Pqe) -> DSequent {
         let (table, last_copy) = (self.table, step.window[1].since(step.window[0]));
-        let anchored = self.rng.usize(..=path.pairs.len());
+        let anchored = if self.uses_anchors { self.rng.usize(..=path.pairs.len()) } else { 0 };
         let from = self.start(path, anchored, &mut step.anchors);
         let frames = path.pairs[anchored..].iter().map(|&at| constants(&table.pairs[at].inputs));
         let mut inputs: Vec<_> = frames.collect();
