@@ -6,12 +6,14 @@ use crr_checker::formula::Lit;
 use crr_formats::time::{Level, Time};
 
 use super::{
-    cube::Cube,
-    engine::{Engine, Found},
+    engine::Engine,
     generalize::Effort,
     obligations::{Obligation, Path},
 };
 use crate::control::{Control, Stopped};
+
+/// What is left of the trouble with an obligation when it moves on to a later time.
+const FADING: f32 = 0.6;
 
 /// How a piece of blocking ended.
 pub enum Progress {
@@ -35,15 +37,10 @@ impl Engine {
         if let Some(obligation) = self.obligations.pop_until(self.frontier) {
             return self.discharge(obligation, deepest, control);
         }
-        let (time, bad) = (self.frontier, self.system.bad);
-        let (frame, system) = self.frame(time);
-        if !frame.allows(system, &[within, &[bad]].concat(), control)? {
-            return Ok(Progress::Cleared);
+        match self.bad_cube(within, control)? {
+            Some(bad) => self.oblige(Path::new(bad, None), self.frontier, 0.0, control),
+            None => Ok(Progress::Cleared),
         }
-        self.found = Found::InSolver(time);
-        let mut lifted = self.lift(&[bad], control)?;
-        lifted.cube = Cube::new([within, &lifted.cube].concat());
-        self.oblige(Path::new(lifted, None), time, 0.0, control)
     }
 
     fn oblige(
@@ -75,7 +72,7 @@ impl Engine {
                 let mut cube = path.cube.to_vec();
                 self.activity.most_active_first(&mut cube);
                 let Some(core) = self.try_block(time, &cube, &cube, control)? else {
-                    let predecessor = self.predecessor(&cube, control)?;
+                    let predecessor = self.predecessor(&cube);
                     let difficulty = obligation.attempts.max(obligation.difficulty);
                     self.obligations.push(obligation);
                     return self.oblige(
@@ -90,8 +87,8 @@ impl Engine {
         };
         // It must be blocked later too. Trying now finds counterexamples beyond the frontier.
         obligation.time = blocked_until + 1;
-        obligation.attempts *= 0.6;
-        obligation.difficulty *= 0.6;
+        obligation.attempts *= FADING;
+        obligation.difficulty *= FADING;
         if deepest.covers(obligation.time + path.length) {
             self.obligations.push(obligation);
         }

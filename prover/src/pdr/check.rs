@@ -12,7 +12,6 @@ use super::{block::Progress, engine::Engine, verdict};
 use crate::{
     control::{Control, Stopped},
     preprocess::{Correspondence, Keep, Merges, System, equal_latches},
-    sat::Gates,
     search::{Answer, Question},
 };
 
@@ -25,8 +24,7 @@ const SEARCH_SHARE: u64 = 4;
 
 pub fn check(question: Question, control: &Control) -> Answer {
     let Ok(mut search) = Search::new(question, control) else { return verdict::unknown() };
-    let result = search.run(control);
-    result.unwrap_or_else(|Stopped| search.best_bound())
+    search.run(control).unwrap_or_else(|Stopped| search.best_bound())
 }
 
 struct Search<'a> {
@@ -84,6 +82,7 @@ impl<'a> Search<'a> {
                 return Ok(verdict::bounded(circuit, merges, engine, engine.frontier));
             }
             engine.frontier = engine.frontier + 1;
+            engine.forget_changes_if_many();
             self.weigh_certification(control);
         }
     }
@@ -100,6 +99,7 @@ impl<'a> Search<'a> {
         (self.correspondence, self.next_turn) = (None, u64::MAX);
         let system = System::new(self.circuit, &merges, Keep::ConeOfInfluence, control)?;
         let old = &self.engine.system;
+        // Starting again loses the clauses, so the gain must be clear.
         if 10 * system.latches.len() < 9 * old.latches.len() || 3 * system.size() < 2 * old.size() {
             self.keep_bound();
             (self.merges, self.engine, self.too_dear) = (merges, Engine::new(system), false);

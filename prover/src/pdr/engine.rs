@@ -1,11 +1,12 @@
 //! The state of PDR, and the one question that it keeps asking: can this cube be entered?
 
-use std::{cmp::Ordering, time::Duration};
+use std::time::Duration;
 
 use crr_checker::formula::Lit;
 use crr_formats::time::{Level, Time};
 
 use super::{
+    activity::Activity,
     cube::Cube,
     examples::{Example, Examples},
     frame_solver::FrameSolver,
@@ -19,11 +20,11 @@ use crate::{
     preprocess::System,
 };
 
-const ACTIVITY_GROWTH: f64 = 1.01;
 /// What a query costs besides its assignments, in assignments.
 const QUERY_OVERHEAD: u64 = 50;
 /// The time to justify and check a clause, for each assignment of an average query.
 const CERTIFICATION_PER_WORK: Duration = Duration::from_nanos(1000);
+const MOST_CHANGES: usize = 1_000_000;
 
 pub struct Engine {
     pub system: System,
@@ -34,7 +35,7 @@ pub struct Engine {
     lifter: Lifter,
     examples: Examples,
     /// Where the pair lies that the last satisfiable query found.
-    pub found: Found,
+    found: Found,
     /// The time being cleared of bad states. No cube is pushed further.
     pub frontier: Time,
     /// The earliest time whose frame has changed since cubes were last pushed.
@@ -42,49 +43,15 @@ pub struct Engine {
     /// No run is bad up to here.
     pub good_through: Option<Level>,
     has_reset_functions: bool,
-    /// The assignments made in queries of blocking, and how many queries there were.
+    /// The assignments made in queries, and how many queries of blocking there were.
     pub work: u64,
     queries: u64,
 }
 
 #[derive(Clone, Copy)]
-pub enum Found {
+enum Found {
     InSolver(Time),
     InExamples(Example),
-}
-
-impl Found {
-    fn value(self, lit: Lit, solvers: &Solvers, examples: &Examples) -> bool {
-        match self {
-            Self::InSolver(time) => solvers.last_asked(time).solver().value(lit),
-            Self::InExamples(example) => examples.value(example, lit),
-        }
-    }
-}
-
-/// By latch, how much it has featured in recent clauses.
-pub struct Activity {
-    scores: Vec<f64>,
-    increment: f64,
-}
-
-impl Activity {
-    pub fn bump(&mut self, cube: &[Lit]) {
-        cube.iter().for_each(|lit| self.scores[lit.var()] += self.increment);
-        self.increment *= ACTIVITY_GROWTH;
-        if self.increment > 1e100 {
-            self.scores.iter_mut().for_each(|score| *score /= self.increment);
-            self.increment = 1.0;
-        }
-    }
-
-    fn compare(&self, left: Lit, right: Lit) -> Ordering {
-        self.scores[right.var()].total_cmp(&self.scores[left.var()]).then(left.cmp(&right))
-    }
-
-    pub fn most_active_first(&self, literals: &mut [Lit]) {
-        literals.sort_unstable_by(|&left, &right| self.compare(left, right));
-    }
 }
 
 impl Engine {
@@ -94,8 +61,8 @@ impl Engine {
             frames: Frames::default(),
             solvers: Solvers::default(),
             obligations: Obligations::default(),
-            activity: Activity { scores: vec![0.0; system.latch_vars().end], increment: 1.0 },
-            lifter: Lifter::new(),
+            activity: Activity::new(system.latch_vars().end),
+            lifter: Lifter::new(&system),
             examples: Examples::new(&system),
             found: Found::InSolver(Time::ZERO),
             frontier: Time::ZERO,
@@ -124,7 +91,7 @@ impl Engine {
     }
 
     /// If `cube`, which has no initial state, cannot be entered at `time`: the part of it that the
-    /// proof needs, in the same order. Otherwise the frame before holds a predecessor.
+    /// proof needs, in the same order. Otherwise a predecessor has been found.
     pub fn try_block(
         &mut self,
         time: Time,
@@ -158,20 +125,48 @@ impl Engine {
 
     /// The value of a latch in the pair just found.
     pub fn found_value(&self, lit: Lit) -> bool {
-        self.found.value(lit, &self.solvers, &self.examples)
+        match self.found {
+            Found::InSolver(time) => self.solvers.last_asked(time).value(lit),
+            Found::InExamples(example) => self.examples.values(example)(lit),
+        }
     }
 
     /// Lifts the pair just found, which makes `target` true.
-    pub fn lift(&mut self, target: &[Lit], control: &Control) -> Result<Lifted, Stopped> {
-        let model = |lit| self.found.value(lit, &self.solvers, &self.examples);
-        let order = |state: &mut [Lit]| self.activity.most_active_first(state);
-        self.lifter.lift(&self.system, model, target, order, control)
+    fn lift(&mut self, target: &[Lit]) -> Lifted {
+        let price = |lit: Lit| self.activity.price(lit);
+        match self.found {
+            Found::InSolver(time) => {
+                let solver = self.solvers.last_asked(time);
+                self.lifter.lift(&self.system, |lit| solver.value(lit), target, price)
+            }
+            Found::InExamples(example) => {
+                self.lifter.lift(&self.system, self.examples.values(example), target, price)
+            }
+        }
     }
 
     /// After `try_block` has failed.
-    pub fn predecessor(&mut self, cube: &[Lit], control: &Control) -> Result<Lifted, Stopped> {
+    pub fn predecessor(&mut self, cube: &[Lit]) -> Lifted {
         let target: Vec<_> = cube.iter().map(|&lit| self.system.next(lit)).collect();
-        self.lift(&target, control)
+        self.lift(&target)
+    }
+
+    /// Some states of the frontier that are bad and in `within`, if there are any.
+    pub fn bad_cube(
+        &mut self,
+        within: &[Lit],
+        control: &Control,
+    ) -> Result<Option<Lifted>, Stopped> {
+        let (frontier, bad) = (self.frontier, self.system.bad);
+        let (frame, system) = self.frame(frontier);
+        let work = frame.solver().work();
+        let is_bad = frame.allows(system, &[within, &[bad]].concat(), control)?;
+        self.work += frame.solver().work() - work;
+        self.found = Found::InSolver(frontier);
+        Ok(is_bad.then(|| {
+            let Lifted { cube, true_inputs } = self.lift(&[bad]);
+            Lifted { cube: Cube::new([within, &cube].concat()), true_inputs }
+        }))
     }
 
     /// An estimate for justifying and checking every clause of the frames.
@@ -180,9 +175,17 @@ impl Engine {
         CERTIFICATION_PER_WORK * u32::try_from(work).unwrap_or(u32::MAX)
     }
 
+    /// Keeps the frames' log of changes from growing with the length of the run.
+    pub fn forget_changes_if_many(&mut self) {
+        if self.frames.changes.len() > MOST_CHANGES + 4 * self.frames.count() {
+            self.frames.changes.clear();
+            self.solvers = Solvers::default();
+        }
+    }
+
     pub fn add_blocked(&mut self, cube: Cube, time: Time) {
         self.examples.exclude(&cube, Level::Until(time));
-        let known_until = self.frames.add(cube, Level::Until(time));
+        let known_until = self.frames.add(cube, time);
         self.earliest_change = self.earliest_change.min(known_until + 1);
     }
 }

@@ -1,19 +1,25 @@
 //! Transitions that earlier queries found, kept to answer later ones.
 //!
 //! Most queries are satisfiable, and those are the dear ones, as they assign a whole cone. So each
-//! model is completed at random, simulated, and stored in a matrix of bits with a row for each
-//! latch. To find a transition into a cube is then to intersect a few rows.
+//! model is completed, simulated, and stored in a matrix of bits with a row for each latch.
+//! To find a transition into a cube is then to intersect a few rows.
 
 use crr_checker::formula::Lit;
 use crr_formats::time::{Level, Time};
 use fastrand::Rng;
 
 use super::frames::Frames;
-use crate::{preprocess::System, sat::Solver};
+use crate::{
+    preprocess::{System, sign},
+    sat::Solver,
+};
 
+/// Each word holds 64 examples. The oldest make way for new ones.
 const MOST_WORDS: usize = 128;
-/// Simulating a gate is about this many times cheaper than assigning a variable.
-const SIMULATION_SPEED: usize = 4;
+/// Over all variables.
+const TOTAL_WORDS: usize = 4_000_000;
+/// A model is of no use until it is simulated. Each of its assignments pays for so many gates.
+const GATES_PER_ASSIGNMENT: usize = 3;
 /// Stands for a pair that no frame has.
 const NEVER: u32 = u32::MAX;
 
@@ -26,7 +32,9 @@ pub struct Examples {
     /// How many words of each row are in use, and the one being filled.
     used: usize,
     newest: usize,
-    /// A row for each latch and input, and one for each latch's next state.
+    /// Word by word, the value of every variable, for lifting.
+    variables: Vec<Vec<u64>>,
+    /// A row for each latch, and one for its next state.
     present: Vec<u64>,
     next: Vec<u64>,
     /// By example: the earliest time whose frame has its state.
@@ -36,14 +44,10 @@ pub struct Examples {
     taken: usize,
     /// The bits of the newest word that are initial pairs.
     initial: u64,
-    /// Assignments seen since the last simulation.
+    /// The gates paid for since the last simulation.
     credit: usize,
     matches: Vec<u64>,
     random: Rng,
-}
-
-fn sign(lit: Lit) -> u64 {
-    u64::from(lit.is_negated()).wrapping_neg()
 }
 
 fn bits(mut word: u64) -> impl Iterator<Item = usize> {
@@ -56,12 +60,13 @@ fn bits(mut word: u64) -> impl Iterator<Item = usize> {
 
 impl Examples {
     pub fn new(system: &System) -> Self {
-        let words = MOST_WORDS.min(4_000_000 / system.input_vars().end).max(1);
+        let words = (TOTAL_WORDS / system.size()).clamp(1, MOST_WORDS);
         Self {
             words,
             used: 0,
             newest: words - 1,
-            present: vec![0; words * system.input_vars().end],
+            variables: vec![Vec::new(); words],
+            present: vec![0; words * system.latch_vars().end],
             next: vec![0; words * system.latch_vars().end],
             earliest: vec![NEVER; 64 * words],
             values: vec![0; system.simulated_size()],
@@ -86,7 +91,7 @@ impl Examples {
         }
         self.initial |= if time == Time::ZERO { mask } else { 0 };
         self.taken += 1;
-        self.credit += model.assignment().len() * SIMULATION_SPEED;
+        self.credit += model.assignment().len() * GATES_PER_ASSIGNMENT;
         if self.taken == 64 || self.credit > self.values.len() + 4 * frames.count() {
             self.simulate(system, frames);
         }
@@ -96,6 +101,10 @@ impl Examples {
         self.newest = (self.newest + 1) % self.words;
         (self.taken, self.initial) = (0, 0);
         self.values[1..system.input_vars().end].fill_with(|| self.random.u64(..));
+        // A latch that no clause names yet is likeliest to stay in the frames at its reset value.
+        for latch in system.latches.iter().filter(|latch| latch.reset.is_constant()) {
+            self.values[latch.lit.var()] = sign(latch.reset);
+        }
     }
 
     fn simulate(&mut self, system: &System, frames: &Frames) {
@@ -103,13 +112,13 @@ impl Examples {
         self.used = self.used.max(self.newest + 1);
         system.simulate(&mut self.values);
         let value = |lit: Lit| self.values[lit.var()] ^ sign(lit);
-        for var in 1..system.input_vars().end {
-            self.present[var * self.words + self.newest] = self.values[var];
-        }
+        self.values[..system.size()].clone_into(&mut self.variables[self.newest]);
         for latch in &system.latches {
+            self.present[latch.lit.var() * self.words + self.newest] = value(latch.lit);
             self.next[latch.lit.var() * self.words + self.newest] = value(latch.next);
         }
-        let all = |literals: &[Lit]| literals.iter().fold(u64::MAX, |all, &lit| all & value(lit));
+        let and = |all: u64, &lit: &Lit| Some(all & value(lit)).filter(|&all| all != 0);
+        let all = |literals: &[Lit]| literals.iter().try_fold(u64::MAX, and).unwrap_or(0);
         let earliest = &mut self.earliest[64 * self.newest..][..64];
         earliest.fill(NEVER);
         let allowed = all(&system.constraints);
@@ -162,9 +171,10 @@ impl Examples {
             .map(Example)
     }
 
-    /// The value of a latch or an input.
-    pub fn value(&self, Example(example): Example, lit: Lit) -> bool {
-        (self.present[lit.var() * self.words + example / 64] ^ sign(lit)) >> (example % 64) & 1 == 1
+    /// The value of each literal.
+    pub fn values(&self, Example(example): Example) -> impl Fn(Lit) -> bool {
+        let words = &self.variables[example / 64][..];
+        move |lit| (words[lit.var()] >> (example % 64) & 1 == 1) != lit.is_negated()
     }
 }
 

@@ -52,7 +52,7 @@ impl FrameSolver {
         if self.gates.needs_focus() || !self.focus.iter().copied().eq(literals.clone()) {
             self.focus.clear();
             self.focus.extend(literals.clone());
-            self.gates.focus(system, literals);
+            self.gates.focus(&system.gates, literals);
         }
     }
 
@@ -77,6 +77,8 @@ impl FrameSolver {
         control: &Control,
     ) -> Result<bool, Stopped> {
         self.focus_on(system, scope.iter().flat_map(|&lit| [lit, system.next(lit)]));
+        // A predecessor close to the cube leaves more of it standing when the two are joined.
+        cube.iter().for_each(|&lit| self.gates.solver.prefer(lit));
         let next: Vec<_> = cube.iter().map(|&lit| system.next(lit)).collect();
         let outside = cube.iter().map(|&lit| !lit);
         Ok(self.gates.solver.solve_with_clause(&next, outside, u64::MAX, control)? == Some(true))

@@ -49,18 +49,11 @@ impl Frames {
     }
 
     /// Adds a cube, and drops those that it covers. Returns the last time at which it is no news.
-    pub fn add(&mut self, cube: Cube, level: Level) -> Time {
-        let top = match level {
-            Level::Until(time) => time.index(),
-            Level::Forever => self.until.len(),
-        };
-        self.until.resize_with(
-            self.until.len().max(top + usize::from(level != Level::Forever)),
-            Vec::new,
-        );
+    pub fn add(&mut self, cube: Cube, time: Time) -> Time {
+        let top = time.index();
+        self.until.resize_with(self.until.len().max(top + 1), Vec::new);
         let mut from = Time::ZERO;
-        let end = self.until.len().min(top + 1);
-        for index in (top.saturating_sub(SUBSUMPTION_REACH)..end).rev() {
+        for index in (top.saturating_sub(SUBSUMPTION_REACH)..=top).rev() {
             let before = self.until[index].len();
             self.until[index].retain(|other| {
                 let covered = cube.covers(other);
@@ -74,20 +67,16 @@ impl Frames {
                 break;
             }
         }
-        match level {
-            Level::Until(time) => self.until[time.index()].push(cube.clone()),
-            Level::Forever => self.forever.push(cube.clone()),
-        }
+        self.until[top].push(cube.clone());
         self.count += 1;
-        self.changes.push(Change { cube, from, level });
+        self.changes.push(Change { cube, from, level: Level::Until(time) });
         from
     }
 
     /// The cubes blocked at `time` have turned out inductive.
     pub fn make_permanent(&mut self, time: Time) {
-        for (cubes, index) in
-            self.until.split_off(time.index().min(self.until.len())).into_iter().zip(time.index()..)
-        {
+        let later = self.until.split_off(time.index().min(self.until.len()));
+        for (cubes, index) in later.into_iter().zip(time.index()..) {
             let (from, level) = (Time::at(index), Level::Forever);
             self.changes.extend(cubes.iter().map(|cube| Change {
                 cube: cube.clone(),

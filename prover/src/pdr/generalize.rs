@@ -1,7 +1,7 @@
 //! Generalisation: dropping the literals of a blocked cube one by one while it stays blocked.
 //!
 //! A state that stands in the way, a counterexample to generalisation (CTG), may itself be
-//! unreachable. Blocking it first costs queries, so that is tried only where blocking is hard.
+//! unreachable. It is then blocked first, the more persistently the harder the cube was to block.
 
 use crr_checker::formula::Lit;
 use crr_formats::time::{Level, Time};
@@ -9,26 +9,33 @@ use crr_formats::time::{Level, Time};
 use super::{cube::Cube, engine::Engine};
 use crate::control::{Control, Stopped};
 
+/// The literals are tried from the least active on, so after a few that must stay, so must the rest.
+const FAILURES_IN_A_ROW: usize = 3;
+/// From this difficulty on, an obstacle's predecessors are blocked too.
+const HARD: f32 = 40.0;
+
 /// How hard to try against the states that stand in the way of dropping a literal.
 #[derive(Clone, Copy)]
 pub struct Effort {
     /// How many are blocked in a row.
-    pub obstacles: usize,
+    obstacles: usize,
     /// How many cubes may be looked at to block one: it, its predecessors, and theirs.
-    pub cubes_each: usize,
+    cubes_each: usize,
 }
 
 impl Effort {
-    pub const PLAIN: Self = Self { obstacles: 0, cubes_each: 0 };
+    const PLAIN: Self = Self { obstacles: 0, cubes_each: 0 };
 
+    /// Grows with the number of times that the cube's successor has failed to be blocked.
     pub fn for_difficulty(difficulty: f32) -> Self {
-        let (low, high) = (10 as f32, 40 as f32);
-        if difficulty < low {
-            Self::PLAIN
-        } else if difficulty < high {
-            Self { obstacles: 2 + ((difficulty - low) / 10.0).min(3.0) as usize, cubes_each: 1 }
-        } else {
-            Self { obstacles: 5, cubes_each: 5 + (difficulty - high).sqrt().sqrt() as usize * 2 }
+        let beyond_hard = difficulty - HARD;
+        Self {
+            obstacles: (2 + difficulty as usize / 10).min(5),
+            cubes_each: if beyond_hard < 0.0 {
+                1
+            } else {
+                5 + 2 * (beyond_hard as usize).isqrt().isqrt()
+            },
         }
     }
 }
@@ -70,14 +77,17 @@ impl Engine {
             }
         }
         let mut needed = Vec::new();
-        while let Some(&candidate) = cube.iter().rev().find(|lit| !needed.contains(*lit)) {
+        let mut failures = 0;
+        while failures < FAILURES_IN_A_ROW {
+            let Some(&candidate) = cube.iter().rev().find(|lit| !needed.contains(*lit)) else {
+                break;
+            };
             let smaller = cube.iter().copied().filter(|&lit| lit != candidate).collect();
-            match self.shrink_until_blocked(time, smaller, &cube, &needed, effort, control)? {
-                Some(blocked) => {
-                    cube = blocked;
-                }
+            match self.widen_until_blocked(time, smaller, &cube, &needed, effort, control)? {
+                Some(blocked) => (cube, failures) = (blocked, 0),
                 None => {
                     needed.push(candidate);
+                    failures += 1;
                 }
             }
         }
@@ -86,7 +96,7 @@ impl Engine {
 
     /// Widens `cube` to take in each predecessor that cannot be blocked, until it is blocked. Gives
     /// up once that would drop a `needed` literal.
-    fn shrink_until_blocked(
+    fn widen_until_blocked(
         &mut self,
         time: Time,
         mut cube: Vec<Lit>,
@@ -97,13 +107,14 @@ impl Engine {
     ) -> Result<Option<Vec<Lit>>, Stopped> {
         let mut obstacles = 0;
         while !self.has_initial_state(&cube, control)? {
+            control.check()?;
             if let Some(core) = self.try_block(time, &cube, scope, control)? {
                 return Ok(Some(core));
             }
             let shared: Vec<_> =
                 cube.iter().copied().filter(|&lit| self.found_value(lit)).collect();
             if obstacles < effort.obstacles && time > Time::at(1) {
-                let obstacle = self.predecessor(&cube, control)?.cube;
+                let obstacle = self.predecessor(&cube).cube;
                 if self.block_within(
                     time.back(1),
                     &obstacle,
@@ -123,7 +134,7 @@ impl Engine {
     }
 
     /// Tries to block `cube` at `time`, looking at no more than `budget` cubes.
-    pub fn block_within(
+    fn block_within(
         &mut self,
         time: Time,
         cube: &[Lit],
@@ -144,7 +155,7 @@ impl Engine {
             if *budget == 0 {
                 return Ok(false);
             }
-            let predecessor = self.predecessor(&cube, control)?.cube;
+            let predecessor = self.predecessor(&cube).cube;
             if !self.block_within(time.back(1), &predecessor, budget, control)? {
                 return Ok(false);
             }

@@ -3,6 +3,7 @@
 //! Frame t is a set of clauses that hold at all times up to t. Bad states are blocked frame by
 //! frame until one frame equals the next, or a bad state is traced back to the reset.
 
+mod activity;
 mod block;
 mod check;
 mod claims;

@@ -43,14 +43,15 @@ pub struct Obligation {
 
 #[derive(Default)]
 pub struct Obligations {
-    queue: BTreeMap<(Time, usize, Reverse<u64>), Obligation>,
+    /// By time, then the furthest from the bad pair first, then the latest.
+    queue: BTreeMap<(Time, Reverse<usize>, Reverse<u64>), Obligation>,
     arrivals: u64,
 }
 
 impl Obligations {
     pub fn push(&mut self, obligation: Obligation) {
         self.arrivals += 1;
-        let rank = obligation.path.length;
+        let rank = Reverse(obligation.path.length);
         self.queue.insert((obligation.time, rank, Reverse(self.arrivals)), obligation);
     }
 

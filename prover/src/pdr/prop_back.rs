@@ -21,14 +21,15 @@ pub struct PropBack<'a> {
     circuit: &'a Circuit,
     /// Made when first needed.
     engine: Option<Engine>,
-    /// What `take_facts` has handed out: the frames' changes, and the level of ¬bad.
+    /// What `take_facts` has handed out: the resets, the frames' changes, and the level of ¬bad.
+    taken_resets: bool,
     taken_changes: usize,
     taken_good: Option<Level>,
 }
 
 impl<'a> PropBack<'a> {
     pub fn new(circuit: &'a Circuit) -> Self {
-        Self { circuit, engine: None, taken_changes: 0, taken_good: None }
+        Self { circuit, engine: None, taken_resets: false, taken_changes: 0, taken_good: None }
     }
 
     /// Either finds a counterexample no deeper than `time`, or strengthens the clauses of that time
@@ -83,10 +84,10 @@ impl<'a> PropBack<'a> {
     /// The clauses that are new or have risen since the last call. Given the earlier ones as facts,
     /// they hold by induction.
     pub fn take_facts(&mut self) -> Option<Induction> {
-        let engine = self.engine.as_ref()?;
+        let engine = self.engine.as_mut()?;
         let mut claims = Claims::new(self.circuit);
         let changes = &engine.frames.changes[self.taken_changes..];
-        if self.taken_changes == 0 && !changes.is_empty() {
+        if !changes.is_empty() && !std::mem::replace(&mut self.taken_resets, true) {
             claims.resets();
         }
         // A cube that has since risen, or been covered, is implied by one that is listed.
@@ -104,6 +105,7 @@ impl<'a> PropBack<'a> {
         if let Some(level) = engine.good_through.filter(|&level| Some(level) > self.taken_good) {
             claims.not_bad(level);
         }
+        engine.forget_changes_if_many();
         (self.taken_changes, self.taken_good) = (engine.frames.changes.len(), engine.good_through);
         claims.into_induction()
     }

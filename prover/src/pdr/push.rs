@@ -27,6 +27,8 @@ impl Engine {
         let mut cubes = self.frames.with_level(Level::Until(time)).to_vec();
         cubes.sort_by_key(|cube| cube.len());
         for cube in cubes {
+            control.check()?;
+            // It may have been covered by one that has been pushed.
             if !self.frames.with_level(Level::Until(time)).contains(&cube) {
                 continue;
             }

@@ -25,6 +25,7 @@ impl Engine {
                 frame.exclude(&spare[place]);
                 chosen.push(spare.remove(place));
             }
+            control.check()?;
             let Some(cube) = chosen.get(shown) else { break };
             goal = cube.iter().map(|&lit| system.next(lit)).collect();
         }

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use crr_formats::time::Time;
 
 use super::{frame_solver::FrameSolver, frames::Frames};
-use crate::{preprocess::System, sat::Gates};
+use crate::{preprocess::System, sat::Solver};
 
 /// The solvers kept have about this many variables between them: some 400 MB.
 const TOTAL_VARIABLES: usize = 2_000_000;
 const MOST_SOLVERS: usize = 1024;
+const LEAST_ROOM: usize = 1000;
 
 struct Slot {
     frame: FrameSolver,
@@ -48,8 +49,8 @@ impl Solvers {
     }
 
     /// The solver as its last query left it.
-    pub fn last_asked(&self, time: Time) -> &FrameSolver {
-        &self.slots[&time].frame
+    pub fn last_asked(&self, time: Time) -> &Solver {
+        self.slots[&time].frame.solver()
     }
 
     fn make_room(&mut self, system: &System) {
@@ -64,7 +65,7 @@ impl Solvers {
 
 impl Slot {
     fn new(time: Time, system: &System, frames: &Frames) -> Self {
-        let mut room = 300;
+        let mut room = LEAST_ROOM;
         let frame = if time == Time::ZERO {
             FrameSolver::initial(system)
         } else {

@@ -3,7 +3,10 @@
 //! The checker merges nothing: it gets each equality as two clauses. So gates that hashing made
 //! one are listed too, after their fan-ins, and each follows by unit propagation.
 
-use crr_checker::circuit::{Circuit, Node};
+use crr_checker::{
+    circuit::{Circuit, Node},
+    formula::Lit,
+};
 use foldhash::HashMap;
 
 use super::{
@@ -62,7 +65,7 @@ fn hashed_twins(circuit: &Circuit, merges: &Merges) -> Vec<Option<Node>> {
     let leaves = graph.leaves(circuit);
     let lits = merges.copy(circuit, &mut graph, &leaves, |_, _| {});
     let mut firsts = HashMap::default();
-    let twin = |(var, lit): (usize, &crr_checker::formula::Lit)| {
+    let twin = |(var, lit): (usize, &Lit)| {
         let node = Node::of_var(var);
         let first: Node = *firsts.entry(lit.var()).or_insert(node.negated_if(lit.is_negated()));
         let fan_ins = circuit.gates[var.checked_sub(leaves.len())?];

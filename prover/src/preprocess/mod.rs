@@ -1,10 +1,12 @@
 //! Makes the circuit smaller for the search. What is merged becomes a fact of the certificate.
 
 mod correspondence;
+mod definitions;
 mod eliminate;
 mod facts;
 mod graph;
 mod guess;
+mod hashed;
 mod merges;
 mod simulate;
 mod structural;
@@ -12,10 +14,12 @@ mod system;
 
 pub use self::{
     correspondence::Correspondence,
+    definitions::{Definitions, Support},
     eliminate::is_subset,
     facts::{Side, needed_facts},
+    hashed::Keep,
     merges::Merges,
-    simulate::Words,
+    simulate::{Words, sign},
     structural::equal_latches,
-    system::{Keep, System},
+    system::System,
 };

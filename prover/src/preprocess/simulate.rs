@@ -1,13 +1,19 @@
 //! Simulation of 64 runs at once, one in each bit of a word.
 
 use crr_checker::circuit::{Circuit, Node};
+use crr_formats::literal::Literal;
+
+/// What turns the word of a variable into that of the literal.
+pub fn sign<Space: Copy>(lit: Literal<Space>) -> u64 {
+    u64::from(lit.is_negated()).wrapping_neg()
+}
 
 /// By variable.
 pub struct Words(pub Vec<u64>);
 
 impl Words {
     pub fn of(&self, node: Node) -> u64 {
-        self.0[node.var()] ^ if node.is_negated() { u64::MAX } else { 0 }
+        self.0[node.var()] ^ sign(node)
     }
 
     /// Time 0. `free` gives the inputs and the uninitialised latches.
