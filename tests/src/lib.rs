@@ -1,2 +1,2 @@
-pub mod small_models;
 pub mod sandbox;
+pub mod small_models;
