@@ -173,8 +173,9 @@ fn jq_may_reformat_a_certificate() {
     for flags in [&["."][..], &["-S", "."], &["-c", "."], &["-a", "--tab", "."]] {
         let path = folder.0.path().join("cert.json");
         let Ok(output) = Command::new("jq").args(flags).arg(path).output() else {
+            assert!(std::env::var_os("CRR_REQUIRE_TOOLS").is_none(), "jq is not installed");
             // Unlike `eprintln!`, this is shown for a test that passes.
-            return io::stderr().write_all(b"skipped: jq is not installed\n").unwrap();
+            return io::stderr().write_all(b"SKIPPED: jq is not installed\n").unwrap();
         };
         folder.write("reformatted.json", output.stdout);
         folder.run("reformatted.json", 0);

@@ -159,9 +159,8 @@ fn a_witness_names_only_frames_of_the_window() {
 
 #[test]
 fn a_witness_gives_every_latch_and_every_input() {
-    // With no latch given, there would be none to compare with the window's.
-    let no_state = idles(trap().witness(Initial(""), &[]));
-    no_state.forged(3, "pqe", WrongWidth { what: "latches", found: 0, expected: 1 });
+    let no_state = trap().witness(Initial(""), &[]);
+    no_state.refused(3, "pqe", WrongWidth { what: "latches", found: 0, expected: 1 });
     let too_many = trap().witness(Initial("0"), &["0 0"]);
     too_many.refused(3, "pqe", WrongWidth { what: "inputs", found: 2, expected: 1 });
 }
