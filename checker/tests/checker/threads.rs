@@ -1,5 +1,7 @@
 //! The first error is the same for every number of threads, and ends the reading.
 
+use std::io::Read;
+
 use crr_checker::{Error, Verified, cause::Flaw};
 
 use crate::{
@@ -86,7 +88,7 @@ fn reading_stops_soon_after_a_false_goal() {
         // The reader takes the file in large pieces, so the end must lie well past the steps.
         let padded = text.replace("\n]}", &format!("{}]}}", " ".repeat(70_000)));
         let mut unread = padded.as_bytes();
-        let found = rejection(crr_checker::verify(&mut unread, &with_jobs(1)));
+        let found = rejection(crr_checker::verify(unread.by_ref(), &with_jobs(1)));
         assert_eq!(found.step, Some(1));
         assert!(!unread.is_empty());
     }

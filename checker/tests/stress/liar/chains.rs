@@ -16,8 +16,10 @@ impl Liar<'_> {
         let unit = |node: Node| vec![node.having(kept.values.of(node))];
         // Only a witness that breaks G, or that constraint, can make up for these.
         let broken = match self.habit {
-            Lie::IgnoreG => self.equivalent.last().and_then(|clause| clause.first()),
-            Lie::IgnoreConstraints => circuit.constraints.first(),
+            lie if lie == Lie::IgnoreG as usize => {
+                self.equivalent.last().and_then(|clause| clause.first())
+            }
+            lie if lie == Lie::IgnoreConstraints as usize => circuit.constraints.first(),
             _ => None,
         };
         if let Some(&node) = broken.filter(|_| self.rng.bool()) {

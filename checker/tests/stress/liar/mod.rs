@@ -28,7 +28,6 @@ use crate::{
 /// The liar looks no further ahead than this.
 const LAST_TIME: usize = 7;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
 enum Lie {
     IgnoreC,
     IgnoreG,
@@ -50,35 +49,14 @@ enum Lie {
     DisorderLevels,
 }
 
-const LIES: [Lie; 18] = {
-    use Lie::*;
-    [
-        IgnoreC,
-        IgnoreG,
-        IgnoreConstraints,
-        IgnoreResets,
-        ArriveLate,
-        ArriveAtTimeZero,
-        StartFromOldRoot,
-        StartFromWindow,
-        ForgetSuccessor,
-        SkipPartOne,
-        MisplaceWindow,
-        OpenSecondChain,
-        TrustAbandoned,
-        EndNoChain,
-        KeepAnyPair,
-        LoopAnywhere,
-        StretchFact,
-        DisorderLevels,
-    ]
-};
+const LIES: usize = Lie::DisorderLevels as usize + 1;
 
 struct Liar<'a> {
     rng: Rng,
     table: &'a Table<'a>,
     session: Session<'a>,
-    habit: Lie,
+    /// The number of a [`Lie`].
+    habit: usize,
     /// Set for a second try at a step.
     honest: bool,
     /// Anchors and witnesses are checked apart, so a lie in one must not wait on the other.
@@ -92,7 +70,7 @@ struct Liar<'a> {
 /// One attempt on one model. Returns a certificate that was verified on the way, if any.
 pub fn lie(seed: u64, tally: &mut Tally) -> Option<String> {
     let (model, mut rng) = (random_model(seed), Rng::with_seed(!seed));
-    let habit = rng.choice(LIES).unwrap();
+    let habit = rng.usize(0..LIES);
     match seed % 8 {
         0 => return outright::counterexamples(&model, &mut rng, tally),
         1 => return outright::ranges(&model, &mut rng, tally),
@@ -152,7 +130,7 @@ impl<'a> Liar<'a> {
     }
 
     fn lies(&mut self, lie: Lie) -> bool {
-        lie == self.habit && !self.honest && self.rng.u8(..4) > 0
+        lie as usize == self.habit && !self.honest && self.rng.u8(..4) > 0
     }
 
     fn stage(&self) -> usize {
