@@ -7,7 +7,7 @@ use std::{
     collections::VecDeque,
     io::Read,
     num::NonZeroUsize,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError},
     thread,
 };
 
@@ -30,6 +30,11 @@ const BATCH: usize = 200_000;
 const SHARE_BYTES: usize = 20_000;
 const MAX_SHARES: usize = 8;
 const MAX_THREADS: usize = 256;
+/// While the threads hold obligations of more than this size, none takes another. Otherwise a few
+/// short steps could have every thread build the largest formula that there may be.
+const MAX_IN_HAND: usize = 16_000_000;
+/// A thread gives back the memory of a batch that was larger than this.
+const MAX_KEPT: usize = 1_000_000;
 
 #[derive(Clone)]
 struct Task {
@@ -48,6 +53,8 @@ struct Shared<'a, R> {
     state: State<'a>,
     steps_read: usize,
     max_shares: usize,
+    /// The size of the obligations that threads are working on.
+    in_hand: usize,
     /// The other shares of long proofs.
     spare: VecDeque<Task>,
     first_fault: Option<(Place, Error)>,
@@ -65,14 +72,23 @@ pub fn check_steps<'a>(
     }
     let circuit = state.circuit;
     let (max_shares, spare) = (jobs.min(MAX_SHARES), VecDeque::new());
-    let shared =
-        Mutex::new(Shared { reader, state, steps_read: 0, max_shares, spare, first_fault: None });
+    let shared = Mutex::new(Shared {
+        reader,
+        state,
+        steps_read: 0,
+        max_shares,
+        in_hand: 0,
+        spare,
+        first_fault: None,
+    });
+    let room = Condvar::new();
+    let work = || work(&shared, &room, circuit, options);
     thread::scope(|scope| {
         for _ in 1..jobs {
             // If the system refuses a thread, the others do its work.
-            let _ = thread::Builder::new().spawn_scoped(scope, || work(&shared, circuit, options));
+            let _ = thread::Builder::new().spawn_scoped(scope, work);
         }
-        work(&shared, circuit, options);
+        work();
     });
     let shared = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
     shared.first_fault.map_or(Ok(shared.state), |(_, error)| Err(error))
@@ -87,17 +103,31 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn work(shared: &Mutex<Shared<impl Read>>, circuit: &Circuit, options: &Options) {
-    let mut tools = (Formula::new(circuit), Propagator::default());
+fn work(shared: &Mutex<Shared<impl Read>>, room: &Condvar, circuit: &Circuit, options: &Options) {
+    let new_tools = || (Formula::new(circuit), Propagator::default());
+    let mut tools = new_tools();
     loop {
-        let batch = lock(shared).next_batch();
+        let (batch, size) = {
+            let waited = room.wait_while(lock(shared), |shared| shared.in_hand > MAX_IN_HAND);
+            let mut shared = waited.unwrap_or_else(PoisonError::into_inner);
+            let batch = shared.next_batch();
+            let size: usize = batch.iter().map(|task| task.posed.0.size).sum();
+            shared.in_hand += size;
+            (batch, size)
+        };
         if batch.is_empty() {
             return;
         }
-        if let Err((place, error)) = batch.iter().try_for_each(|task| task.run(&mut tools, options))
-        {
-            lock(shared).note_fault(place, error);
+        let outcome = batch.into_iter().try_for_each(|task| task.run(&mut tools, options));
+        if size > MAX_KEPT {
+            tools = new_tools();
         }
+        let mut shared = lock(shared);
+        if let Err((place, error)) = outcome {
+            shared.note_fault(place, error);
+        }
+        shared.in_hand -= size;
+        room.notify_all();
     }
 }
 

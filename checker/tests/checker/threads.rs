@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crr_checker::{Error, Verified, cause::Flaw};
+use crr_checker::{Error, Model, Verified, cause::Flaw};
 
 use crate::{
     prelude::*,
@@ -92,4 +92,30 @@ fn reading_stops_soon_after_a_false_goal() {
         assert_eq!(found.step, Some(1));
         assert!(!unread.is_empty());
     }
+}
+
+#[test]
+fn no_thread_reads_on_while_another_holds_a_huge_obligation() {
+    let latches = 4000;
+    let ring: String = (1..=latches).map(|var| format!("{}\n", 2 + 2 * (var % latches))).collect();
+    let model = format!("aig {latches} 0 {latches} 0 0 1\n{ring}2\n");
+    let mut frames = vec![""; 4000];
+    // This false goal lies far enough in for the other thread to have its chance.
+    frames[500] = "()";
+    let draft = Draft::safe(WIRE).unroll(1, &frames);
+    let model = Model::from_bytes(model.as_bytes()).unwrap();
+    let text = certificate_text(&model, &draft.claim, &draft.steps);
+    let padded = text.replace("\n]}", &format!(",{{\"close\":{{}}}}{}]}}", " ".repeat(140_000)));
+    let mut unread = padded.as_bytes();
+    let found = rejection(crr_checker::verify(unread.by_ref(), &with_jobs(2)));
+    assert_eq!(found.cause, false_goal("unrolling", 0));
+    assert!(!unread.is_empty());
+}
+
+#[test]
+fn the_room_that_an_obligation_took_is_given_back() {
+    // The size counts the long clause on every frame, though only the first gets it.
+    let levels = [(until(0), &*"1 ".repeat(20_000))];
+    let draft = Draft::safe("bad 0").induction(1000, &levels).induction(1, &[(Forever, "1")]);
+    assert!(verify_with(1, &draft.text()).is_ok());
 }
