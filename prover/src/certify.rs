@@ -50,7 +50,16 @@ pub fn certify(
         }
     };
     (proof.claim, proof.verdict) = (Some(claim), Some(verdict));
-    with_steps(proof, question.circuit, answer.steps, &answer.justified, options.cores(), control)
+    let bare = proof.counterexample.is_some().then(|| proof.clone());
+    let (circuit, cores) = (question.circuit, options.cores());
+    match (with_steps(proof, circuit, answer.steps, &answer.justified, cores, control)?, bare) {
+        // A counterexample needs none of the log, so it is not lost with it.
+        (None, Some(bare)) => {
+            let steps = bare.counterexample.iter().cloned().map(Step::Counterexample).collect();
+            with_steps(bare, circuit, steps, &[], 1, &Control::default())
+        }
+        (certified, _) => Ok(certified),
+    }
 }
 
 /// Justifies the steps of a proof that has its claim. None if time ran out.

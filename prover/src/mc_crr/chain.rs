@@ -34,6 +34,8 @@ pub enum Precision {
 const FIRST_CHOICE_ALLOWANCE: Effort = 40_000_000;
 const RIVAL_ALLOWANCE: Effort = 3_000_000;
 
+const NARROW: usize = 6;
+
 pub struct Chain {
     /// G, and last C.
     pub allowing: Vec<NodeLists>,
@@ -96,9 +98,10 @@ impl Chain {
         &self.excluded[self.length()]
     }
 
-    /// The number of cubes in the latest set of states.
-    pub fn width(&self) -> usize {
-        if self.length() == 0 { 1 } else { self.latest().len() }
+    /// D has many cubes, and half as many again as when the chain was half as long.
+    pub fn is_spreading(&self) -> bool {
+        let (now, then) = (self.latest().len(), self.excluded[self.length().div_ceil(2)].len());
+        self.length() > 0 && now > NARROW && 2 * now >= 3 * then
     }
 
     pub fn allowance(&self) -> Effort {

@@ -12,8 +12,8 @@ use super::{End, Search, chain::Chain};
 use crate::search::{Answer, Finding, in_file};
 
 /// About what it takes to justify and check a step, a node of a frame, and one of PropBack's clauses.
-const TIME_A_STEP: Duration = Duration::from_micros(30);
-const TIME_A_NODE: Duration = Duration::from_nanos(25);
+const TIME_A_STEP: Duration = Duration::from_micros(15);
+const TIME_A_NODE: Duration = Duration::from_nanos(10);
 const TIME_A_CLAUSE: Duration = Duration::from_micros(150);
 
 #[derive(Default)]

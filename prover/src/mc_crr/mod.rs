@@ -4,6 +4,7 @@ mod algorithm;
 mod chain;
 mod history;
 mod log;
+mod pass;
 mod recover;
 mod rivals;
 mod stage;

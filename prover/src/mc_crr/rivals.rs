@@ -14,7 +14,6 @@ use super::{
 };
 use crate::pqe::query::Effort;
 
-const WIDE: usize = 12;
 const LONG: usize = 32;
 const MOST_RIVALS: usize = 8;
 /// A narrow first choice gets this many times a rival's effort.
@@ -58,7 +57,7 @@ impl Rivals {
     fn first_choice_ails(&self) -> bool {
         self.iter()
             .next()
-            .is_some_and(|first| first.status == Status::Stuck || first.width() > WIDE)
+            .is_some_and(|first| first.status == Status::Stuck || first.is_spreading())
     }
 }
 
@@ -122,13 +121,13 @@ impl Search<'_> {
         let winner = self.winner().and_then(|index| self.rivals.iter().nth(index));
         let may_run = |chain: &Chain| {
             let viable =
-                chain.status == Status::Running && (chain.is_first_choice || chain.width() <= WIDE);
+                chain.status == Status::Running && (chain.is_first_choice || !chain.is_spreading());
             viable
                 && winner
-                    .is_none_or(|winner| chain.spent < 2 * winner.spent && chain.width() <= WIDE)
+                    .is_none_or(|winner| chain.spent < 2 * winner.spent && !chain.is_spreading())
         };
         let clock = |chain: &Chain| {
-            let favoured = chain.is_first_choice && chain.width() <= WIDE;
+            let favoured = chain.is_first_choice && !chain.is_spreading();
             chain.spent * if favoured { 1 } else { FAVOUR }
         };
         let next = self
@@ -162,7 +161,7 @@ impl Search<'_> {
 
     /// Tells the race how promising this engine looks, and the clock what its log will cost.
     fn announce(&self) {
-        if self.rivals.iter().any(|chain| chain.length() >= DEEP && chain.width() <= WIDE) {
+        if self.rivals.iter().any(|chain| chain.length() >= DEEP && !chain.is_spreading()) {
             self.meter.control.claim_share(WEIGHT_WHEN_DEEP);
         }
         self.reserve_for_log();

@@ -7,7 +7,7 @@ use super::{
     End, Search,
     chain::{Chain, Precision, Status},
     history::{Block, volume},
-    witnesses::Pass,
+    pass::{LONGEST_WINDOW, Pass},
 };
 use crate::{
     pqe::{
@@ -23,7 +23,6 @@ use crate::{
 const MOST_CUBES: usize = 96;
 /// Past this many new witnesses in one pass, the successors left simply join D.
 const MOST_NEW_WITNESSES: usize = 96;
-const LONGEST_WINDOW: usize = 32;
 /// How many neighbours of a new cube are searched for a witness before it takes them in.
 const NEIGHBOURS_REPAIRED: usize = 24;
 /// A D that has had nothing new for this long goes round in circles, on noise.
@@ -90,6 +89,47 @@ impl<'a> Search<'a> {
             1 + transitions + witnesses.iter().map(|w| w.inputs.len()).sum::<usize>();
         chain.widened_steps +=
             usize::from(matches!(chain.precision, Precision::Merged | Precision::AllStates));
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "k={} first={} {:?} t={} w={} spent={} tmpl={} seq={:?} D={:?}",
+                self.stage.time(),
+                chain.is_first_choice,
+                chain.precision,
+                end,
+                transitions,
+                self.meter.spent() / 1000,
+                chain.templates.count(),
+                witnesses
+                    .iter()
+                    .map(|w| format!("{:?}+{}", w.origin, w.inputs.len())
+                        .replace("Window { back: ", "W")
+                        .replace(" }", ""))
+                    .take(8)
+                    .collect::<Vec<_>>()
+                    .join(" "),
+                (
+                    blocks.len(),
+                    blocks
+                        .iter()
+                        .take(4)
+                        .map(|b| b
+                            .state
+                            .iter()
+                            .zip(b.shape.iter())
+                            .map(|(v, f)| if *f {
+                                '-'
+                            } else if *v {
+                                '1'
+                            } else {
+                                '0'
+                            })
+                            .take(60)
+                            .collect::<String>())
+                        .collect::<Vec<_>>()
+                        .join(" ")
+                )
+            );
+        } //DBG
         chain.templates.age(&witnesses, new_templates);
         chain.history.record(circuit, &blocks, end);
         chain.advance(excluded);
@@ -119,35 +159,59 @@ impl<'a> Search<'a> {
     }
 
     fn solution(&mut self, chain: &mut Chain, query: &mut Query<'a>) -> Result<Solution, Halt> {
-        let mut transitions = chain.templates.reach();
-        let mut best = spent_as_none(self.pass(chain, query, transitions, Pass::Quick))?;
+        // Templates that are seldom needed may reach far back, so the last step's come first.
+        let (usual, all) = (chain.templates.reach_of_latest(), chain.templates.reach());
+        let mut best = spent_as_none(self.pass(chain, query, Pass::quick(usual)))?;
+        if all > usual && !self.is_clear(chain, best.as_ref()) {
+            best = spent_as_none(self.pass(chain, query, Pass::quick(all)))?.or(best);
+        }
         let suspicion =
             best.as_ref().map(|quick| chain.history.suspicion(self.circuit, &quick.blocks));
         if suspicion
-            .is_some_and(|found| found.is_none_or(|it| !chain.history.is_worth_following(it)))
+            .is_none_or(|found| found.is_some_and(|it| chain.history.is_worth_following(it)))
         {
-            return best.ok_or(Halt::Exhausted);
-        }
-        let longest = (chain.length() + 1).min(LONGEST_WINDOW);
-        loop {
-            let pass = if transitions >= longest { Pass::Last } else { Pass::Thorough };
-            let thorough = spent_as_none(self.pass(chain, query, transitions, pass))?;
-            if let Some(thorough) = thorough
-                && best.as_ref().is_none_or(|best| thorough.improves_on(best))
-            {
-                suspicion.flatten().iter().for_each(|&suspicion| chain.history.confirm(suspicion));
-                best = Some(thorough);
+            for pass in Pass::ladder(all, chain.length() + 1, true) {
+                if let Some(thorough) = spent_as_none(self.pass(chain, query, pass))?
+                    && best.as_ref().is_none_or(|best| thorough.improves_on(best))
+                {
+                    suspicion.flatten().iter().for_each(|&it| chain.history.confirm(it));
+                    best = Some(thorough);
+                }
+                if self.is_clear(chain, best.as_ref()) || self.meter.charge(0).is_err() {
+                    break;
+                }
             }
-            let cleared =
-                |best: &Solution| chain.history.suspicion(self.circuit, &best.blocks).is_none();
-            if pass == Pass::Last
-                || best.as_ref().is_some_and(cleared)
-                || self.meter.charge(0).is_err()
-            {
-                return best.ok_or(Halt::Exhausted);
-            }
-            transitions = (2 * transitions).min(longest);
         }
+        let best = best.ok_or(Halt::Exhausted)?;
+        Ok(self.without_public_witnesses(chain, query, &best)?.unwrap_or(best))
+    }
+
+    fn is_clear(&self, chain: &Chain, solution: Option<&Solution>) -> bool {
+        solution.is_some_and(|found| chain.history.suspicion(self.circuit, &found.blocks).is_none())
+    }
+
+    /// A public witness must be found anew at every step, but an early one serves again. So now
+    /// and then, as windows can grow, see whether early ones would do as well.
+    fn without_public_witnesses(
+        &mut self,
+        chain: &mut Chain,
+        query: &mut Query<'a>,
+        with: &Solution,
+    ) -> Result<Option<Solution>, Halt> {
+        let (available, end) = (chain.length() + 1, chain.time() + 1);
+        let due = available.is_power_of_two() && (4..=4 * LONGEST_WINDOW).contains(&available);
+        if !due || with.witnesses.iter().all(|w| w.arrival(self.setting(chain), end) < end) {
+            return Ok(None);
+        }
+        for pass in Pass::ladder(chain.templates.reach(), available, false) {
+            if let Some(without) = spent_as_none(self.pass(chain, query, pass))?
+                && !with.improves_on(&without)
+            {
+                chain.public_lead = None;
+                return Ok(Some(without));
+            }
+        }
+        Ok(None)
     }
 
     /// Covers every successor, by a witness where one is found and otherwise by a cube.
@@ -155,28 +219,23 @@ impl<'a> Search<'a> {
         &mut self,
         chain: &mut Chain,
         query: &mut Query<'a>,
-        transitions: usize,
         pass: Pass,
     ) -> Result<Solution, Halt> {
-        let end = chain.time() + 1;
+        let (end, transitions) = (chain.time() + 1, pass.transitions);
         let window = self.window(chain, transitions + 1, end);
         let mut finder = Finder::new(query, &window, end);
-        for witness in chain.templates.iter() {
-            if witness.arrival(self.setting(chain), end).index() > 0
-                || !self.circuit.reset_reads_input
-            {
-                finder.add_witness(self.setting(chain), witness.clone());
-            }
+        for witness in chain.templates.within(transitions) {
+            finder.add_witness(self.setting(chain), witness.clone());
         }
         let (mut blocks, mut new_witnesses) = (Vec::<Block>::new(), 0);
         loop {
-            if pass != Pass::Quick || chain.precision == Precision::Merged {
+            if pass.is_thorough() || chain.precision == Precision::Merged {
                 finder.query.scatter(&mut self.rng);
             }
             let Some(sample) = finder.uncovered()? else {
                 return Ok(Solution { transitions, blocks, witnesses: finder.into_needed() });
             };
-            let pass = if new_witnesses < MOST_NEW_WITNESSES { pass } else { Pass::Listing };
+            let pass = if new_witnesses < MOST_NEW_WITNESSES { pass } else { pass.listing() };
             match self.cover(chain, &mut finder, sample, pass)? {
                 Cover::Witness(witness) => {
                     new_witnesses += 1;
@@ -208,7 +267,7 @@ impl<'a> Search<'a> {
         let (state, latches) = (sample.successor, self.circuit.latches.len());
         let mut shape = (chain.precision == Precision::Merged).then(|| shape_freeing(latches, []));
         // The shapes of the last step mostly hold for this one, which saves a query for each latch.
-        for known in chain.history.latest_shapes().iter().filter(|_| pass == Pass::Quick) {
+        for known in chain.history.latest_shapes().iter().filter(|_| !pass.is_thorough()) {
             if shape.is_none() && finder.fits(&state, known, &mut self.rng)? {
                 shape = Some(known.clone());
             }

@@ -5,7 +5,11 @@ use crr_formats::{
     time::Time,
 };
 
-use super::{Search, chain::Chain};
+use super::{
+    Search,
+    chain::Chain,
+    pass::{Pass, Public},
+};
 use crate::pqe::{
     Setting,
     finder::{Finder, Sample},
@@ -14,17 +18,6 @@ use crate::pqe::{
     repair::Repair,
     witness::{Detour, Origin, Witness},
 };
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Pass {
-    /// Only states that are known to be reached count.
-    Listing,
-    /// Also the kind of public witness that served lately.
-    Quick,
-    Thorough,
-    /// As thorough, and no longer window will follow.
-    Last,
-}
 
 const CONFLICTS_FOR_A_REPAIR: u64 = 300;
 /// The most frames of a witness from the root or an anchor.
@@ -59,18 +52,17 @@ impl<'a> Search<'a> {
         if let Some(origin) = self.reached_before(&sample.successor, finder.end) {
             return Ok(Some(Witness::at(origin)));
         }
-        if pass == Pass::Listing {
-            return Ok(None);
-        }
-        if pass != Pass::Quick
+        if pass.is_thorough()
             && let Some(witness) = self.early_witness(chain, finder, sample, pass)?
         {
             return Ok(Some(witness));
         }
-        let further = PUBLIC_LEADS
-            .into_iter()
-            .filter(|&lead| pass != Pass::Quick && Some(lead) != chain.public_lead);
-        for lead in chain.public_lead.into_iter().chain(further).collect::<Vec<_>>() {
+        let mut leads: Vec<_> =
+            chain.public_lead.filter(|_| pass.public != Public::Never).into_iter().collect();
+        if pass.public == Public::Any {
+            leads.extend(PUBLIC_LEADS.into_iter().filter(|&lead| Some(lead) != chain.public_lead));
+        }
+        for lead in leads {
             if let Some(witness) = self.public_witness(chain, finder, sample, lead)? {
                 chain.public_lead = Some(lead);
                 return Ok(Some(witness));
@@ -125,7 +117,8 @@ impl<'a> Search<'a> {
         let mut lags: Vec<_> = met.iter().map(|&time| end.since(time)).chain([1]).collect();
         lags.dedup();
         for lag in lags {
-            for frames in doubling_up_to(transitions.saturating_sub(lag)) {
+            let untried = |frames: &usize| Some(lag + frames) > pass.early_beyond;
+            for frames in doubling_up_to(transitions.saturating_sub(lag)).filter(untried) {
                 let start = (Origin::Window { back: lag + frames }, Some(state_back(lag + frames)));
                 if let Some((_, witness)) = self.repair(chain, finder, sample, start, frames)? {
                     return Ok(Some(witness));
@@ -136,7 +129,7 @@ impl<'a> Search<'a> {
         let near_root =
             |time: Time| time.since(self.stage.time()) <= LONGEST_DETOUR && end.since(time) > 1;
         let times: Vec<_> =
-            met.into_iter().filter(|&time| pass == Pass::Last || near_root(time)).collect();
+            met.into_iter().filter(|&time| pass.is_last || near_root(time)).collect();
         for time in times {
             if let Some(detour) = self.detour_through(chain, &sample.successor, time)? {
                 let detour = self.last_frames_of(detour);

@@ -65,7 +65,13 @@ impl Finder<'_, '_> {
         if free.iter().any(|&latch| self.successor[latch].is_constant()) {
             return Ok(false);
         }
-        self.corners_occur(&having(&self.successor, state), &free, rng)
+        // The shape has been tested before, so one far corner is evidence enough.
+        let mut corner = having(&self.successor, state);
+        for &latch in &free {
+            corner[latch] = corner[latch].negated_if(free.len() <= TESTED_IN_FULL || rng.bool());
+        }
+        corner.retain(|&lit| lit != Lit::TRUE);
+        Ok(free.is_empty() || self.reaches(&corner, CONFLICTS_FOR_A_CORNER)?)
     }
 
     /// Frees one latch after another, of those that `may_free` permits. Each comes with a sample
