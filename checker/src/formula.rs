@@ -112,6 +112,17 @@ impl<'a> Formula<'a> {
         }
     }
 
+    /// Settles at once the gates that a new copy's constants decide. This only saves time: one
+    /// sweep without branches is several times as fast as building them on demand.
+    pub fn fold_constants(&mut self, frame: Frame) {
+        let nodes = &mut self.nodes[frame.0 * self.circuit.size()..];
+        for (fan_ins, var) in self.circuit.gates.iter().zip(self.circuit.latch_vars().end..) {
+            let [left, right] = fan_ins.map(|node| nodes[node.var()].negated_if(node.is_negated()));
+            let (low, high) = (left.min(right), left.max(right));
+            nodes[var] = if (low == Lit::FALSE) | high.is_constant() { low } else { UNBUILT };
+        }
+    }
+
     /// The literal of a node, if it has been built.
     pub fn built(&self, frame: Frame, node: Node) -> Option<Lit> {
         let lit = self.nodes[frame.0 * self.circuit.size() + node.var()];

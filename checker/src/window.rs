@@ -49,6 +49,7 @@ impl Known {
         if let Some([only_cube]) = self.excluded.as_deref() {
             only_cube.iter().for_each(|&node| formula.pin(frame, node));
         }
+        formula.fold_constants(frame);
         if let Some(Root::Resets) = self.root {
             for latch in circuit.latches.iter().filter(|latch| latch.reset != latch.node) {
                 formula.require(frame, &[!latch.node, latch.reset]);

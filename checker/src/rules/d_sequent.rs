@@ -180,6 +180,7 @@ impl Witness {
                 for (&input, lit) in circuit.inputs.iter().zip(lits(formula, sources)) {
                     formula.substitute(frame, input, lit);
                 }
+                formula.fold_constants(frame);
                 conditions.extend(formula.lits(frame, &circuit.constraints));
                 state =
                     circuit.latches.iter().map(|latch| formula.lit(frame, latch.next)).collect();

@@ -14,6 +14,7 @@ use crr_formats::certificate::Proof;
 use super::{
     Cadical, Derivation, Failure,
     derivation::LemmaId,
+    precedent,
     varisat::{Recorder, Varisat},
 };
 use crate::{
@@ -23,7 +24,8 @@ use crate::{
 
 /// The other solvers take longer to start than a step of a deep chain may cost in all. Our own
 /// gives no antecedents, so its lemmas go untrimmed, and must be few.
-const FEW_CONFLICTS: u64 = 24;
+const FEW_CONFLICTS: u64 = 48;
+const QUICK_FORMULA_CLAUSES: usize = 16_000;
 const SMALL_FORMULA_CLAUSES: usize = 4000;
 
 /// What one thread reuses from obligation to obligation.
@@ -32,6 +34,8 @@ pub struct Tools<'a> {
     propagator: Propagator,
     solver: Solver,
     derivation: Rc<RefCell<Derivation>>,
+    /// The latest proof of a join that needed lemmas.
+    precedent: Proof,
 }
 
 struct Finder<'a> {
@@ -42,6 +46,9 @@ struct Finder<'a> {
     recorder: Option<&'a mut Recorder>,
     varisat: Option<Varisat<'a>>,
     cadical: Option<Cadical>,
+    precedent: Option<&'a Proof>,
+    /// The precedent's lemmas that hold. They are in the propagator, so any goal may rest on them.
+    replayed: Vec<LemmaId>,
     goals_shown: usize,
     stopped: bool,
 }
@@ -57,12 +64,23 @@ impl<'a> Tools<'a> {
         let mut solver = Solver::new();
         solver.record_lemmas(true);
         let (propagator, derivation) = Default::default();
-        Self { formula: Formula::new(circuit), propagator, solver, derivation }
+        Self {
+            formula: Formula::new(circuit),
+            propagator,
+            solver,
+            derivation,
+            precedent: Proof::new(),
+        }
+    }
+
+    pub fn forget_precedents(&mut self) {
+        self.precedent.clear();
     }
 
     pub fn prove(&mut self, obligation: &Obligation, control: &Control) -> Result<Proof, Failure> {
         self.propagator.clear();
         let mut recorder = Recorder::new(&self.derivation);
+        let is_join = obligation.name == "join";
         let mut finder = Finder {
             control,
             derivation: &self.derivation,
@@ -71,19 +89,30 @@ impl<'a> Tools<'a> {
             recorder: Some(&mut recorder),
             varisat: None,
             cadical: None,
+            precedent: Some(&self.precedent).filter(|proof| is_join && !proof.is_empty()),
+            replayed: Vec::new(),
             goals_shown: 0,
             stopped: false,
         };
         let posed = obligation.pose(&mut self.formula, &mut finder);
+        let (stopped, goal) = (finder.stopped, finder.goals_shown);
+        drop(finder);
         let derivation = self.derivation.take();
         match posed {
-            Ok(()) => Ok(derivation.trimmed(&self.formula)),
-            Err(Unproved) if finder.stopped => Err(Failure::Stopped),
+            Err(Unproved) if stopped => return Err(Failure::Stopped),
             Err(Unproved) => {
-                let (name, goal) = (obligation.name, finder.goals_shown);
-                Err(Failure::Invalid(format!("{name}, goal {goal} does not hold")))
+                return Err(Failure::Invalid(format!(
+                    "{}, goal {goal} does not hold",
+                    obligation.name
+                )));
             }
+            Ok(()) => {}
         }
+        let proof = derivation.trimmed(&self.formula);
+        if is_join && !proof.is_empty() {
+            self.precedent.clone_from(&proof);
+        }
+        Ok(proof)
     }
 }
 
@@ -92,6 +121,7 @@ impl Quick<'_> {
         &mut self,
         formula: &Formula,
         goal: &[Lit],
+        replayed: &[Vec<Lit>],
         derivation: &mut Derivation,
         control: &Control,
     ) -> Result<Option<Vec<LemmaId>>, Stopped> {
@@ -100,6 +130,7 @@ impl Quick<'_> {
         }
         formula.clauses_from(self.loaded).for_each(|clause| self.solver.add_clause(clause));
         self.loaded = formula.clause_count();
+        replayed.iter().for_each(|lemma| self.solver.add_clause(lemma));
         let assumptions: Vec<_> = goal.iter().map(|&lit| !lit).collect();
         let budget = FEW_CONFLICTS.saturating_sub(self.solver.conflicts());
         if self.solver.solve(&assumptions, budget, control)? != Some(false) {
@@ -113,19 +144,36 @@ impl Quick<'_> {
 }
 
 impl Finder<'_> {
-    fn find(&mut self, formula: &Formula, goal: &[Lit]) -> Result<Option<Vec<LemmaId>>, Stopped> {
+    fn find(
+        &mut self,
+        formula: &mut Formula,
+        goal: &[Lit],
+    ) -> Result<Option<Vec<LemmaId>>, Stopped> {
         self.control.check()?;
         self.propagator.catch_up(formula);
         if self.propagator.implies(goal) {
-            return Ok(Some(Vec::new()));
+            return Ok(Some(self.replayed.clone()));
+        }
+        let mut replayed = Vec::new();
+        if let Some(precedent) = self.precedent.take() {
+            replayed = precedent::that_follow(precedent, formula, self.propagator);
+            let mut derivation = self.derivation.borrow_mut();
+            self.replayed =
+                replayed.iter().map(|lemma| derivation.lemma(lemma.clone(), [])).collect();
+            if self.propagator.implies(goal) {
+                return Ok(Some(self.replayed.clone()));
+            }
+        }
+        if formula.clause_count() <= QUICK_FORMULA_CLAUSES
+            && let Some(quick) = &mut self.quick
+        {
+            let derivation = &mut self.derivation.borrow_mut();
+            match quick.prove(formula, goal, &replayed, derivation, self.control)? {
+                Some(lemmas) => return Ok(Some([&self.replayed[..], &lemmas].concat())),
+                None => self.quick = None,
+            }
         }
         if formula.clause_count() <= SMALL_FORMULA_CLAUSES {
-            if let Some(quick) = &mut self.quick {
-                match quick.prove(formula, goal, &mut self.derivation.borrow_mut(), self.control)? {
-                    Some(lemmas) => return Ok(Some(lemmas)),
-                    None => self.quick = None,
-                }
-            }
             if let Some(recorder) = self.recorder.take() {
                 self.varisat = Some(Varisat::new(recorder));
             }

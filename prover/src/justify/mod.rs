@@ -5,6 +5,7 @@ mod cadical;
 mod derivation;
 mod judge;
 mod naming;
+mod precedent;
 mod varisat;
 
 use std::{sync::Mutex, thread};
@@ -68,6 +69,8 @@ pub fn justify(
             if batch.is_empty() {
                 return;
             }
+            // Batches are cut the same way on every run, but which thread gets one is chance.
+            tools.forget_precedents();
             let line = |(index, step, obligations): Posed| {
                 control.check()?;
                 let open = if justified.contains(&index) { &[][..] } else { &obligations };
