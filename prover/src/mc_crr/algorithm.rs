@@ -11,6 +11,7 @@ use crr_formats::{
 use super::{
     End, Search,
     chain::{Chain, Precision, Status},
+    credit,
     rivals::Turn,
     stage::KeptPair,
 };
@@ -24,7 +25,7 @@ impl<'a> Search<'a> {
     /// MC_CRR: collapses one time frame after another to a single pair.
     pub(super) fn mc_crr(&mut self, finder: &mut Query<'a>) -> Result<Infallible, End> {
         loop {
-            self.meter.control.reached(self.stage.time());
+            self.earn(self.stage.time(), false);
             if let Some(run) = self.bad_root_pair()? {
                 return Err(End::Counterexample(run));
             }
@@ -69,7 +70,7 @@ impl<'a> Search<'a> {
             chain.close();
         } else {
             self.solve_pqe(chain, finder)?;
-            self.meter.control.reached(chain.time());
+            self.earn(chain.time(), chain.is_long_and_narrow());
         }
         Ok(())
     }
@@ -134,7 +135,7 @@ impl<'a> Search<'a> {
         let longer = WINDOWS_FOR_BAD_STATES.iter().map(|&frames| frames.min(available));
         let mut lengths: Vec<_> = std::iter::once(1).chain(longer).collect();
         lengths.dedup();
-        self.meter.allowing(chain.allowance(), || {
+        self.meter.allowing(credit::FOR_BAD_STATES, || {
             for frames in lengths {
                 if !self.has_bad_state(chain, frames)? {
                     return Ok(Some(frames));

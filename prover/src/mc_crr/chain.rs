@@ -30,11 +30,8 @@ pub enum Precision {
     AllStates,
 }
 
-/// What one step may cost. A rival of the first choice is worth following only while it is cheap.
-const FIRST_CHOICE_ALLOWANCE: Effort = 40_000_000;
-const RIVAL_ALLOWANCE: Effort = 3_000_000;
-
 const NARROW: usize = 6;
+const LONG: usize = 32;
 
 pub struct Chain {
     /// G, and last C.
@@ -104,8 +101,10 @@ impl Chain {
         self.length() > 0 && now > NARROW && 2 * now >= 3 * then
     }
 
-    pub fn allowance(&self) -> Effort {
-        if self.is_first_choice { FIRST_CHOICE_ALLOWANCE } else { RIVAL_ALLOWANCE }
+    pub fn is_long_and_narrow(&self) -> bool {
+        self.length() >= LONG
+            && self.latest().len() <= NARROW
+            && self.precision != Precision::AllStates
     }
 
     /// Takes the next D. If that is empty, the chain has ended by itself.

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod chain;
+mod credit;
 mod history;
 mod log;
 mod pass;
@@ -35,8 +36,10 @@ struct Search<'a> {
     stage: Stage,
     /// The chains under way at this stage.
     rivals: Rivals,
-    /// What the first choices of clauses have cost where they were given up.
-    wasted: Effort,
+    /// The latest time that any chain or stage has reached.
+    deepest: Time,
+    /// The steps that have earned credit.
+    paying_steps: Effort,
     anchors: Anchors,
     prop_back: PropBack<'a>,
     log: Log,
@@ -79,7 +82,8 @@ pub fn check(question: Question, control: &Control) -> Answer {
         meter,
         stage: Stage::default(),
         rivals: Rivals::default(),
-        wasted: 0,
+        deepest: Time::ZERO,
+        paying_steps: 0,
         anchors: Anchors::default(),
         prop_back: PropBack::new(circuit),
         log: Log::default(),

@@ -14,12 +14,9 @@ use super::{
 };
 use crate::pqe::query::Effort;
 
-const LONG: usize = 32;
 const MOST_RIVALS: usize = 8;
-/// A narrow first choice gets this many times a rival's effort.
+/// A first choice of one cube gets this many times a rival's effort.
 const FAVOUR: Effort = 4;
-/// Once first choices that were given up have cost this much, they are widened instead.
-const WASTE_TOLERATED: Effort = 100_000_000;
 /// The share of the cores that a long and narrow chain claims in a race.
 const WEIGHT_WHEN_DEEP: u32 = 8;
 const DEEP: usize = 256;
@@ -55,9 +52,10 @@ impl Rivals {
     }
 
     fn first_choice_ails(&self) -> bool {
-        self.iter()
-            .next()
-            .is_some_and(|first| first.status == Status::Stuck || first.is_spreading())
+        self.iter().next().is_some_and(|first| {
+            first.precision == Precision::Cubes
+                && (first.status == Status::Stuck || first.is_spreading())
+        })
     }
 }
 
@@ -82,7 +80,7 @@ impl Search<'_> {
         let (Some(first), Some(kept)) = (self.rivals.iter().next(), &self.rivals.kept) else {
             return;
         };
-        let aimless = first.length() >= LONG && self.would_repeat(kept).is_none();
+        let aimless = first.is_long_and_narrow() && self.would_repeat(kept).is_none();
         if self.rivals.joined || !(aimless || self.rivals.first_choice_ails()) {
             return;
         }
@@ -106,7 +104,7 @@ impl Search<'_> {
     /// The chain that may join G. A rival that does puts an end to the first choice, which is
     /// worth it only if that one ails.
     fn winner(&self) -> Option<usize> {
-        let rivals_may = self.rivals.first_choice_ails() && self.wasted < WASTE_TOLERATED;
+        let rivals_may = self.rivals.first_choice_ails();
         self.rivals.iter().position(|chain| {
             chain.status == Status::Equivalent && (chain.is_first_choice || rivals_may)
         })
@@ -126,9 +124,9 @@ impl Search<'_> {
                 && winner
                     .is_none_or(|winner| chain.spent < 2 * winner.spent && !chain.is_spreading())
         };
+        let favoured = self.rivals.iter().next().is_some_and(|first| first.latest().len() == 1);
         let clock = |chain: &Chain| {
-            let favoured = chain.is_first_choice && !chain.is_spreading();
-            chain.spent * if favoured { 1 } else { FAVOUR }
+            chain.spent * if favoured && !chain.is_first_choice { FAVOUR } else { 1 }
         };
         let next = self
             .rivals
@@ -153,7 +151,6 @@ impl Search<'_> {
         let mut chains = self.rivals.take_all();
         let winner = chains.remove(index);
         for loser in chains {
-            self.wasted += if loser.is_first_choice { loser.spent } else { 0 };
             self.log_abandoned(loser);
         }
         self.log_equivalent(winner);

@@ -20,13 +20,15 @@ use crate::{
     search::in_file,
 };
 
-const MOST_CUBES: usize = 96;
+const MOST_CUBES: usize = 400;
 /// Past this many new witnesses in one pass, the successors left simply join D.
 const MOST_NEW_WITNESSES: usize = 96;
 /// How many neighbours of a new cube are searched for a witness before it takes them in.
 const NEIGHBOURS_REPAIRED: usize = 24;
 /// A D that has had nothing new for this long goes round in circles, on noise.
 const STALE_STEPS: usize = 64;
+
+const SHARE_FOR_IMPROVING: u64 = 8;
 
 struct Solution {
     transitions: usize,
@@ -44,13 +46,20 @@ impl<'a> Search<'a> {
         let near_bound =
             self.question.bound.is_some_and(|bound| bound <= chain.time() + STALE_STEPS);
         let templates = chain.templates.count();
+        // Where successors are many, ask for a bad one before listing them all.
+        if chain.latest().len() > 1
+            && chain.length() <= LONGEST_WINDOW
+            && let Some(run) = self.counterexample_one_step_beyond(chain)?
+        {
+            return Err(End::Counterexample(run));
+        }
         let solved = match chain.precision {
             Precision::AllStates => Ok(self.all_states()),
             _ if chain.history.stale_steps >= STALE_STEPS && !near_bound => Err(Halt::Exhausted),
             Precision::Merged if chain.history.stale_steps > 0 => Err(Halt::Exhausted),
             Precision::Exact => self.exact_solution(chain, query),
             Precision::Cubes | Precision::Merged => {
-                self.meter.allowing(chain.allowance(), || self.solution(chain, query))
+                self.meter.allowing(self.credit(chain), || self.solution(chain, query))
             }
         };
         match solved {
@@ -89,47 +98,6 @@ impl<'a> Search<'a> {
             1 + transitions + witnesses.iter().map(|w| w.inputs.len()).sum::<usize>();
         chain.widened_steps +=
             usize::from(matches!(chain.precision, Precision::Merged | Precision::AllStates));
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "k={} first={} {:?} t={} w={} spent={} tmpl={} seq={:?} D={:?}",
-                self.stage.time(),
-                chain.is_first_choice,
-                chain.precision,
-                end,
-                transitions,
-                self.meter.spent() / 1000,
-                chain.templates.count(),
-                witnesses
-                    .iter()
-                    .map(|w| format!("{:?}+{}", w.origin, w.inputs.len())
-                        .replace("Window { back: ", "W")
-                        .replace(" }", ""))
-                    .take(8)
-                    .collect::<Vec<_>>()
-                    .join(" "),
-                (
-                    blocks.len(),
-                    blocks
-                        .iter()
-                        .take(4)
-                        .map(|b| b
-                            .state
-                            .iter()
-                            .zip(b.shape.iter())
-                            .map(|(v, f)| if *f {
-                                '-'
-                            } else if *v {
-                                '1'
-                            } else {
-                                '0'
-                            })
-                            .take(60)
-                            .collect::<String>())
-                        .collect::<Vec<_>>()
-                        .join(" ")
-                )
-            );
-        } //DBG
         chain.templates.age(&witnesses, new_templates);
         chain.history.record(circuit, &blocks, end);
         chain.advance(excluded);
@@ -170,17 +138,27 @@ impl<'a> Search<'a> {
         if suspicion
             .is_none_or(|found| found.is_some_and(|it| chain.history.is_worth_following(it)))
         {
-            for pass in Pass::ladder(all, chain.length() + 1, true) {
-                if let Some(thorough) = spent_as_none(self.pass(chain, query, pass))?
-                    && best.as_ref().is_none_or(|best| thorough.improves_on(best))
-                {
-                    suspicion.flatten().iter().for_each(|&it| chain.history.confirm(it));
-                    best = Some(thorough);
+            // A solution is at hand, so the search for a better one gets only part of the credit.
+            let share = if best.is_some() {
+                self.credit(chain) / SHARE_FOR_IMPROVING
+            } else {
+                self.credit(chain)
+            };
+            let meter = self.meter;
+            meter.allowing(share, || {
+                for pass in Pass::ladder(all, chain.length() + 1, true) {
+                    if let Some(thorough) = spent_as_none(self.pass(chain, query, pass))?
+                        && best.as_ref().is_none_or(|best| thorough.improves_on(best))
+                    {
+                        suspicion.flatten().iter().for_each(|&it| chain.history.confirm(it));
+                        best = Some(thorough);
+                    }
+                    if self.is_clear(chain, best.as_ref()) || meter.charge(0).is_err() {
+                        break;
+                    }
                 }
-                if self.is_clear(chain, best.as_ref()) || self.meter.charge(0).is_err() {
-                    break;
-                }
-            }
+                Ok::<_, Halt>(())
+            })?;
         }
         let best = best.ok_or(Halt::Exhausted)?;
         Ok(self.without_public_witnesses(chain, query, &best)?.unwrap_or(best))

@@ -53,7 +53,8 @@ impl<'a> Meter<'a> {
 
     /// Runs `work`, which is exhausted once it has taken so much effort.
     pub fn allowing<T>(&self, effort: Effort, work: impl FnOnce() -> T) -> T {
-        let outer = self.limit.replace(self.spent().saturating_add(effort));
+        let outer = self.limit.get();
+        self.limit.set(outer.min(self.spent().saturating_add(effort)));
         let result = work();
         self.limit.set(outer);
         result
