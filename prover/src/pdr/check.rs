@@ -23,7 +23,13 @@ const HEAD_START: u64 = 200_000;
 const SEARCH_SHARE: u64 = 4;
 
 pub fn check(question: Question, control: &Control) -> Answer {
-    let Ok(mut search) = Search::new(question, control) else { return verdict::unknown() };
+    check_with_head_start(question, HEAD_START, control)
+}
+
+pub fn check_with_head_start(question: Question, head_start: u64, control: &Control) -> Answer {
+    let Ok(mut search) = Search::new(question, head_start, control) else {
+        return verdict::unknown();
+    };
     search.run(control).unwrap_or_else(|Stopped| search.best_bound())
 }
 
@@ -43,12 +49,13 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(
         Question { circuit, bound, .. }: Question<'a>,
+        head_start: u64,
         control: &Control,
     ) -> Result<Self, Stopped> {
         let merges = equal_latches(circuit, control)?;
         let engine = Engine::new(System::new(circuit, &merges, Keep::ConeOfInfluence, control)?);
         let deepest = bound.map_or(Level::Forever, Level::Until);
-        let (correspondence, next_turn) = (None, HEAD_START);
+        let (correspondence, next_turn) = (None, head_start);
         Ok(Self {
             circuit,
             deepest,
@@ -92,7 +99,7 @@ impl<'a> Search<'a> {
             Some(correspondence) => correspondence,
             unmade => unmade.insert(Correspondence::new(self.circuit, control)?),
         };
-        self.next_turn = 2 * self.engine.work;
+        self.next_turn = 2 * self.engine.work.max(HEAD_START);
         let Some(merges) = correspondence.advance(self.next_turn / SEARCH_SHARE, control)? else {
             return Ok(());
         };

@@ -19,6 +19,8 @@ mod prop_back;
 mod push;
 mod shrink;
 mod solvers;
+#[cfg(test)]
+mod tests;
 mod verdict;
 
 pub use self::{check::check, prop_back::PropBack};
