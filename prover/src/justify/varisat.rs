@@ -1,7 +1,12 @@
 //! varisat on a growing formula. varisat-checker checks each of its steps as it is made, and tells
 //! us the antecedents, which is what trimming needs.
 
-use std::{cell::RefCell, rc::Rc};
+use std::{
+    cell::{Cell, RefCell},
+    panic::{self, AssertUnwindSafe},
+    rc::Rc,
+    sync::Once,
+};
 
 use crr_checker::formula::{Formula, Lit};
 use foldhash::HashMap;
@@ -82,6 +87,10 @@ impl<'a> Varisat<'a> {
 
     /// The lemmas from which the goal follows. Without them, the solver is of no further use.
     pub fn prove(&mut self, formula: &Formula, goal: &[Lit]) -> Option<Vec<LemmaId>> {
+        unless_it_panics(|| self.load_and_solve(formula, goal))?
+    }
+
+    fn load_and_solve(&mut self, formula: &Formula, goal: &[Lit]) -> Option<Vec<LemmaId>> {
         let mut literals = Vec::new();
         for clause in formula.clauses_from(self.loaded) {
             literals.clear();
@@ -92,4 +101,23 @@ impl<'a> Varisat<'a> {
         self.solver.assume(&goal.iter().map(|&lit| theirs(!lit)).collect::<Vec<_>>());
         matches!(self.solver.solve(), Ok(false)).then(|| self.conclusion.take())?
     }
+}
+
+/// In incremental use varisat 0.2.2 now and then fails its own check of a step, and panics. The
+/// steps before it were checked, and another solver can take over, so the user need not be told.
+fn unless_it_panics<T>(work: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
+    static QUIET_HOOK: Once = Once::new();
+    QUIET_HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !EXPECTED.get() {
+                report(info);
+            }
+        }));
+    });
+    EXPECTED.set(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    EXPECTED.set(false);
+    result.ok()
 }
