@@ -125,3 +125,16 @@ fn an_auxiliary_has_a_name_unless_it_is_constant() {
     let named: Vec<_> = formula.auxiliaries().collect();
     assert_eq!(named, [(Auxiliary { kind, owner: 0, item: 1 }, !x)]);
 }
+
+#[test]
+fn one_sweep_settles_what_a_copy_s_constants_decide() {
+    let design = Design::new(GATES);
+    let circuit = circuit(&design);
+    let node = |name| circuit.node(design.lit(name)).unwrap();
+    let (mut formula, ..) = two_variables(&circuit);
+    let frame = formula.add_frame(None);
+    formula.substitute(frame, node("x"), Lit::TRUE);
+    formula.fold_constants(frame);
+    let built = ["xx", "no", "zero", "xy", "one"].map(|name| formula.built(frame, node(name)));
+    assert_eq!(built, [Some(Lit::TRUE), Some(Lit::FALSE), Some(Lit::FALSE), None, None]);
+}
