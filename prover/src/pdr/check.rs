@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// A bound is offered at a time-out only if justifying it should take about this long, or less.
-const LONGEST_CERTIFICATION: Duration = Duration::from_millis(700);
+const LONGEST_CERTIFICATION: Duration = Duration::from_millis(500);
 /// The search's work, in assignments, before signal correspondence first has a turn.
 const HEAD_START: u64 = 200_000;
 /// The search does so many times the work of signal correspondence.
@@ -70,6 +70,7 @@ impl<'a> Search<'a> {
 
     fn run(&mut self, control: &Control) -> Result<Answer, Stopped> {
         loop {
+            self.weigh_certification(control);
             if self.engine.work >= self.next_turn {
                 self.look_for_merges(control)?;
             }
@@ -90,7 +91,6 @@ impl<'a> Search<'a> {
             }
             engine.frontier = engine.frontier + 1;
             engine.forget_changes_if_many();
-            self.weigh_certification(control);
         }
     }
 
@@ -116,10 +116,10 @@ impl<'a> Search<'a> {
 
     fn weigh_certification(&mut self, control: &Control) {
         let estimate = self.engine.certification_time();
-        if !self.too_dear {
-            control.reserve(estimate.min(LONGEST_CERTIFICATION) / 2);
-        }
-        if estimate > LONGEST_CERTIFICATION / 2 {
+        if estimate <= LONGEST_CERTIFICATION && !self.too_dear {
+            // The grace after a time-out covers the rest.
+            control.reserve(estimate / 2);
+        } else {
             self.keep_bound();
             self.too_dear = true;
         }
@@ -132,6 +132,9 @@ impl<'a> Search<'a> {
             Some(Level::Forever) => self.engine.frontier,
             None => return,
         };
+        // A leap in the estimate comes from the time just cleared.
+        let leapt = self.engine.certification_time() > 2 * LONGEST_CERTIFICATION;
+        let bound = bound.back(usize::from(leapt));
         if !self.too_dear && self.fallback.as_ref().is_none_or(|(kept, _)| bound > *kept) {
             self.fallback =
                 Some((bound, verdict::bounded(self.circuit, &self.merges, &self.engine, bound)));

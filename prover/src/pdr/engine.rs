@@ -23,7 +23,7 @@ use crate::{
 /// What a query costs besides its assignments, in assignments.
 const QUERY_OVERHEAD: u64 = 50;
 /// The time to justify and check a clause, for each assignment of an average query.
-const CERTIFICATION_PER_WORK: Duration = Duration::from_nanos(1000);
+const CERTIFICATION_PER_WORK: Duration = Duration::from_nanos(1500);
 const MOST_CHANGES: usize = 1_000_000;
 
 pub struct Engine {
@@ -46,6 +46,8 @@ pub struct Engine {
     /// The assignments made in queries, and how many queries of blocking there were.
     pub work: u64,
     queries: u64,
+    /// What it took to show that the last time cleared has no bad pair.
+    clearing_work: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -72,6 +74,7 @@ impl Engine {
             system,
             work: 0,
             queries: 0,
+            clearing_work: 0,
         }
     }
 
@@ -161,7 +164,11 @@ impl Engine {
         let (frame, system) = self.frame(frontier);
         let work = frame.solver().work();
         let is_bad = frame.allows(system, &[within, &[bad]].concat(), control)?;
-        self.work += frame.solver().work() - work;
+        let work = frame.solver().work() - work;
+        self.work += work;
+        if !is_bad {
+            self.clearing_work = work;
+        }
         self.found = Found::InSolver(frontier);
         Ok(is_bad.then(|| {
             let Lifted { cube, true_inputs } = self.lift(&[bad]);
@@ -171,7 +178,8 @@ impl Engine {
 
     /// An estimate for justifying and checking every clause of the frames.
     pub fn certification_time(&self) -> Duration {
-        let work = self.frames.count() as u64 * (self.work / self.queries.max(1));
+        let work =
+            self.frames.count() as u64 * (self.work / self.queries.max(1)) + self.clearing_work;
         CERTIFICATION_PER_WORK * u32::try_from(work).unwrap_or(u32::MAX)
     }
 
