@@ -72,15 +72,10 @@ impl Engine {
                 let mut cube = path.cube.to_vec();
                 self.activity.most_active_first(&mut cube);
                 let Some(core) = self.try_block(time, &cube, &cube, control)? else {
-                    let predecessor = self.predecessor(&cube);
+                    let longer = Path::new(self.predecessor(&cube), Some(path));
                     let difficulty = obligation.attempts.max(obligation.difficulty);
                     self.obligations.push(obligation);
-                    return self.oblige(
-                        Path::new(predecessor, Some(path)),
-                        time.back(1),
-                        difficulty,
-                        control,
-                    );
+                    return self.oblige(longer, time.back(1), difficulty, control);
                 };
                 self.learn(time, core, Effort::for_difficulty(obligation.difficulty), control)?
             }

@@ -19,8 +19,8 @@ use crate::{
 const LONGEST_CERTIFICATION: Duration = Duration::from_millis(500);
 /// The search's work, in assignments, before signal correspondence first has a turn.
 const HEAD_START: u64 = 200_000;
-/// The search does so many times the work of signal correspondence.
-const SEARCH_SHARE: u64 = 4;
+/// The search does so many times the work of signal correspondence, by that one's next turn.
+const SEARCH_SHARE: u64 = 8;
 
 pub fn check(question: Question, control: &Control) -> Answer {
     check_with_head_start(question, HEAD_START, control)
@@ -55,14 +55,13 @@ impl<'a> Search<'a> {
         let merges = equal_latches(circuit, control)?;
         let engine = Engine::new(System::new(circuit, &merges, Keep::ConeOfInfluence, control)?);
         let deepest = bound.map_or(Level::Forever, Level::Until);
-        let (correspondence, next_turn) = (None, head_start);
         Ok(Self {
             circuit,
             deepest,
             merges,
             engine,
-            correspondence,
-            next_turn,
+            correspondence: None,
+            next_turn: head_start,
             fallback: None,
             too_dear: false,
         })

@@ -9,7 +9,7 @@ use crr_formats::time::{Level, Time};
 use super::{cube::Cube, engine::Engine};
 use crate::control::{Control, Stopped};
 
-/// The literals are tried from the least active on, so after a few that must stay, so must the rest.
+/// The literals are tried from the least active on, so after a few that stay the rest will too.
 const FAILURES_IN_A_ROW: usize = 3;
 /// From this difficulty on, an obstacle's predecessors are blocked too.
 const HARD: f32 = 40.0;
@@ -115,12 +115,8 @@ impl Engine {
                 cube.iter().copied().filter(|&lit| self.found_value(lit)).collect();
             if obstacles < effort.obstacles && time > Time::at(1) {
                 let obstacle = self.predecessor(&cube).cube;
-                if self.block_within(
-                    time.back(1),
-                    &obstacle,
-                    &mut { effort.cubes_each },
-                    control,
-                )? {
+                let mut budget = effort.cubes_each;
+                if self.block_within(time.back(1), &obstacle, &mut budget, control)? {
                     obstacles += 1;
                     continue;
                 }

@@ -33,7 +33,7 @@ impl<'a> PropBack<'a> {
     }
 
     /// Either finds a counterexample no deeper than `time`, or strengthens the clauses of that time
-    /// until no pair in the cubes `within` is bad. Given all states, it also looks for an invariant.
+    /// until no pair in the cubes `within` is bad. Given all states, it also pushes clauses.
     pub fn block_bad_states(
         &mut self,
         within: &[Vec<Node>],

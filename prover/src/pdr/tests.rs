@@ -43,14 +43,17 @@ fn twins(seed: u64) -> Aig {
             signals.push(and(&mut aig, left, right));
         }
         for &lit in &signals[..LATCHES] {
-            let reset =
-                if lit == signals[0] && seed % 7 == 0 { lit } else { pick(&[AigerLit::FALSE]) };
+            let reset = if lit == signals[0] && seed.is_multiple_of(7) {
+                lit
+            } else {
+                pick(&[AigerLit::FALSE])
+            };
             aig.latches.push(Latch { lit, next: pick(&signals[LATCHES..]), reset });
         }
         outputs.push([signals[1], pick(&signals)]);
     }
     aig.bads = vec![and(&mut aig, outputs[0][0], !outputs[1][0])];
-    aig.constraints.extend(Some(outputs[0][1]).filter(|_| seed % 3 == 0));
+    aig.constraints.extend(Some(outputs[0][1]).filter(|_| seed.is_multiple_of(3)));
     aig
 }
 
