@@ -72,11 +72,13 @@ pub fn with_steps(
     control: &Control,
 ) -> Result<Option<Proof>, Error> {
     let state = State::new(proof.model.aig(), circuit, proof.claim.as_ref().expect("it is set"));
+    let started = std::time::Instant::now();
     match justify(state, steps, justified, cores, control) {
         Ok(done) => Ok(Some(Proof {
             lines: done.lines,
             steps: done.counts,
             vacuous: done.vacuous,
+            time_to_justify: started.elapsed(),
             ..proof
         })),
         Err(Failure::Stopped) => Ok(None),

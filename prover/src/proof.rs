@@ -1,6 +1,9 @@
 //! What a run has found, with its certificate.
 
-use std::io::{self, Write};
+use std::{
+    io::{self, Write},
+    time::Duration,
+};
 
 use crr_formats::{
     bits::Run,
@@ -44,6 +47,8 @@ pub struct Proof {
     /// For a safe verdict under `exportable`: with ¬bad, these clauses are inductive.
     #[doc(hidden)]
     pub invariant: Option<Vec<Clause>>,
+    #[doc(hidden)]
+    pub time_to_justify: Duration,
     pub(crate) model: Model,
     pub(crate) lines: Vec<String>,
 }
@@ -60,6 +65,7 @@ impl Proof {
             claim: None,
             counterexample: None,
             invariant: None,
+            time_to_justify: Duration::ZERO,
             model: model.clone(),
             lines: Vec::new(),
         }

@@ -16,6 +16,20 @@ use crate::{
     justify::{Cadical, Derivation},
 };
 
+/// A deep unrolling is a huge formula with few conflicts, so whatever visits all of it must be rare:
+/// restarts, new phases, and inprocessing until the conflicts have become many.
+const OPTIONS: [(&str, i32); 9] = [
+    ("lucky", 0),
+    ("walk", 0),
+    ("rephase", 0),
+    ("stabilize", 0),
+    ("chrono", 0),
+    ("phase", 0),
+    ("restartint", 50),
+    ("elimint", 20_000),
+    ("inprobeint", 1000),
+];
+
 pub struct Unroller<'a> {
     formula: Formula<'a>,
     solver: Cadical,
@@ -25,7 +39,7 @@ pub struct Unroller<'a> {
 impl<'a> Unroller<'a> {
     pub fn new(circuit: &'a Circuit, control: &Control) -> Self {
         let derivation = Rc::default();
-        let solver = Cadical::new(&derivation, &[("lucky", 0)], control);
+        let solver = Cadical::new(&derivation, &OPTIONS, control);
         Self { formula: Formula::new(circuit), solver, derivation }
     }
 

@@ -32,6 +32,9 @@ pub struct Budget {
     /// Do not run the checker. The certificate is complete all the same
     #[arg(long)]
     pub no_verify: bool,
+    /// Say how long the justification took. For crr-bench only
+    #[arg(long, hide = true)]
+    timings: bool,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -67,6 +70,9 @@ impl Budget {
     ) -> anyhow::Result<Option<Certified>> {
         let progress = watch.search_line();
         let proof = search()?;
+        if self.timings {
+            eprintln!("seconds to justify: {}", proof.time_to_justify.as_secs_f64());
+        }
         let Some(verdict) = proof.verdict else { return Ok(None) };
         let certificate = certificate.filled(|file| proof.write_certificate(file))?;
         drop(progress);
