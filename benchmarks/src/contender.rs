@@ -87,7 +87,7 @@ fn abc(script: &str, model: &Model, timeout: u32) -> anyhow::Result<Row> {
     let folder = tempfile::tempdir()?;
     fs::copy(&model.path, folder.path().join("model.aig"))?;
     let mut command = Command::new("timeout");
-    command.current_dir(&folder).args([&(timeout + 2).to_string(), "berkeley-abc", "-c"]);
+    command.current_dir(&folder).args([&(timeout + 10).to_string(), "berkeley-abc", "-c"]);
     command.arg(format!("&r model.aig; &put; fold; strash; {script} -T {timeout}"));
     let Finished { code, output, seconds, peak_megabytes } = measure(command)?;
     if code == Some(127) {

@@ -12,7 +12,7 @@ use crr_formats::{
 };
 
 use crate::{
-    Error, Options, Proof, Verdict,
+    Error, Proof, Verdict,
     control::Control,
     justify::{Failure, justify},
     search::{Answer, Finding, Question},
@@ -24,7 +24,6 @@ pub fn certify(
     question: Question,
     properties: &[usize],
     mut answer: Answer,
-    options: &Options,
     control: &Control,
 ) -> Result<Option<Proof>, Error> {
     let properties = properties.to_vec();
@@ -51,7 +50,7 @@ pub fn certify(
     };
     (proof.claim, proof.verdict) = (Some(claim), Some(verdict));
     let bare = proof.counterexample.is_some().then(|| proof.clone());
-    let (circuit, cores) = (question.circuit, options.cores());
+    let (circuit, cores) = (question.circuit, question.cores);
     match (with_steps(proof, circuit, answer.steps, &answer.justified, cores, control)?, bare) {
         // A counterexample needs none of the log, so it is not lost with it.
         (None, Some(bare)) => {

@@ -112,6 +112,10 @@ impl Control {
         self.reserved_micros.store(certification.as_micros() as u64, Relaxed);
     }
 
+    pub fn time_left(&self) -> Option<Duration> {
+        Some(self.deadline?.saturating_duration_since(Instant::now()))
+    }
+
     /// How long this engine has run: in a race its turns, and otherwise all since `started`.
     pub fn own_time(&self, started: Instant) -> Duration {
         self.seat.as_ref().map_or_else(|| started.elapsed(), |seat| seat.time_held())

@@ -24,7 +24,7 @@ enum Outcome {
 }
 
 pub fn check(question: Question, control: &Control) -> Answer {
-    let mut base = Bmc::new(question.circuit, control);
+    let mut base = Bmc::new(question, control);
     match search(question, &mut base, control) {
         Ok(Outcome::Counterexample(run)) => Answer::new(Finding::Unsafe(run), Vec::new()),
         Ok(Outcome::Inductive { depth, step }) if !control.is_overtaken() => {
@@ -41,7 +41,11 @@ pub fn check(question: Question, control: &Control) -> Answer {
             }));
             answer
         }
-        _ => base.into_answer(),
+        Err(Stopped) => {
+            base.settle_for_what_fits();
+            base.into_answer()
+        }
+        Ok(_) => base.into_answer(),
     }
 }
 

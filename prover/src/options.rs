@@ -52,6 +52,9 @@ pub struct Options {
     /// Conclude "safe" only from an inductive invariant, which Certifaiger can check.
     pub exportable: bool,
     pub monitor: Monitor,
+    /// All the effort that MC_CRR may spend before it widens. It lets tests widen on small models.
+    #[doc(hidden)]
+    pub credit: Option<u64>,
 }
 
 impl Options {

@@ -40,6 +40,8 @@ pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
         exportable: options.exportable,
         exact: options.exact,
         racing: false,
+        cores: options.cores(),
+        credit: options.credit,
     };
     let engine = match options.engine {
         Engine::Auto if options.exact => Engine::Crr,
@@ -48,13 +50,13 @@ pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
     let answers = match (vacuous(question.circuit, &control), engine) {
         (Some(answer), Engine::Auto) => vec![(Engine::Kind, answer)],
         (Some(answer), named) => vec![(named, answer)],
-        (None, Engine::Auto) => race(question, options.cores(), &control),
+        (None, Engine::Auto) => race(question, &control),
         (None, named) => vec![(named, named.search(question, &control))],
     };
     let control = control.for_justifying();
     for (engine, answer) in answers {
         let undecided = Proof::undecided(model, engine);
-        if let Some(proof) = certify(undecided, question, &properties, answer, options, &control)? {
+        if let Some(proof) = certify(undecided, question, &properties, answer, &control)? {
             return Ok(proof);
         }
     }

@@ -14,9 +14,9 @@ const ENTRANTS: [(Engine, u32); 4] =
     [(Engine::Pdr, 12), (Engine::Bmc, 6), (Engine::Crr, 1), (Engine::Kind, 2)];
 
 /// The answers, best first: the first to decide, then the bounds of those that were stopped.
-pub fn race(question: Question, cores: usize, control: &Control) -> Vec<(Engine, Answer)> {
+pub fn race(question: Question, control: &Control) -> Vec<(Engine, Answer)> {
     let question = Question { trim: true, racing: true, ..question };
-    let seats = Turns::seats(cores, &ENTRANTS.map(|(_, weight)| weight));
+    let seats = Turns::seats(question.cores, &ENTRANTS.map(|(_, weight)| weight));
     let answers = Mutex::new(Vec::new());
     thread::scope(|scope| {
         for ((engine, _), seat) in ENTRANTS.into_iter().zip(seats) {

@@ -16,6 +16,10 @@ pub struct Question<'a> {
     pub exact: bool,
     /// The other engines are at work too, so none need stand in for another.
     pub racing: bool,
+    /// For justifying and checking.
+    pub cores: usize,
+    /// In place of the credit that MC_CRR would earn.
+    pub credit: Option<u64>,
 }
 
 pub enum Finding {

@@ -18,8 +18,10 @@ use crate::{
 
 /// A deep unrolling is a huge formula with few conflicts, so whatever visits all of it must be rare:
 /// restarts, new phases, and inprocessing until the conflicts have become many.
-const OPTIONS: [(&str, i32); 9] = [
+const OPTIONS: [(&str, i32); 10] = [
     ("lucky", 0),
+    // A new frame's variables must not outrank those that the conflicts so far have bumped.
+    ("reverse", 1),
     ("walk", 0),
     ("rephase", 0),
     ("stabilize", 0),

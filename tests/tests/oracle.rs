@@ -111,6 +111,16 @@ fn mc_crr_agrees_with_search_and_seldom_widens() {
 }
 
 #[test]
+fn mc_crr_agrees_with_search_when_it_must_widen() {
+    for (credit, trim) in [(0, false), (150, true), (600, false), (2500, false), (10_000, true)] {
+        let mut options = options(Engine::Crr);
+        (options.credit, options.trim) = (Some(credit), trim);
+        let proofs = compare_with_search(options, 800);
+        assert!(proofs.iter().any(|proof| proof.widened > 0), "credit {credit}");
+    }
+}
+
+#[test]
 fn mc_crr_agrees_with_search_when_exact_trimmed_or_exportable() {
     for variant in 0..3 {
         let mut options = options(Engine::Crr);

@@ -33,10 +33,12 @@ impl Search<'_> {
     /// What the chain's next PQE step may cost.
     pub(super) fn credit(&self, chain: &Chain) -> Effort {
         let each = FOR_EACH_STEP + FOR_EACH_STEP_AND_NODE * self.circuit.size() as Effort;
-        let earned = AT_THE_START + each * self.paying_steps;
+        let earned = self.question.credit.unwrap_or(AT_THE_START + each * self.paying_steps);
         let left = earned.saturating_sub(self.meter.spent());
         match chain.precision {
-            Precision::Merged => (earned + FOR_MERGED_CUBES).saturating_sub(self.meter.spent()),
+            Precision::Merged => {
+                (earned + FOR_MERGED_CUBES.min(earned)).saturating_sub(self.meter.spent())
+            }
             _ if chain.is_first_choice => left.min(AT_THE_START / 2),
             _ => left.min(FOR_A_RIVALS_STEP),
         }

@@ -1,7 +1,9 @@
 //! The command line, driven from a shell, alone and with the tools around it.
 #![cfg(unix)]
 
+mod certs;
 mod check;
+mod deep;
 mod edge_models;
 mod explain;
 mod export;

@@ -1,0 +1,67 @@
+//! MC_CRR on deep bugs. These tests count steps. Time is the benchmark's business.
+
+use crr_tests::sandbox::Sandbox;
+use serde_json::Value;
+
+fn check(code: i32, path: &str, options: &str) -> Value {
+    let name = path.rsplit('/').next().unwrap();
+    let report = Sandbox::with(&[path]).json(code, &format!("crr check {name} {options}"));
+    assert_eq!(
+        (&report["verified"], &report["steps"]["widened"]),
+        (&true.into(), &0.into()),
+        "{path}"
+    );
+    report
+}
+
+fn count(report: &Value, kind: &str) -> u64 {
+    report["steps"][kind].as_u64().unwrap()
+}
+
+#[test]
+fn one_chain_follows_each_family_to_its_bug() {
+    for family in ["counter", "lock", "reset", "data", "timer"] {
+        let report = check(10, &format!("tests/models/deep/{family}-2000.aig"), "--engine crr");
+        assert_eq!(report["depth"], 2000, "{family}");
+        assert!((2000..3000).contains(&count(&report, "pqe")), "{family}: {report}");
+        assert_eq!(count(&report, "unreachability_clauses"), 0, "{family}");
+    }
+}
+
+#[test]
+fn just_below_the_bug_one_chain_and_a_loop_are_the_proof() {
+    for family in ["counter", "lock", "reset", "data"] {
+        let path = format!("tests/models/deep/{family}-2000.aig");
+        let report = check(20, &path, "--engine crr --bound 1999");
+        assert_eq!(report["bound"], 1999, "{family}");
+        assert_eq!((count(&report, "pqe"), count(&report, "collapses")), (1999, 1), "{family}");
+        assert!(count(&report, "d_sequents") >= 1998, "{family}");
+    }
+}
+
+#[test]
+fn where_no_state_repeats_every_frame_collapses() {
+    let report = check(20, "tests/models/deep/timer-200.aig", "--engine crr --bound 25");
+    assert_eq!((&report["bound"], count(&report, "collapses")), (&25.into(), 25));
+}
+
+#[test]
+fn a_rival_chain_finds_the_bug_that_the_first_choice_spreads_over() {
+    let report = check(10, "benchmarks/deep/fifo-10000.aig", "--engine crr --trim");
+    assert_eq!((&report["depth"], count(&report, "pqe")), (&10_000.into(), 0));
+}
+
+#[test]
+fn chains_stay_precise_on_the_verilog_families() {
+    for family in ["dma", "pipeline", "serial", "watchdog"] {
+        let report =
+            check(20, &format!("benchmarks/deep/{family}-10000.aig"), "--engine crr --bound 200");
+        assert!((200..220).contains(&count(&report, "pqe")), "{family}: {report}");
+    }
+}
+
+#[test]
+fn in_a_race_mc_crr_wins_the_deep_bug_and_logs_only_the_counterexample() {
+    let report = check(10, "tests/models/deep/timer-2000.aig", "--jobs 1");
+    assert_eq!((&report["engine"], count(&report, "pqe")), (&"crr".into(), 0));
+}
