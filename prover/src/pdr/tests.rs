@@ -71,8 +71,16 @@ fn every_answer_on_a_merged_circuit_holds_on_the_original() {
         merged_by_solver += usize::from(circuit.latches.iter().any(|latch| is_news(latch.node)));
 
         let bound = (seed % 2 == 0).then_some(Time::at(2));
-        let question =
-            Question { circuit, bound, trim: true, exact: false, racing: false, exportable: false };
+        let question = Question {
+            circuit,
+            bound,
+            trim: true,
+            exact: false,
+            racing: false,
+            exportable: false,
+            cores: 1,
+            credit: None,
+        };
         let answer = check_with_head_start(question, 0, &control);
         let claim = match answer.finding {
             Finding::Safe => Claim::Safe { properties: vec![0] },
