@@ -47,6 +47,7 @@ pub struct Chain {
     pub steps: Vec<Step>,
     pub widened_steps: usize,
     pub spent: Effort,
+    pub spent_unwidened: Effort,
     /// The frames of all its steps' windows and witnesses, which is what certifying them costs.
     pub frames_logged: usize,
     pub history: History,
@@ -69,6 +70,7 @@ impl Chain {
             steps: vec![Step::Exclude { clauses: in_file(circuit, &clauses) }],
             widened_steps: 0,
             spent: 0,
+            spent_unwidened: 0,
             frames_logged: 0,
             history: History::default(),
             templates: Templates::new(circuit),
@@ -137,6 +139,7 @@ impl Chain {
     pub fn widen(&mut self) {
         self.status = Status::Running;
         self.history.stale_steps = 0;
+        self.spent_unwidened = self.spent;
         self.precision = match self.precision {
             Precision::Exact | Precision::Cubes => Precision::Merged,
             Precision::Merged | Precision::AllStates => Precision::AllStates,

@@ -81,7 +81,11 @@ impl Search<'_> {
             return;
         };
         let aimless = first.is_long_and_narrow() && self.would_repeat(kept).is_none();
-        if self.rivals.joined || !(aimless || self.rivals.first_choice_ails()) {
+        // Starting again with other clauses pays only if there is far to go.
+        if self.rivals.joined
+            || self.bound_is_near()
+            || !(aimless || self.rivals.first_choice_ails())
+        {
             return;
         }
         let own: Vec<_> = state_cube(self.circuit, &kept.next).collect();

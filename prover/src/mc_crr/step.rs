@@ -20,7 +20,7 @@ use crate::{
     search::in_file,
 };
 
-const MOST_CUBES: usize = 400;
+const MOST_CUBES: usize = 2500;
 /// Past this many new witnesses in one pass, the successors left simply join D.
 const MOST_NEW_WITNESSES: usize = 96;
 /// How many neighbours of a new cube are searched for a witness before it takes them in.
@@ -28,7 +28,7 @@ const NEIGHBOURS_REPAIRED: usize = 24;
 /// A D that has had nothing new for this long goes round in circles, on noise.
 const STALE_STEPS: usize = 64;
 
-const SHARE_FOR_IMPROVING: u64 = 8;
+const SHARE_FOR_IMPROVING: u64 = 12;
 
 struct Solution {
     transitions: usize,
