@@ -17,9 +17,13 @@ use crate::{
 
 /// Past this, the solver starts afresh on a new step. That bounds memory, and a step's size.
 const LITERALS_IN_ONE_STEP: usize = 20_000_000;
-/// On one core, trimming and checking take up to about this share of the time that solving took.
-const CERTIFICATION_SHARE: f64 = 0.7;
-/// They may go on this long after the time-out.
+/// Two upper estimates of the time that the checker takes on one core: by the time that solving
+/// took, and by the lemmas that it must propagate.
+const SHARE_OF_SOLVING: f64 = 1.4;
+const SECONDS_A_PROPAGATION: f64 = 2e-9;
+/// Naming the variables and building the formula again take about this share besides.
+const SHARE_FOR_THE_FORMULA: f64 = 0.1;
+/// Certifying may go on this long after the time-out.
 const OVERTIME: Duration = Duration::from_millis(1200);
 
 pub fn check(question: Question, control: &Control) -> Answer {
@@ -86,14 +90,23 @@ impl<'a> Bmc<'a> {
             return Ok(Some(self.unroller.run()));
         }
         self.control.reached(self.next_time());
-        let share = CERTIFICATION_SHARE / self.question.cores.min(2) as f64;
-        let certification = self.control.own_time(self.started).mul_f64(share);
+        let certification = self.certification_time();
         self.cleared.push(certification);
         // In a race the others keep the cores to the end, so stopping sooner would gain nothing.
         if !self.question.racing {
             self.control.reserve(certification.saturating_sub(OVERTIME));
         }
         Ok(None)
+    }
+
+    fn certification_time(&self) -> Duration {
+        let solving = self.control.own_time(self.started).as_secs_f64();
+        let by_lemmas = self.unroller.propagation_bound * SECONDS_A_PROPAGATION;
+        let by_solving = solving * SHARE_OF_SOLVING;
+        let replay = if self.steps.is_empty() { by_lemmas.min(by_solving) } else { by_solving };
+        Duration::from_secs_f64(
+            replay / self.question.cores.min(2) as f64 + solving * SHARE_FOR_THE_FORMULA,
+        )
     }
 
     fn finish_step(&mut self) {

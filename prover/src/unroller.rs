@@ -36,13 +36,15 @@ pub struct Unroller<'a> {
     formula: Formula<'a>,
     solver: Cadical,
     pub derivation: Rc<RefCell<Derivation>>,
+    /// The most that replaying the proof can propagate: every variable, for every lemma.
+    pub propagation_bound: f64,
 }
 
 impl<'a> Unroller<'a> {
     pub fn new(circuit: &'a Circuit, control: &Control) -> Self {
         let derivation = Rc::default();
         let solver = Cadical::new(&derivation, &OPTIONS, control);
-        Self { formula: Formula::new(circuit), solver, derivation }
+        Self { formula: Formula::new(circuit), solver, derivation, propagation_bound: 0.0 }
     }
 
     pub fn frames(&self) -> usize {
@@ -66,6 +68,8 @@ impl<'a> Unroller<'a> {
         for &bad in &self.formula.circuit.bads {
             let goal = [self.formula.lit(last, !bad)];
             let Some(lemmas) = self.solver.prove(&self.formula, &goal)? else { return Ok(false) };
+            let needed = self.derivation.borrow_mut().newly_needed(&lemmas);
+            self.propagation_bound += needed as f64 * self.formula.variables() as f64;
             self.derivation.borrow_mut().goal(lemmas);
             self.formula.add_clause(&goal);
         }

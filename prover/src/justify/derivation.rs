@@ -26,6 +26,8 @@ pub struct Derivation {
     ends: Vec<(usize, usize)>,
     /// For each goal, the lemmas from which it follows by unit propagation.
     goals: Vec<Vec<LemmaId>>,
+    /// By lemma, whether `newly_needed` has counted it.
+    counted: Vec<bool>,
 }
 
 /// Deletions are written after this many lemmas, which saves most of their bytes.
@@ -62,28 +64,35 @@ impl Derivation {
         (&self.literals[start.0..end.0], &self.antecedents[start.1..end.1])
     }
 
-    /// For each goal, the lemmas that it is the first to need, in the order of their derivation.
-    fn needed(&self) -> Vec<Vec<LemmaId>> {
-        let mut taken = vec![false; self.ends.len()];
+    /// The lemmas that `roots` rest on and that are not yet taken, in the order of their derivation.
+    fn take_needed(&self, roots: &[LemmaId], taken: &mut Vec<bool>) -> Vec<LemmaId> {
+        taken.resize(self.ends.len(), false);
         let mut take = |lemma: &&LemmaId| !std::mem::replace(&mut taken[lemma.index()], true);
-        let for_goal = |roots: &Vec<LemmaId>| {
-            let mut needed: Vec<_> = roots.iter().filter(&mut take).copied().collect();
-            let mut next = 0;
-            while let Some(&lemma) = needed.get(next) {
-                needed.extend(self.parts(lemma).1.iter().filter(&mut take));
-                next += 1;
-            }
-            needed.sort_unstable();
-            needed
-        };
-        self.goals.iter().map(for_goal).collect()
+        let mut needed: Vec<_> = roots.iter().filter(&mut take).copied().collect();
+        let mut next = 0;
+        while let Some(&lemma) = needed.get(next) {
+            needed.extend(self.parts(lemma).1.iter().filter(&mut take));
+            next += 1;
+        }
+        needed.sort_unstable();
+        needed
+    }
+
+    /// How many lemmas these add to the trimmed proof, beyond those of earlier calls.
+    pub fn newly_needed(&mut self, roots: &[LemmaId]) -> usize {
+        let mut counted = std::mem::take(&mut self.counted);
+        let count = self.take_needed(roots, &mut counted).len();
+        self.counted = counted;
+        count
     }
 
     pub fn trimmed(&self, formula: &Formula) -> Proof {
         if self.goals.iter().all(Vec::is_empty) {
             return Proof::new();
         }
-        let needed = self.needed();
+        let mut taken = Vec::new();
+        let needed: Vec<_> =
+            self.goals.iter().map(|roots| self.take_needed(roots, &mut taken)).collect();
         let mut uses = vec![0_u32; self.ends.len()];
         let antecedents = needed.iter().flatten().flat_map(|&lemma| self.parts(lemma).1);
         antecedents.chain(self.goals.iter().flatten()).for_each(|lemma| uses[lemma.index()] += 1);

@@ -20,7 +20,7 @@ use crate::{
     search::in_file,
 };
 
-const MOST_CUBES: usize = 2500;
+const MOST_CUBES: usize = 400;
 /// Past this many new witnesses in one pass, the successors left simply join D.
 const MOST_NEW_WITNESSES: usize = 96;
 /// How many neighbours of a new cube are searched for a witness before it takes them in.
@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
             };
             let meter = self.meter;
             meter.allowing(share, || {
-                for pass in Pass::ladder(all, chain.length() + 1, true) {
+                for pass in Pass::ladder(all, self.transitions_worth_having(chain), true) {
                     if let Some(thorough) = spent_as_none(self.pass(chain, query, pass))?
                         && best.as_ref().is_none_or(|best| thorough.improves_on(best))
                     {
@@ -164,6 +164,12 @@ impl<'a> Search<'a> {
         Ok(self.without_public_witnesses(chain, query, &best)?.unwrap_or(best))
     }
 
+    /// A long window makes every later step dearer. That pays if a template saves D from growing for
+    /// thousands of steps, but not if there are only a few to go.
+    fn transitions_worth_having(&self, chain: &Chain) -> usize {
+        (chain.length() + 1).min(if self.bound_is_near() { 2 } else { LONGEST_WINDOW })
+    }
+
     fn is_clear(&self, chain: &Chain, solution: Option<&Solution>) -> bool {
         solution.is_some_and(|found| chain.history.suspicion(self.circuit, &found.blocks).is_none())
     }
@@ -177,7 +183,9 @@ impl<'a> Search<'a> {
         with: &Solution,
     ) -> Result<Option<Solution>, Halt> {
         let (available, end) = (chain.length() + 1, chain.time() + 1);
-        let due = available.is_power_of_two() && (4..=4 * LONGEST_WINDOW).contains(&available);
+        let due = !self.bound_is_near()
+            && available.is_power_of_two()
+            && (4..=4 * LONGEST_WINDOW).contains(&available);
         if !due || with.witnesses.iter().all(|w| w.arrival(self.setting(chain), end) < end) {
             return Ok(None);
         }
