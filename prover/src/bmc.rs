@@ -19,8 +19,8 @@ use crate::{
 const LITERALS_IN_ONE_STEP: usize = 20_000_000;
 /// Two upper estimates of the time that the checker takes on one core: by the time that solving
 /// took, and by the lemmas that it must propagate.
-const SHARE_OF_SOLVING: f64 = 1.4;
-const SECONDS_A_PROPAGATION: f64 = 2e-9;
+const SHARE_OF_SOLVING: f64 = 1.9;
+const SECONDS_A_PROPAGATION: f64 = 15e-9;
 /// Naming the variables and building the formula again take about this share besides.
 const SHARE_FOR_THE_FORMULA: f64 = 0.1;
 /// Certifying may go on this long after the time-out.
@@ -127,7 +127,7 @@ impl<'a> Bmc<'a> {
         if let Some(left) = self.control.time_left() {
             // Stopping takes a moment, which must not cost the frame that it was timed for.
             let fitting =
-                self.cleared.partition_point(|&cost| cost <= (left + OVERTIME).mul_f64(1.2));
+                self.cleared.partition_point(|&cost| cost <= (left + OVERTIME).mul_f64(1.1));
             self.cleared.truncate(fitting.max(self.written).max(1));
         }
     }

@@ -8,6 +8,8 @@ use crr_checker::formula::{Formula, Lit};
 use super::derivation::{Derivation, LemmaId};
 use crate::control::{Control, Stopped};
 
+const CLAUSES_FREED_IN_PLACE: usize = 50_000;
+
 pub struct Cadical {
     solver: CaDiCal,
     loaded: usize,
@@ -76,6 +78,23 @@ impl Cadical {
     pub fn value(&mut self, lit: Lit) -> bool {
         let var = to_dimacs(lit.plain());
         (var <= self.solver.vars() && self.solver.val(var) > 0) != lit.is_negated()
+    }
+}
+
+/// Freeing a large solver takes up to seconds, which no verdict should wait for.
+impl Drop for Cadical {
+    fn drop(&mut self) {
+        struct Disconnected(#[expect(dead_code, reason = "it is only dropped")] CaDiCal);
+        // SAFETY: CaDiCaL has no tie to a thread, and the callbacks that do have been removed.
+        unsafe impl Send for Disconnected {}
+
+        if self.loaded > CLAUSES_FREED_IN_PLACE {
+            self.solver.disconnect_proof_tracer1();
+            self.solver.disconnect_terminator();
+            let solver = Disconnected(std::mem::take(&mut self.solver));
+            // If there is no thread to be had, it is freed here.
+            let _ = std::thread::Builder::new().spawn(move || drop(solver));
+        }
     }
 }
 

@@ -72,7 +72,6 @@ pub fn justify(
             // Batches are cut the same way on every run, but which thread gets one is chance.
             tools.forget_precedents();
             let line = |(index, step, obligations): Posed| {
-                control.check()?;
                 let open = if justified.contains(&index) { &[][..] } else { &obligations };
                 Ok((
                     index,
