@@ -26,6 +26,7 @@ pub enum Noise {
 }
 
 const CONFLICTS_TO_DROP_A_LITERAL: u64 = 100;
+const LONGEST_CORE_SHORTENED: usize = 256;
 const SAMPLES_FOR_A_FLIP: usize = 8;
 
 /// The cubes of the next D. The finder is left with the witnesses.
@@ -68,7 +69,7 @@ pub fn solve<'a>(
             finder.add_witness(setting, lifter.lift(&detour, alignment)?);
             continue;
         }
-        let core = least_core(allowed.query, &target)?;
+        let core = least_core(allowed.query, &target, &finder.successor, cubes.is_empty())?;
         let mut free: Vec<_> =
             (0..target.len()).filter(|latch| core.binary_search(latch).is_err()).collect();
         if noise == Noise::Avoided {
@@ -83,18 +84,42 @@ pub fn solve<'a>(
 }
 
 /// The positions of some of the refuted literals that are refuted without the others.
-fn least_core(query: &mut Query, refuted: &[Lit]) -> Result<Vec<usize>, Halt> {
-    let mut core: Vec<_> =
-        (0..refuted.len()).filter(|&latch| query.failed(refuted[latch])).collect();
-    for latch in core.clone() {
-        let Ok(position) = core.binary_search(&latch) else { continue };
-        let rest: Vec<_> =
-            core.iter().filter(|&&other| other != latch).map(|&l| refuted[l]).collect();
-        if query.try_solve(&rest, CONFLICTS_TO_DROP_A_LITERAL)? == Some(false) {
-            core.remove(position);
-            core.retain(|&latch| query.failed(refuted[latch]));
+///
+/// Only dropping a latch that varies among the `successors` makes the cube cover more of them, so
+/// those are assumed last and dropped first. Dropping the others just shortens H.
+fn least_core(
+    query: &mut Query,
+    refuted: &[Lit],
+    successors: &[Lit],
+    is_first: bool,
+) -> Result<Vec<usize>, Halt> {
+    let (mut core, varying): (Vec<_>, Vec<_>) =
+        (0..refuted.len()).partition(|&latch| successors[latch].is_constant());
+    let mut refute = |latches: &[usize], conflicts| -> Result<Option<Vec<usize>>, Halt> {
+        let lits: Vec<_> = latches.iter().map(|&latch| refuted[latch]).collect();
+        let is_refuted = query.try_solve(&lits, conflicts)? == Some(false);
+        let needed = latches.iter().copied().filter(|&latch| query.failed(refuted[latch]));
+        Ok(is_refuted.then(|| needed.collect()))
+    };
+    // If the constant latches suffice, this one cube is all of D.
+    let alone = if is_first { refute(&core, CONFLICTS_TO_DROP_A_LITERAL)? } else { None };
+    core.extend(varying);
+    core = match alone {
+        Some(core) => core,
+        None => refute(&core, u64::MAX)?.expect("they have been refuted"),
+    };
+    let is_short = core.len() <= LONGEST_CORE_SHORTENED;
+    let droppable =
+        core.iter().rev().filter(|&&latch| is_short || !successors[latch].is_constant());
+    for latch in droppable.copied().collect::<Vec<_>>() {
+        let rest: Vec<_> = core.iter().copied().filter(|&other| other != latch).collect();
+        if rest.len() < core.len()
+            && let Some(smaller) = refute(&rest, CONFLICTS_TO_DROP_A_LITERAL)?
+        {
+            core = smaller;
         }
     }
+    core.sort_unstable();
     Ok(core)
 }
 
