@@ -12,8 +12,8 @@ use crr_formats::time::Time;
 
 use crate::turns::Seat;
 
-/// After an interrupt, the best bound has this long to be justified.
-const INTERRUPT_GRACE: Duration = Duration::from_secs(5);
+/// After an interrupt, the best bound has this long to be justified. A deep chain needs it.
+const INTERRUPT_GRACE: Duration = Duration::from_secs(30);
 /// The same after a time-out, though the search has tried to leave room before it.
 const TIMEOUT_GRACE: Duration = Duration::from_millis(900);
 
@@ -112,7 +112,11 @@ impl Control {
         self.reserved_micros.store(certification.as_micros() as u64, Relaxed);
     }
 
+    /// An interrupt is a time-out that has just passed.
     pub fn time_left(&self) -> Option<Duration> {
+        if self.monitor.0.interrupted.get().is_some() {
+            return Some(Duration::ZERO);
+        }
         Some(self.deadline?.saturating_duration_since(Instant::now()))
     }
 

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod chain;
+mod cover;
 mod credit;
 mod history;
 mod log;

@@ -1,40 +1,33 @@
 //! One PQE step of a chain: a quick pass, and on suspicion thorough ones on ever longer windows.
 
 use crr_checker::{formula::Frame, limits::MAX_WINDOW_FRAMES, obligation::NodeLists};
-use crr_formats::certificate::{Pqe, Step};
+use crr_formats::{
+    bits::Bits,
+    certificate::{Pqe, Step},
+};
 
 use super::{
     End, Search,
     chain::{Chain, Precision, Status},
-    history::{Block, volume},
+    cover::Solution,
+    history::Block,
     pass::{LONGEST_WINDOW, Pass},
 };
 use crate::{
     pqe::{
-        cubes::{cube_of, free_latches, shape_freeing},
+        Setting,
+        cubes::cube_of,
         exact::{self, Noise},
-        finder::{Finder, Sample},
-        query::{Halt, Query},
-        witness::Witness,
+        finder::Finder,
+        query::{Effort, Halt, Query},
     },
     search::in_file,
 };
 
-const MOST_CUBES: usize = 400;
-/// Past this many new witnesses in one pass, the successors left simply join D.
-const MOST_NEW_WITNESSES: usize = 96;
-/// How many neighbours of a new cube are searched for a witness before it takes them in.
-const NEIGHBOURS_REPAIRED: usize = 24;
 /// A D that has had nothing new for this long goes round in circles, on noise.
 const STALE_STEPS: usize = 64;
-
-const SHARE_FOR_IMPROVING: u64 = 12;
-
-struct Solution {
-    transitions: usize,
-    blocks: Vec<Block>,
-    witnesses: Vec<Witness>,
-}
+/// With a solution at hand, the search for a better one gets one part in so many of the credit.
+const SHARE_FOR_IMPROVING: Effort = 12;
 
 impl<'a> Search<'a> {
     /// Takes H_t out of the scope of the quantifiers, or finds the chain stuck.
@@ -104,8 +97,7 @@ impl<'a> Search<'a> {
     }
 
     fn all_states(&self) -> Solution {
-        let every_latch: crr_formats::bits::Bits =
-            self.circuit.latches.iter().map(|_| true).collect();
+        let every_latch: Bits = self.circuit.latches.iter().map(|_| true).collect();
         let blocks = vec![Block { state: every_latch.clone(), shape: every_latch }];
         Solution { transitions: 1, blocks, witnesses: Vec::new() }
     }
@@ -119,7 +111,7 @@ impl<'a> Search<'a> {
         let window = self.window(chain, transitions + 1, chain.time() + 1);
         let mut finder = Finder::new(query, &window, chain.time() + 1);
         let (trace, anchors) = (&self.stage.trace, &self.anchors);
-        let setting = crate::pqe::Setting { circuit, trace, anchors, allowing: &chain.allowing };
+        let setting = Setting { circuit, trace, anchors, allowing: &chain.allowing };
         let cubes =
             exact::solve(&mut finder, &mut self.helper, setting, Noise::Avoided, &mut self.rng)?;
         let blocks = cubes.iter().map(|cube| Block::of_cube(circuit, cube)).collect();
@@ -138,7 +130,6 @@ impl<'a> Search<'a> {
         if suspicion
             .is_none_or(|found| found.is_some_and(|it| chain.history.is_worth_following(it)))
         {
-            // A solution is at hand, so the search for a better one gets only part of the credit.
             let share = if best.is_some() {
                 self.credit(chain) / SHARE_FOR_IMPROVING
             } else {
@@ -198,99 +189,6 @@ impl<'a> Search<'a> {
             }
         }
         Ok(None)
-    }
-
-    /// Covers every successor, by a witness where one is found and otherwise by a cube.
-    fn pass(
-        &mut self,
-        chain: &mut Chain,
-        query: &mut Query<'a>,
-        pass: Pass,
-    ) -> Result<Solution, Halt> {
-        let (end, transitions) = (chain.time() + 1, pass.transitions);
-        let window = self.window(chain, transitions + 1, end);
-        let mut finder = Finder::new(query, &window, end);
-        for witness in chain.templates.within(transitions) {
-            finder.add_witness(self.setting(chain), witness.clone());
-        }
-        let (mut blocks, mut new_witnesses) = (Vec::<Block>::new(), 0);
-        loop {
-            if pass.is_thorough() || chain.precision == Precision::Merged {
-                finder.query.scatter(&mut self.rng);
-            }
-            let Some(sample) = finder.uncovered()? else {
-                return Ok(Solution { transitions, blocks, witnesses: finder.into_needed() });
-            };
-            let pass = if new_witnesses < MOST_NEW_WITNESSES { pass } else { pass.listing() };
-            match self.cover(chain, &mut finder, sample, pass)? {
-                Cover::Witness(witness) => {
-                    new_witnesses += 1;
-                    self.adopt(chain, &mut finder, witness);
-                }
-                Cover::Cube(mut block) => {
-                    if chain.precision == Precision::Merged {
-                        blocks.drain(..).for_each(|earlier| block.merge(&earlier));
-                    } else if blocks.len() == MOST_CUBES {
-                        return Err(Halt::Exhausted);
-                    }
-                    finder.add_cube(&cube_of(self.circuit, &block.state, &block.shape));
-                    blocks.push(block);
-                }
-            }
-        }
-    }
-
-    fn cover(
-        &mut self,
-        chain: &mut Chain,
-        finder: &mut Finder<'_, 'a>,
-        sample: Sample,
-        pass: Pass,
-    ) -> Result<Cover, Halt> {
-        if let Some(witness) = self.find_witness(chain, finder, &sample, pass)? {
-            return Ok(Cover::Witness(witness));
-        }
-        let (state, latches) = (sample.successor, self.circuit.latches.len());
-        let mut shape = (chain.precision == Precision::Merged).then(|| shape_freeing(latches, []));
-        // The shapes of the last step mostly hold for this one, which saves a query for each latch.
-        for known in chain.history.latest_shapes().iter().filter(|_| !pass.is_thorough()) {
-            if shape.is_none() && finder.fits(&state, known, &mut self.rng)? {
-                shape = Some(known.clone());
-            }
-        }
-        let shape = match shape {
-            Some(shape) => shape,
-            None => {
-                let neighbours = finder.vary(&state, |_| true, &mut self.rng)?;
-                let was_free =
-                    |latch: usize| chain.history.latest_shapes().iter().any(|shape| shape[latch]);
-                let fresh: Vec<_> =
-                    neighbours.iter().filter(|(latch, _)| !was_free(*latch)).collect();
-                for (_, neighbour) in fresh.into_iter().take(NEIGHBOURS_REPAIRED) {
-                    if let Some(witness) = self.find_witness(chain, finder, neighbour, pass)? {
-                        return Ok(Cover::Witness(witness));
-                    }
-                }
-                shape_freeing(latches, neighbours.into_iter().map(|(latch, _)| latch))
-            }
-        };
-        let single = chain.precision == Precision::Cubes && free_latches(&shape).is_empty();
-        if single && let Some(witness) = self.met_before(chain, &state)? {
-            return Ok(Cover::Witness(witness));
-        }
-        Ok(Cover::Cube(Block { state, shape }))
-    }
-}
-
-enum Cover {
-    Witness(Witness),
-    Cube(Block),
-}
-
-impl Solution {
-    fn improves_on(&self, other: &Self) -> bool {
-        let (own, others) = (volume(&self.blocks), volume(&other.blocks));
-        own < others || self.blocks.len() < other.blocks.len()
     }
 }
 

@@ -9,7 +9,7 @@ use serde_json::Value;
 const EXAMPLES: [(&str, &str, i32); 10] = [
     ("counter-bug", "check counter.aag --engine crr", 10),
     ("counter-bounded", "check counter.aag --engine crr --bound 4", 20),
-    ("counter-exact", "check counter.aag --exact --bound 3", 20),
+    ("fifo-exact", "check fifo.aag --exact --bound 3", 20),
     ("counter-range", "range counter.aag --random 1 --seed 1", 20),
     ("timer-bounded", "check timer.aag --engine crr --bound 3", 20),
     ("arbiter-chains", "check arbiter.aag --engine crr", 20),
