@@ -72,7 +72,7 @@ impl<'a> Bmc<'a> {
     }
 
     pub fn has_room(&self) -> bool {
-        self.unroller.has_room(0)
+        self.unroller.has_room()
     }
 
     /// Clears the next time, or finds a counterexample of that depth.

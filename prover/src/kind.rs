@@ -56,7 +56,7 @@ fn search(question: Question, base: &mut Bmc, control: &Control) -> Result<Outco
     while base.has_room() && question.bound.is_none_or(|bound| base.next_time() <= bound) {
         let depth = step.frames();
         let mut inductive = false;
-        if depth <= deepest && step.has_room(0) {
+        if depth <= deepest && step.has_room() {
             step.derivation.borrow_mut().truncate_goals(0);
             step.push(&Known::default());
             inductive = step.last_is_good()?;

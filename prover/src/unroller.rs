@@ -51,10 +51,10 @@ impl<'a> Unroller<'a> {
         self.formula.frames()
     }
 
-    /// Whether another frame, with facts of this size, is within the checker's limits.
-    pub fn has_room(&self, facts: usize) -> bool {
+    /// Whether another frame is within the checker's limits.
+    pub fn has_room(&self) -> bool {
         let circuit = self.formula.circuit;
-        let each = circuit.frame_weight() + 4 * (circuit.bads.len() + 1) + facts;
+        let each = circuit.frame_weight() + 4 * (circuit.bads.len() + 1);
         (self.frames() + 1) * each <= MAX_OBLIGATION_SIZE
     }
 

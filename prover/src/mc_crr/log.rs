@@ -142,10 +142,7 @@ impl Search<'_> {
         let Some((kept, first)) = kept.zip(first) else { return best };
         let reached = first.good_until;
         first.close();
-        let mut chains = self.rivals.take_all();
-        let first = chains.remove(0);
-        chains.into_iter().for_each(|rival| self.log_abandoned(rival));
-        self.log_equivalent(first);
+        self.admit_winner();
         let repeats = self.collapse(kept)?;
         self.log_step(Step::Loop { repeats });
         reached
