@@ -94,12 +94,14 @@ fn parallel_resumes_only_the_job_that_was_killed() {
     assert_eq!(sandbox.json(0, "crr-verify cert-1.json")["verdict"], "safe");
 }
 
-/// Stands in for ssh: each host is a folder.
+/// Stands in for ssh: each host is a folder. As under sshd, the command inherits nothing from
+/// the client, and is given `SHELL`, which GNU parallel runs it with.
 const LOCAL_SSH: &str = r#"#!/bin/sh
 host=$1
 shift
 [ "$1" = -- ] && shift
-mkdir -p "$HOSTS/$host" && cd "$HOSTS/$host" && HOME=$PWD exec sh -c "$*"
+mkdir -p "$HOSTS/$host" && cd "$HOSTS/$host" &&
+  exec env -i HOME="$PWD" PATH="$PATH" SHELL=/bin/sh /bin/sh -c "$*"
 "#;
 
 #[test]
