@@ -26,8 +26,10 @@ use crate::{
 
 /// A thread reads on until it has this much work, in units of formula size and proof bytes.
 const BATCH: usize = 200_000;
-/// A proof is shared out in parts of at least this many bytes, since each part builds the formula.
+/// Each share of a proof builds the formula. So it must have this many bytes, and one more for so
+/// many units of the formula's size.
 const SHARE_BYTES: usize = 20_000;
+const SIZE_FOR_A_BYTE: usize = 8;
 const MAX_SHARES: usize = 8;
 const MAX_THREADS: usize = 256;
 /// While the threads hold obligations of more than this size, none takes another. Otherwise a few
@@ -186,7 +188,8 @@ impl<R: Read> Shared<'_, R> {
             let proof = proofs.next().unwrap_or_default();
             let bytes: usize = proof.iter().map(|justification| justification.0.len()).sum();
             work += obligation.size + bytes;
-            let of = (bytes / SHARE_BYTES).clamp(1, self.max_shares);
+            let least = SHARE_BYTES + obligation.size / SIZE_FOR_A_BYTE;
+            let of = (bytes / least).clamp(1, self.max_shares);
             let posed = Arc::new((obligation, proof));
             let task = Task { place: (number, index), rule, posed, share: Share { turn: 0, of } };
             self.spare

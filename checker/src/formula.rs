@@ -4,7 +4,7 @@
 //! it. That changes no verdict: a gate that nothing reads can take no part in a conflict.
 
 use crr_formats::{
-    certificate::{Auxiliary, AuxiliaryKind, Name, Term},
+    certificate::{Auxiliary, AuxiliaryKind, Name, Place, Term},
     literal::Literal,
 };
 use foldhash::HashMap;
@@ -261,13 +261,19 @@ impl<'a> Formula<'a> {
         self.predecessors.len()
     }
 
+    /// The copy and the node that a certificate means, if there are such.
+    pub fn locate(&self, (copy, lit): Place) -> Option<(Frame, Node)> {
+        Some(Frame(copy as usize))
+            .filter(|frame| frame.0 < self.frames())
+            .zip(self.circuit.node(lit))
+    }
+
     /// The literal that a lemma means, if the formula has it by now.
     pub fn resolve(&mut self, name: Name) -> Option<Lit> {
         match name {
             Name::Term(Term::Constant(value)) => Some(Lit::constant(value)),
             Name::Term(Term::Node { copy, lit }) => {
-                let frame = Some(Frame(copy as usize)).filter(|frame| frame.0 < self.frames())?;
-                Some(self.lit(frame, self.circuit.node(lit)?))
+                self.locate((copy, lit)).map(|(frame, node)| self.lit(frame, node))
             }
             Name::Auxiliary { variable, negated } => {
                 Some(self.auxiliaries.get(&variable)?.negated_if(negated))

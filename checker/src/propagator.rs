@@ -31,6 +31,9 @@ pub struct Propagator {
     refuted: bool,
     /// How many of the formula's clauses are in here.
     loaded: usize,
+    /// By variable, the number of the latest hint that named it. Hints are counted from 1.
+    hinted: Vec<usize>,
+    hint: usize,
     scratch: Vec<Lit>,
 }
 
@@ -43,11 +46,14 @@ impl Propagator {
         self.trail.clear();
         self.refuted = false;
         self.loaded = 0;
+        self.hinted.clear();
+        self.hint = 0;
     }
 
     /// Takes in the variables and clauses that the formula has gained.
     pub fn catch_up(&mut self, formula: &Formula) {
         self.holds.resize(2 * formula.variables(), false);
+        self.hinted.resize(formula.variables(), 0);
         self.watches.resize_with(self.watches.len().max(self.holds.len()), Vec::new);
         for clause in formula.clauses_from(self.loaded) {
             self.add(clause);
@@ -81,7 +87,7 @@ impl Propagator {
             }
             [unit] => {
                 self.assign(unit);
-                self.refuted = self.conflicts(self.trail.len() - 1);
+                self.refuted = self.conflicts(self.trail.len() - 1, 0);
                 return None;
             }
             [first, second] => (first, second, BINARY),
@@ -102,8 +108,19 @@ impl Propagator {
         self.arena[clause.0 as usize] = Lit::from_code(0);
     }
 
+    /// From now on, propagation tries these variables alone before it tries all.
+    pub fn hint(&mut self, variables: impl Iterator<Item = Lit>) {
+        self.hint += 1;
+        variables.for_each(|lit| self.hinted[lit.var()] = self.hint);
+    }
+
     /// Does assuming the clause false lead to a conflict?
     pub fn implies(&mut self, clause: &[Lit]) -> bool {
+        self.hint > 0 && self.implies_within(clause, self.hint) || self.implies_within(clause, 0)
+    }
+
+    /// The same, passing over clauses that are seen to go outside a hint. Hint 0 has them all.
+    fn implies_within(&mut self, clause: &[Lit], hint: usize) -> bool {
         let settled = self.trail.len();
         let mut follows = self.refuted;
         for &lit in clause {
@@ -112,7 +129,7 @@ impl Propagator {
                 self.assign(!lit);
             }
         }
-        follows = follows || self.conflicts(settled);
+        follows = follows || self.conflicts(settled, hint);
         for lit in self.trail.drain(settled..) {
             self.holds[lit.code()] = false;
         }
@@ -120,11 +137,11 @@ impl Propagator {
     }
 
     /// Propagates the trail from position `next` on.
-    fn conflicts(&mut self, mut next: usize) -> bool {
+    fn conflicts(&mut self, mut next: usize, hint: usize) -> bool {
         while let Some(&lit) = self.trail.get(next) {
             next += 1;
             let mut watches = std::mem::take(&mut self.watches[(!lit).code()]);
-            let conflict = self.visit(!lit, &mut watches);
+            let conflict = self.visit(!lit, &mut watches, hint);
             self.watches[(!lit).code()] = watches;
             if conflict {
                 return true;
@@ -134,10 +151,11 @@ impl Propagator {
     }
 
     /// Visits the clauses that watch a literal just made false. True if one is now false.
-    fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>) -> bool {
+    fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>, hint: usize) -> bool {
         let mut position = 0;
         while let Some(watch) = watches.get_mut(position) {
-            if !self.is_true(watch.blocker) {
+            let wanted = hint == 0 || self.hinted[watch.blocker.var()] == hint;
+            if wanted && !self.is_true(watch.blocker) {
                 if watch.clause != BINARY && self.moves_away(falsified, watch) {
                     watches.swap_remove(position);
                     continue;

@@ -72,6 +72,11 @@ impl Replay<'_> {
                 self.lemmas.push(self.propagator.add(&lemma));
                 self.transcript.iter_mut().for_each(|transcript| transcript.lemma(&lemma));
             }
+            Line::Hint(places) => {
+                self.propagator.catch_up(formula);
+                let nodes = places.into_iter().filter_map(|place| formula.locate(place));
+                self.propagator.hint(nodes.filter_map(|(frame, node)| formula.built(frame, node)));
+            }
             Line::Delete(numbers) => {
                 for number in numbers {
                     let lemma =

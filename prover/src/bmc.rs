@@ -1,6 +1,6 @@
 //! `--engine bmc`: bounded model checking, certified by `unroll` steps.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crr_checker::window::{self, Known, Root};
 use crr_formats::{
@@ -16,13 +16,12 @@ use crate::{
 };
 
 /// Past this, the solver starts afresh on a new step. That bounds memory, and a step's size.
-const LITERALS_IN_ONE_STEP: usize = 20_000_000;
-/// Two upper estimates of the time that the checker takes on one core: by the time that solving
-/// took, and by the lemmas that it must propagate.
-const SHARE_OF_SOLVING: f64 = 1.9;
-const SECONDS_A_PROPAGATION: f64 = 15e-9;
-/// Naming the variables and building the formula again take about this share besides.
-const SHARE_FOR_THE_FORMULA: f64 = 0.1;
+const WEIGHT_OF_ONE_STEP: usize = 20_000_000;
+/// Upper estimates of what a resolution step costs to write, and to replay on one core.
+const TIME_TO_WRITE: Duration = Duration::from_nanos(200);
+const TIME_TO_REPLAY: Duration = Duration::from_nanos(700);
+/// The checker builds the formula and loads it, which takes about so many times the building.
+const FORMULA_IN_THE_CHECKER: f64 = 2.5;
 /// Certifying may go on this long after the time-out.
 const OVERTIME: Duration = Duration::from_millis(1200);
 
@@ -50,20 +49,20 @@ pub struct Bmc<'a> {
     cleared: Vec<Duration>,
     /// How many of those times are in the finished steps.
     written: usize,
-    started: Instant,
+    /// What it would take to check those steps.
+    checking_finished_steps: Duration,
 }
 
 impl<'a> Bmc<'a> {
     pub fn new(question: Question<'a>, control: &'a Control) -> Self {
-        let (unroller, started) = (Unroller::new(question.circuit, control), Instant::now());
         Self {
             question,
             control,
-            unroller,
+            unroller: Unroller::new(question.circuit, control),
             steps: Vec::new(),
             cleared: Vec::new(),
             written: 0,
-            started,
+            checking_finished_steps: Duration::ZERO,
         }
     }
 
@@ -78,7 +77,8 @@ impl<'a> Bmc<'a> {
     /// Clears the next time, or finds a counterexample of that depth.
     pub fn deepen(&mut self) -> Result<Option<Run>, Stopped> {
         self.control.check()?;
-        if self.unroller.derivation.borrow().literal_count() > LITERALS_IN_ONE_STEP {
+        if self.unroller.derivation.borrow().weight() > WEIGHT_OF_ONE_STEP {
+            self.checking_finished_steps = self.checking_time();
             self.finish_step();
             self.unroller = Unroller::new(self.question.circuit, self.control);
         }
@@ -90,7 +90,8 @@ impl<'a> Bmc<'a> {
             return Ok(Some(self.unroller.run()));
         }
         self.control.reached(self.next_time());
-        let certification = self.certification_time();
+        let writing = TIME_TO_WRITE.mul_f64(self.unroller.resolutions as f64);
+        let certification = writing + self.checking_time();
         self.cleared.push(certification);
         // In a race the others keep the cores to the end, so stopping sooner would gain nothing.
         if !self.question.racing {
@@ -99,14 +100,11 @@ impl<'a> Bmc<'a> {
         Ok(None)
     }
 
-    fn certification_time(&self) -> Duration {
-        let solving = self.control.own_time(self.started).as_secs_f64();
-        let by_lemmas = self.unroller.propagation_bound * SECONDS_A_PROPAGATION;
-        let by_solving = solving * SHARE_OF_SOLVING;
-        let replay = if self.steps.is_empty() { by_lemmas.min(by_solving) } else { by_solving };
-        Duration::from_secs_f64(
-            replay / self.question.cores.min(2) as f64 + solving * SHARE_FOR_THE_FORMULA,
-        )
+    fn checking_time(&self) -> Duration {
+        let on_each_core = self.unroller.resolutions / self.question.cores.min(2);
+        self.checking_finished_steps
+            + self.unroller.building.mul_f64(FORMULA_IN_THE_CHECKER)
+            + TIME_TO_REPLAY.mul_f64(on_each_core as f64)
     }
 
     fn finish_step(&mut self) {

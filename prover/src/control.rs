@@ -120,11 +120,6 @@ impl Control {
         Some(self.deadline?.saturating_duration_since(Instant::now()))
     }
 
-    /// How long this engine has run: in a race its turns, and otherwise all since `started`.
-    pub fn own_time(&self, started: Instant) -> Duration {
-        self.seat.as_ref().map_or_else(|| started.elapsed(), |seat| seat.time_held())
-    }
-
     /// Says how deep the search is, for the progress line.
     pub fn reached(&self, time: Time) {
         self.monitor.0.depth.fetch_max(time.index(), Relaxed);

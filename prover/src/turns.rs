@@ -34,7 +34,6 @@ pub struct Seat {
     weight: AtomicU32,
     /// In microseconds since the start.
     turn_began: AtomicU64,
-    micros_held: AtomicU64,
 }
 
 impl Turns {
@@ -48,7 +47,6 @@ impl Turns {
             index,
             weight: weight.into(),
             turn_began: 0.into(),
-            micros_held: 0.into(),
         };
         weights.iter().enumerate().map(seat).map(Arc::new).collect()
     }
@@ -79,15 +77,10 @@ impl Seat {
         self.weight.store(weight, Relaxed);
     }
 
-    pub fn time_held(&self) -> Duration {
-        Duration::from_micros(self.micros_held.load(Relaxed))
-    }
-
     pub fn yield_if_due(&self, now: Instant) {
         let elapsed = now - self.turns.started;
         let held = elapsed.saturating_sub(Duration::from_micros(self.turn_began.load(Relaxed)));
         if held >= (elapsed / 32).clamp(SHORTEST_TURN, LONGEST_TURN) {
-            self.micros_held.fetch_add(held.as_micros() as u64, Relaxed);
             let mut table = self.turns.lock();
             table.clocks[self.index] += held / self.weight.load(Relaxed);
             table.free_cores += 1;

@@ -1,7 +1,11 @@
 //! A window that grows a frame at a time, with ¬bad as each frame's goal. It is the checker's own
 //! formula, so that the one expensive solve also yields the justification.
 
-use std::{cell::RefCell, rc::Rc};
+use std::{
+    cell::RefCell,
+    rc::Rc,
+    time::{Duration, Instant},
+};
 
 use crr_checker::{
     circuit::{Circuit, Node},
@@ -36,15 +40,18 @@ pub struct Unroller<'a> {
     formula: Formula<'a>,
     solver: Cadical,
     pub derivation: Rc<RefCell<Derivation>>,
-    /// The most that replaying the proof can propagate: every variable, for every lemma.
-    pub propagation_bound: f64,
+    /// The resolution steps of the trimmed proof.
+    pub resolutions: usize,
+    /// The time that went into the formula itself, which the checker must build again.
+    pub building: Duration,
 }
 
 impl<'a> Unroller<'a> {
     pub fn new(circuit: &'a Circuit, control: &Control) -> Self {
-        let derivation = Rc::default();
+        let derivation = Rc::new(Derivation::with_hints().into());
         let solver = Cadical::new(&derivation, &OPTIONS, control);
-        Self { formula: Formula::new(circuit), solver, derivation, propagation_bound: 0.0 }
+        let formula = Formula::new(circuit);
+        Self { formula, solver, derivation, resolutions: 0, building: Duration::ZERO }
     }
 
     pub fn frames(&self) -> usize {
@@ -59,17 +66,23 @@ impl<'a> Unroller<'a> {
     }
 
     pub fn push(&mut self, known: &Known) {
-        known.push(&mut self.formula);
+        self.build(|formula| known.push(formula));
+    }
+
+    fn build<T>(&mut self, work: impl FnOnce(&mut Formula) -> T) -> T {
+        let started = Instant::now();
+        let built = work(&mut self.formula);
+        self.building += started.elapsed();
+        built
     }
 
     /// Whether the last frame is free of bad states. If not, the solver holds a model.
     pub fn last_is_good(&mut self) -> Result<bool, Stopped> {
         let last = Frame(self.frames() - 1);
         for &bad in &self.formula.circuit.bads {
-            let goal = [self.formula.lit(last, !bad)];
+            let goal = [self.build(|formula| formula.lit(last, !bad))];
             let Some(lemmas) = self.solver.prove(&self.formula, &goal)? else { return Ok(false) };
-            let needed = self.derivation.borrow_mut().newly_needed(&lemmas);
-            self.propagation_bound += needed as f64 * self.formula.variables() as f64;
+            self.resolutions += self.derivation.borrow_mut().newly_needed(&lemmas);
             self.derivation.borrow_mut().goal(lemmas);
             self.formula.add_clause(&goal);
         }

@@ -1,7 +1,10 @@
-//! Lemmas and deletions, and the holes that other proof checkers have had.
+//! Lemmas, deletions and hints, and the holes that other proof checkers have had.
 
 use crr_checker::cause::Flaw;
-use crr_formats::certificate::{Justification, Line, Name};
+use crr_formats::{
+    aiger::AigerLit,
+    certificate::{Justification, Line, Name},
+};
 
 use crate::prelude::*;
 
@@ -56,7 +59,9 @@ fn repeated_and_opposite_literals_break_nothing() {
 
 #[test]
 fn a_number_never_wraps_onto_another() {
-    for text in ["0:4294967299;", "4294967296:3;", "d 4294967296;", "w4294967296.0;"] {
+    for text in
+        ["0:4294967299;", "4294967296:3;", "d 4294967296;", "w4294967296.0;", "h 0:2 4294967295;"]
+    {
         wire(text, first_line(text).unwrap_err());
     }
     for word in ["0:2147483651", "0:4294967295", "2147483648:3"] {
@@ -66,9 +71,23 @@ fn a_number_never_wraps_onto_another() {
 
 #[test]
 fn a_line_is_well_formed_and_ended() {
-    for text in
-        ["0:3", "0:;", ":3;", "+0:3;", "-0:3;", "2;", "q0.0;", "w0;", "--w0.0;", "d x;", "0:é;"]
-    {
+    for text in [
+        "0:3",
+        "0:;",
+        ":3;",
+        "+0:3;",
+        "-0:3;",
+        "2;",
+        "q0.0;",
+        "w0;",
+        "--w0.0;",
+        "d x;",
+        "0:é;",
+        "h;",
+        "h 2;",
+        "h 0:2 w0.0;",
+        "h 0:2 -2;",
+    ] {
         let draft = Draft::bounded(WIRE, 0).unroll(0, &["!x"]);
         let mut draft = draft.proved_by(&[""]);
         draft.steps[0].proofs_mut()[0][0].0 = text.into();
@@ -113,6 +132,26 @@ fn deleting_a_unit_or_its_reason_changes_nothing() {
     let draft = Draft::bounded(&source, 0).unroll(0, &["!never, !z"]);
     let revived = draft.proved_by(&["0:!none 0:x;0:!none;", "d 0 1;0:none;"]);
     revived.forged(1, "unroll", flawed("unrolling", 1, Flaw::LemmaDoesNotFollow(2)));
+}
+
+#[test]
+fn a_hint_reads_as_it_was_written() {
+    let places =
+        [(0, 4), (0, 6), (0, 16), (3, 2)].map(|(copy, code)| (copy, AigerLit::from_code(code)));
+    let mut written = Justification::default();
+    written.push_hint(places.iter().rev().copied().collect());
+    assert_eq!(written.0, "h 0:4 2 10 3:2;");
+    assert_eq!(first_line(&written.0), Ok(Line::Hint(places.into())));
+}
+
+#[test]
+fn a_hint_changes_no_verdict() {
+    let whole = format!("h 0:0{};", " 2".repeat(12));
+    for hint in ["h ;", "h 0:x;", "h 7:2 0:4294967295;", &whole] {
+        puzzle(&[&format!("{hint}0:!none 0:x;")]).accepted();
+        puzzle(&[hint]).refused(1, "unroll", false_goal("unrolling", 0));
+        wire(&format!("{hint}0:!x;"), Flaw::LemmaDoesNotFollow(0));
+    }
 }
 
 #[test]

@@ -17,11 +17,11 @@ fn random_clause(rng: &mut Rng, shortest: usize, variables: usize) -> Vec<Lit> {
 }
 
 #[test]
-fn the_propagator_finds_exactly_what_unit_propagation_does() {
+fn the_propagator_finds_exactly_what_unit_propagation_does_whatever_the_hint() {
     let circuit = Circuit::whole(Design::new(INPUTS).model.aig(), &[]);
     let (mut formula, mut propagator) = (Formula::new(&circuit), Propagator::default());
     let mut answers = [0; 2];
-    for seed in 0..40 {
+    for seed in 0..80 {
         let mut rng = Rng::with_seed(seed);
         formula.clear();
         propagator.clear();
@@ -33,6 +33,9 @@ fn the_propagator_finds_exactly_what_unit_propagation_does() {
             propagator.catch_up(&formula);
             let clauses: Vec<_> = formula.clauses_from(0).collect();
             for _ in 0..3 {
+                if seed % 2 == 1 {
+                    propagator.hint(random_clause(&mut rng, 0, variables).into_iter());
+                }
                 let clause = random_clause(&mut rng, 0, variables);
                 let follows = follows_by_propagation(&clauses, variables, &clause);
                 assert_eq!(propagator.implies(&clause), follows, "{clauses:?} ⊢ {clause:?}");

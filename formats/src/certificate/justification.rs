@@ -145,8 +145,8 @@ impl fmt::Display for Name {
     }
 }
 
-/// The lemmas and deletions that come before one goal, each ended by `;`. It stays text until it
-/// is replayed, which keeps it small and lets the checker's threads share the parsing.
+/// The lines that come before one goal, each ended by `;`. It stays text until it is replayed,
+/// which keeps it small and lets the checker's threads share the parsing.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Justification(pub String);
@@ -156,6 +156,22 @@ pub enum Line {
     Lemma(Vec<Name>),
     /// `d 3 5`: lemmas by their number, counted from 0 through the obligation.
     Delete(Vec<u32>),
+    /// `h 2:64 6 3:10`: where to propagate first, until the next hint. No verdict depends on it.
+    Hint(Vec<Place>),
+}
+
+/// A copy of the circuit, and a literal in it.
+pub type Place = (u32, AigerLit);
+
+/// A word of a hint is a place, or a number to add to the literal before it.
+fn places(text: &str) -> Result<Vec<Place>, Malformed> {
+    let mut last: Option<(u32, u32)> = None;
+    let place = |word| {
+        let further = || Some((last?.0, last?.1.checked_add(number(word)?)?));
+        last = number_pair(word, b':').or_else(further);
+        last.map(|(copy, code)| (copy, AigerLit::from_code(code))).ok_or_else(|| malformed(word))
+    };
+    text.split_ascii_whitespace().map(place).collect()
 }
 
 impl Justification {
@@ -166,21 +182,35 @@ impl Justification {
         }
         self.0.split_inclusive(';').map(|line| {
             let line = line.strip_suffix(';').ok_or_else(|| malformed(line))?;
-            match line.strip_prefix("d ") {
-                Some(numbers) => words(numbers, number).map(Line::Delete),
-                None => words(line, Name::parse).map(Line::Lemma),
+            match line.split_at_checked(2) {
+                Some(("d ", numbers)) => words(numbers, number).map(Line::Delete),
+                Some(("h ", text)) => places(text).map(Line::Hint),
+                _ => words(line, Name::parse).map(Line::Lemma),
             }
         })
     }
 
     pub fn push_lemma(&mut self, literals: impl IntoIterator<Item = Name>) {
-        push_words(&mut self.0, literals);
-        self.0.push(';');
+        self.push_line("", literals);
     }
 
     pub fn push_deletions(&mut self, lemmas: impl IntoIterator<Item = u32>) {
-        self.0.push_str("d ");
-        push_words(&mut self.0, lemmas);
+        self.push_line("d ", lemmas);
+    }
+
+    pub fn push_hint(&mut self, mut places: Vec<Place>) {
+        places.sort_unstable();
+        let before = std::iter::once(None).chain(places.iter().map(Some));
+        let word = |(&(copy, lit), before): (&Place, Option<&Place>)| match before {
+            Some(before) if before.0 == copy => (lit.code() - before.1.code()).to_string(),
+            _ => format!("{copy}:{lit}"),
+        };
+        self.push_line("h ", places.iter().zip(before).map(word));
+    }
+
+    fn push_line(&mut self, start: &str, words: impl IntoIterator<Item = impl fmt::Display>) {
+        self.0.push_str(start);
+        push_words(&mut self.0, words);
         self.0.push(';');
     }
 }

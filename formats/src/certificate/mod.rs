@@ -7,7 +7,7 @@ mod step;
 mod writer;
 
 pub use justification::{
-    Auxiliary, AuxiliaryKind, Justification, Line, Malformed, Name, Term, Terms,
+    Auxiliary, AuxiliaryKind, Justification, Line, Malformed, Name, Place, Term, Terms,
 };
 pub use reader::{Header, ReadError, Reader};
 pub use scanner::{MAX_NESTING, MAX_STEP_BYTES};

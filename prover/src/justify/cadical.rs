@@ -5,10 +5,11 @@ use std::{cell::RefCell, rc::Rc};
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
 use crr_checker::formula::{Formula, Lit};
 
-use super::derivation::{Derivation, LemmaId};
+use super::derivation::{ClauseNumber, Derivation, LemmaId};
 use crate::control::{Control, Stopped};
 
 const CLAUSES_FREED_IN_PLACE: usize = 50_000;
+const ANTECEDENTS_WORTH_A_HINT: usize = 32;
 
 pub struct Cadical {
     solver: CaDiCal,
@@ -41,7 +42,8 @@ impl Cadical {
         let conclusion = Rc::default();
         let tracer = Tracer {
             derivation: derivation.clone(),
-            lemmas: Vec::new(),
+            sources: Vec::new(),
+            originals: 0,
             conclusion: Rc::clone(&conclusion),
         };
         solver.connect_proof_tracer1(tracer, true, false);
@@ -110,17 +112,52 @@ impl Terminator for Watch {
 struct Tracer {
     derivation: Rc<RefCell<Derivation>>,
     /// By the solver's clause number.
-    lemmas: Vec<Option<LemmaId>>,
+    sources: Vec<Source>,
+    /// How many of the formula's clauses the solver has reported.
+    originals: u32,
     conclusion: Rc<RefCell<Vec<LemmaId>>>,
 }
 
+#[derive(Clone, Copy)]
+enum Source {
+    Unknown,
+    Formula(ClauseNumber),
+    Lemma(LemmaId),
+}
+
 impl Tracer {
+    fn note(&mut self, id: i64, source: Source) {
+        self.sources.resize(self.sources.len().max(id as usize + 1), Source::Unknown);
+        self.sources[id as usize] = source;
+    }
+
+    fn sources(&self, clauses: &[i64]) -> impl Iterator<Item = Source> {
+        clauses.iter().filter_map(|&id| self.sources.get(id as usize).copied())
+    }
+
     fn among(&self, clauses: &[i64]) -> impl Iterator<Item = LemmaId> {
-        clauses.iter().filter_map(|&id| *self.lemmas.get(id as usize)?)
+        let lemma = |source| if let Source::Lemma(lemma) = source { Some(lemma) } else { None };
+        self.sources(clauses).filter_map(lemma)
+    }
+
+    fn derive(&mut self, id: i64, clause: &[i32], antecedents: &[i64]) {
+        let premise = |source| if let Source::Formula(at) = source { Some(at) } else { None };
+        let mut derivation = self.derivation.borrow_mut();
+        derivation.premises(self.sources(antecedents).filter_map(premise));
+        let lemma = derivation.lemma(clause.iter().map(from_dimacs), self.among(antecedents));
+        drop(derivation);
+        self.note(id, Source::Lemma(lemma));
     }
 }
 
 impl ProofTracer for Tracer {
+    fn add_original_clause(&mut self, id: i64, _: bool, _: &[i32], restored: bool) {
+        if !restored {
+            self.note(id, Source::Formula(ClauseNumber(self.originals)));
+            self.originals += 1;
+        }
+    }
+
     fn add_derived_clause(
         &mut self,
         id: i64,
@@ -129,22 +166,22 @@ impl ProofTracer for Tracer {
         clause: &[i32],
         antecedents: &[i64],
     ) {
-        let literals = clause.iter().map(from_dimacs);
-        let lemma = self.derivation.borrow_mut().lemma(literals, self.among(antecedents));
-        self.lemmas.resize(self.lemmas.len().max(id as usize + 1), None);
-        self.lemmas[id as usize] = Some(lemma);
+        self.derive(id, clause, antecedents);
     }
 
-    /// This clause is part of the goal, so it need not be written: the goal follows as it does.
-    fn add_assumption_clause(&mut self, _: i64, _: &[i32], antecedents: &[i64]) {
-        self.conclusion.borrow_mut().extend(self.among(antecedents));
+    /// This clause is part of the goal, which follows as it does. It is written only for its hint.
+    fn add_assumption_clause(&mut self, id: i64, clause: &[i32], antecedents: &[i64]) {
+        if self.derivation.borrow().hinted && antecedents.len() >= ANTECEDENTS_WORTH_A_HINT {
+            self.derive(id, clause, antecedents);
+        } else {
+            self.conclusion.borrow_mut().extend(self.among(antecedents));
+        }
     }
 
     fn conclude_unsat(&mut self, _: i32, clauses: &[i64]) {
         self.conclusion.borrow_mut().extend(self.among(clauses));
     }
 
-    fn add_original_clause(&mut self, _: i64, _: bool, _: &[i32], _: bool) {}
     fn delete_clause(&mut self, _: i64, _: bool, _: &[i32]) {}
     fn weaken_minus(&mut self, _: i64, _: &[i32]) {}
     fn strengthen(&mut self, _: i64) {}

@@ -6,7 +6,7 @@
 use crr_checker::formula::{Formula, Lit};
 use crr_formats::certificate::{Justification, Proof};
 
-use super::naming::Names;
+use super::{hints::hints, naming::Names};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LemmaId(u32);
@@ -17,13 +17,20 @@ impl LemmaId {
     }
 }
 
+/// The position of a clause in the formula.
+#[derive(Clone, Copy)]
+pub struct ClauseNumber(pub u32);
+
 #[derive(Default)]
 pub struct Derivation {
     literals: Vec<Lit>,
-    /// The lemmas that each lemma was derived from. The formula's own clauses are not listed.
+    /// The lemmas that each lemma was derived from.
     antecedents: Vec<LemmaId>,
-    /// Where each lemma ends in the two lists above.
-    ends: Vec<(usize, usize)>,
+    /// The formula's own clauses that it was derived from, if the proof is to have hints.
+    premises: Vec<ClauseNumber>,
+    /// Where each lemma ends in the three lists above.
+    ends: Vec<[usize; 3]>,
+    pub hinted: bool,
     /// For each goal, the lemmas from which it follows by unit propagation.
     goals: Vec<Vec<LemmaId>>,
     /// By lemma, whether `newly_needed` has counted it.
@@ -32,8 +39,21 @@ pub struct Derivation {
 
 /// Deletions are written after this many lemmas, which saves most of their bytes.
 const DELETION_INTERVAL: usize = 8;
+/// On a smaller formula hints save less than they cost.
+const LEAST_HINTED_VARIABLES: usize = 10_000;
 
 impl Derivation {
+    pub fn with_hints() -> Self {
+        Self { hinted: true, ..Self::default() }
+    }
+
+    /// Notes the premises of the lemma that comes next.
+    pub fn premises(&mut self, premises: impl Iterator<Item = ClauseNumber>) {
+        if self.hinted {
+            self.premises.extend(premises);
+        }
+    }
+
     pub fn lemma(
         &mut self,
         literals: impl IntoIterator<Item = Lit>,
@@ -41,7 +61,7 @@ impl Derivation {
     ) -> LemmaId {
         self.literals.extend(literals);
         self.antecedents.extend(antecedents);
-        self.ends.push((self.literals.len(), self.antecedents.len()));
+        self.ends.push([self.literals.len(), self.antecedents.len(), self.premises.len()]);
         LemmaId(self.ends.len() as u32 - 1)
     }
 
@@ -54,14 +74,22 @@ impl Derivation {
         self.goals.truncate(kept);
     }
 
-    pub fn literal_count(&self) -> usize {
-        self.literals.len()
+    /// Weighs the literals, which are written out, above what is only remembered.
+    pub fn weight(&self) -> usize {
+        self.literals.len() + (self.antecedents.len() + self.premises.len()) / 8
     }
 
-    fn parts(&self, lemma: LemmaId) -> (&[Lit], &[LemmaId]) {
-        let start = lemma.index().checked_sub(1).map_or((0, 0), |previous| self.ends[previous]);
-        let end = self.ends[lemma.index()];
-        (&self.literals[start.0..end.0], &self.antecedents[start.1..end.1])
+    fn parts(&self, lemma: LemmaId) -> (&[Lit], &[LemmaId], &[ClauseNumber]) {
+        let start = lemma.index().checked_sub(1).map_or([0; 3], |previous| self.ends[previous]);
+        let span = |list: usize| start[list]..self.ends[lemma.index()][list];
+        (&self.literals[span(0)], &self.antecedents[span(1)], &self.premises[span(2)])
+    }
+
+    /// The literals of all the clauses that a lemma was derived from.
+    fn involved<'a>(&'a self, lemma: LemmaId, formula: &'a Formula) -> impl Iterator<Item = Lit> {
+        let (_, antecedents, premises) = self.parts(lemma);
+        let premises = premises.iter().flat_map(|at| formula.clauses_from(at.0 as usize).next());
+        antecedents.iter().map(|&lemma| self.parts(lemma).0).chain(premises).flatten().copied()
     }
 
     /// The lemmas that `roots` rest on and that are not yet taken, in the order of their derivation.
@@ -78,12 +106,13 @@ impl Derivation {
         needed
     }
 
-    /// How many lemmas these add to the trimmed proof, beyond those of earlier calls.
+    /// The resolution steps that these add to the trimmed proof, beyond those of earlier calls.
     pub fn newly_needed(&mut self, roots: &[LemmaId]) -> usize {
         let mut counted = std::mem::take(&mut self.counted);
-        let count = self.take_needed(roots, &mut counted).len();
+        let needed = self.take_needed(roots, &mut counted);
         self.counted = counted;
-        count
+        let parts = needed.into_iter().map(|lemma| self.parts(lemma));
+        parts.map(|(_, antecedents, premises)| antecedents.len() + premises.len()).sum()
     }
 
     pub fn trimmed(&self, formula: &Formula) -> Proof {
@@ -98,6 +127,7 @@ impl Derivation {
         antecedents.chain(self.goals.iter().flatten()).for_each(|lemma| uses[lemma.index()] += 1);
 
         let names = Names::of(formula);
+        let is_hinted = self.hinted && formula.variables() >= LEAST_HINTED_VARIABLES;
         let mut numbers = vec![0; self.ends.len()];
         let (mut written, mut spent) = (0, Vec::new());
         let mut release = |antecedents: &[LemmaId], spent: &mut Vec<LemmaId>| {
@@ -112,13 +142,22 @@ impl Derivation {
         let mut proof = Proof::new();
         for (lemmas, roots) in needed.iter().zip(&self.goals) {
             let mut text = Justification::default();
+            // A hint ends with its goal, as it can name only what the formula has by then.
+            let hinted = lemmas.iter().filter(|_| is_hinted);
+            let needs = hinted.map(|&lemma| self.involved(lemma, formula));
+            let mut hints = hints(needs).into_iter().peekable();
             for (position, &lemma) in lemmas.iter().enumerate() {
                 if position % DELETION_INTERVAL == 0 && !spent.is_empty() {
                     text.push_deletions(
                         spent.drain(..).map(|lemma: LemmaId| numbers[lemma.index()]),
                     );
                 }
-                let (literals, antecedents) = self.parts(lemma);
+                if let Some(hint) = hints.next_if(|hint| hint.first == position) {
+                    text.push_hint(
+                        hint.variables.iter().filter_map(|&lit| names.place(lit)).collect(),
+                    );
+                }
+                let (literals, antecedents, _) = self.parts(lemma);
                 text.push_lemma(literals.iter().map(|&lit| names.name(lit)));
                 numbers[lemma.index()] = written;
                 written += 1;

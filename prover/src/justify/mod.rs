@@ -3,6 +3,7 @@
 
 mod cadical;
 mod derivation;
+mod hints;
 mod judge;
 mod naming;
 mod precedent;

@@ -4,7 +4,7 @@ use crr_checker::{
     circuit::Node,
     formula::{Formula, Frame, Lit},
 };
-use crr_formats::certificate::{Name, Term};
+use crr_formats::certificate::{Name, Place, Term};
 
 /// By variable, the name of its plain literal.
 pub struct Names(Vec<Option<Name>>);
@@ -31,6 +31,12 @@ impl Names {
             names[lit.var()].get_or_insert(Name::Auxiliary { variable, negated: lit.is_negated() });
         }
         Self(names)
+    }
+
+    /// Where a variable is in the circuit, unless it is an auxiliary or the constant.
+    pub fn place(&self, lit: Lit) -> Option<Place> {
+        let Name::Term(Term::Node { copy, lit }) = self.name(lit) else { return None };
+        Some((copy, lit.plain()))
     }
 
     pub fn name(&self, lit: Lit) -> Name {

@@ -140,3 +140,13 @@ fn a_terminal_sees_progress() {
         assert_contains(&sandbox.run(30, on_terminal).stdout, "searching");
     }
 }
+
+#[test]
+fn a_large_unrolling_has_hints_and_verifies_without_them_too() {
+    let sandbox = Sandbox::with(&["benchmarks/deep/fifo-10000.aig"]);
+    sandbox.run(20, "crr check fifo-10000.aig --engine bmc --bound 40");
+    assert!(sandbox.read("cert.json").matches("\"h ").count() > 1);
+    sandbox.run(0, r#"sed -E 's/([";])h [0-9: ]*;/\1/g' cert.json > bare.json"#);
+    assert!(sandbox.read("bare.json").len() < sandbox.read("cert.json").len());
+    assert_eq!(sandbox.json(0, "crr-verify bare.json")["bound"], 40);
+}
