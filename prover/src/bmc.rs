@@ -21,9 +21,9 @@ const WEIGHT_OF_ONE_STEP: usize = 20_000_000;
 const TIME_TO_WRITE: Duration = Duration::from_nanos(200);
 const TIME_TO_REPLAY: Duration = Duration::from_nanos(700);
 /// The checker builds the formula and loads it, which takes about so many times the building.
-const FORMULA_IN_THE_CHECKER: f64 = 2.5;
+const FORMULA_IN_THE_CHECKER: f64 = 3.5;
 /// Certifying may go on this long after the time-out.
-const OVERTIME: Duration = Duration::from_millis(1200);
+const OVERTIME: Duration = Duration::from_millis(900);
 
 pub fn check(question: Question, control: &Control) -> Answer {
     let mut bmc = Bmc::new(question, control);
