@@ -50,10 +50,12 @@ struct Task {
 /// The step, the obligation, and the position in its proof.
 type Place = ((usize, usize), usize);
 
-struct Shared<'a, R> {
-    reader: Reader<R>,
+/// A step that cannot be read or applied comes after all that has been read.
+const AFTER_ALL: Place = ((usize::MAX, 0), 0);
+
+struct Shared<'a, 'r, R> {
+    reader: &'r mut Reader<R>,
     state: State<'a>,
-    steps_read: usize,
     max_shares: usize,
     /// The size of the obligations that threads are working on.
     in_hand: usize,
@@ -62,8 +64,9 @@ struct Shared<'a, R> {
     first_fault: Option<(Place, Error)>,
 }
 
+/// Checks the steps to the end of the file, or as far as the first that changes the circuit.
 pub fn check_steps<'a>(
-    reader: Reader<impl Read + Send>,
+    reader: &mut Reader<impl Read + Send>,
     state: State<'a>,
     options: &Options,
 ) -> Result<State<'a>, Error> {
@@ -74,15 +77,8 @@ pub fn check_steps<'a>(
     }
     let circuit = state.circuit;
     let (max_shares, spare) = (jobs.min(MAX_SHARES), VecDeque::new());
-    let shared = Mutex::new(Shared {
-        reader,
-        state,
-        steps_read: 0,
-        max_shares,
-        in_hand: 0,
-        spare,
-        first_fault: None,
-    });
+    let shared =
+        Mutex::new(Shared { reader, state, max_shares, in_hand: 0, spare, first_fault: None });
     let room = Condvar::new();
     let work = || work(&shared, &room, circuit, options);
     thread::scope(|scope| {
@@ -152,7 +148,7 @@ impl Task {
     }
 }
 
-impl<R: Read> Shared<'_, R> {
+impl<R: Read> Shared<'_, '_, R> {
     fn note_fault(&mut self, place: Place, error: Error) {
         if self.first_fault.as_ref().is_none_or(|(first, _)| place < *first) {
             self.first_fault = Some((place, error));
@@ -166,7 +162,7 @@ impl<R: Read> Shared<'_, R> {
             match self.read_step(&mut batch) {
                 Ok(Some(more)) => work += more,
                 Ok(None) => break,
-                Err(error) => self.note_fault(((self.steps_read, 0), 0), error),
+                Err(error) => self.note_fault(AFTER_ALL, error),
             }
         }
         if batch.is_empty() {
@@ -177,9 +173,11 @@ impl<R: Read> Shared<'_, R> {
 
     /// Applies the next step, if there is one, and says how much work it adds to the batch.
     fn read_step(&mut self, batch: &mut Vec<Task>) -> Result<Option<usize>, Error> {
-        self.steps_read += 1;
+        if self.state.next_circuit.is_some() {
+            return Ok(None);
+        }
         let Some(mut step) = self.reader.next_step()? else { return Ok(None) };
-        let (number, rule) = (self.steps_read, step.rule());
+        let (number, rule) = (self.reader.steps_read(), step.rule());
         let applied = self.state.apply(&step);
         let mut obligations = applied.map_err(|cause| Rejection::new(Some(number), rule, cause))?;
         let mut proofs = step.proofs_mut().into_iter().map(std::mem::take);

@@ -61,7 +61,7 @@ pub struct Options {
 
 /// Checks every step of a certificate, and that its claim follows.
 pub fn verify(certificate: impl Read + Send, options: &Options) -> Result<Verified, Error> {
-    let (header, reader) = Reader::open(certificate)?;
+    let (header, mut reader) = Reader::open(certificate)?;
     let rejected = |rule| move |cause| Rejection::new(None, rule, cause);
     let actual = header.model.sha256().to_owned();
     if header.sha256 != actual {
@@ -72,10 +72,17 @@ pub fn verify(certificate: impl Read + Send, options: &Options) -> Result<Verifi
         return Err(rejected("model")(Cause::OtherModel { actual, given }).into());
     }
     let aig = header.model.aig();
-    let circuit = state::circuit_of(aig, &header.claim).map_err(rejected("claim"))?;
-    let state = driver::check_steps(reader, State::new(aig, &circuit, &header.claim), options)?;
-    state.conclude().map_err(rejected("conclude"))?;
-    Ok(Verified::new(&header.model, &header.claim, state.counts, state.vacuous))
+    let mut circuit = state::circuit_of(aig, &header.claim).map_err(rejected("claim"))?;
+    let (mut counts, mut vacuous) = Default::default();
+    loop {
+        let state = State { counts, vacuous, ..State::new(aig, &circuit, &header.claim) };
+        let state = driver::check_steps(&mut reader, state, options)?;
+        let Some(abstraction) = state.next_circuit else {
+            state.conclude().map_err(rejected("conclude"))?;
+            return Ok(Verified::new(&header.model, &header.claim, state.counts, state.vacuous));
+        };
+        (counts, vacuous, circuit) = (state.counts, state.vacuous, abstraction);
+    }
 }
 
 /// Checks a counterexample in AIGER's witness format, from any tool. Each property that it names

@@ -23,9 +23,9 @@ use crate::{
 
 #[derive(Clone)]
 pub struct State<'a> {
-    pub(crate) aig: &'a Aig,
+    pub aig: &'a Aig,
     pub circuit: &'a Circuit,
-    pub(crate) claim: &'a Claim,
+    pub claim: &'a Claim,
     /// The kept states e_0 … e_k. Empty until the first collapse.
     pub(crate) trace: Vec<Bits>,
     /// G, the P^n-equivalent clauses of this stage.
@@ -38,6 +38,8 @@ pub struct State<'a> {
     pub(crate) looped: bool,
     /// A `counterexample` or `range` step has shown the claim outright.
     pub(crate) shown: bool,
+    /// After an `abstract` step: the steps that follow need a new state, on this circuit.
+    pub next_circuit: Option<Circuit>,
     pub vacuous: bool,
     pub counts: StepCounts,
 }
@@ -71,6 +73,7 @@ impl<'a> State<'a> {
             anchors: Anchors::default(),
             looped: false,
             shown: false,
+            next_circuit: None,
             vacuous: false,
             counts: StepCounts::default(),
         }
@@ -93,6 +96,10 @@ impl<'a> State<'a> {
             Step::Exclude { clauses } => self.exclude(clauses).map(none),
             Step::Collapse(step) => self.collapse(step).map(one),
             Step::Loop { repeats } => self.repeat(*repeats).map(none),
+            Step::Abstract { latches } => {
+                self.next_circuit = Some(self.circuit.abstraction(self.aig, latches)?);
+                Ok(Vec::new())
+            }
             Step::Range(step) => self.range(step).map(Vec::from),
             Step::Counterexample(run) => self.counterexample(run).map(none),
         }

@@ -34,6 +34,7 @@ pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
     };
     let bads: Vec<_> = properties.iter().map(|&index| all[index]).collect();
     let question = Question {
+        aig: model.aig(),
         circuit: &Circuit::cone(model.aig(), &bads),
         bound: options.bound.map(Time::from),
         trim: options.trim,

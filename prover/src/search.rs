@@ -1,10 +1,16 @@
 //! What every engine is asked, and what it answers.
 
 use crr_checker::circuit::{Circuit, Node};
-use crr_formats::{aiger::AigerLit, bits::Run, certificate::Step, time::Time};
+use crr_formats::{
+    aiger::{Aig, AigerLit},
+    bits::Run,
+    certificate::Step,
+    time::Time,
+};
 
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
+    pub aig: &'a Aig,
     /// The cone of influence.
     pub circuit: &'a Circuit,
     pub bound: Option<Time>,

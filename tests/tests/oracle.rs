@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, num::NonZeroUsize};
 
 use crr::{Engine, Model, Options, Proof, Verdict};
 use crr_formats::{
-    aiger::{Aig, AigerLit, Gate, write_ascii},
+    aiger::{Aig, AigerLit, Gate, Latch, write_ascii},
     certificate::{Claim, Clause, Cube, Reader, Step},
 };
 use crr_tests::small_models::{Pair, all_pairs, pairs_of, random_model, shortest_depth};
@@ -129,6 +129,49 @@ fn mc_crr_agrees_with_search_when_exact_trimmed_or_exportable() {
         let proofs = compare_with_search(options, 1000);
         assert!(variant != 0 || proofs.iter().all(|proof| proof.widened == 0));
     }
+}
+
+/// Adds a timer of six bits, and lets two of them into the property and the first latch.
+fn beside_a_timer(seed: u64) -> Model {
+    let (mut aig, mut rng) = (random_model(seed).aig().clone(), fastrand::Rng::with_seed(seed));
+    let bits: Vec<_> = (aig.max_var + 1..=aig.max_var + 6).map(AigerLit::of_var).collect();
+    aig.max_var += bits.len();
+    let and = |aig: &mut Aig, left, right| {
+        aig.max_var += 1;
+        let lit = AigerLit::of_var(aig.max_var);
+        aig.gates.push(Gate { lit, fan_ins: [left, right] });
+        lit
+    };
+    let mut carry = AigerLit::TRUE;
+    for &lit in &bits {
+        let (both, neither) = (and(&mut aig, lit, carry), and(&mut aig, !lit, !carry));
+        let next = and(&mut aig, !both, !neither);
+        aig.latches.push(Latch { lit, next, reset: AigerLit::FALSE });
+        carry = both;
+    }
+    let (bad, next) = (aig.bads[0], aig.latches[0].next);
+    let late = and(&mut aig, bits[5], bits[rng.usize(..5)]);
+    aig.bads[0] = and(&mut aig, bad, late);
+    aig.latches[0].next = and(&mut aig, next, bits[rng.usize(..6)]);
+    Model::from_bytes(write_ascii(&aig).as_bytes()).unwrap()
+}
+
+#[test]
+fn mc_crr_agrees_with_search_when_it_abstracts_a_timer() {
+    // By the number of `abstract` steps: none, one that gave the proof, or one and its undoing.
+    let mut runs = [0; 3];
+    for seed in seeds(120) {
+        let (model, bound) = (beside_a_timer(seed), 34 + seed as usize % 8);
+        let mut options = options(Engine::Crr);
+        (options.bound, options.trim) = (Some(bound as u32), seed % 5 == 0);
+        let (proof, shortest) = (verified(&model, &options, seed), shortest_depth(model.aig()));
+        let fails = matches!(proof.verdict, Some(Verdict::Unsafe { .. }));
+        assert_eq!(fails, shortest.is_some_and(|depth| depth <= bound), "seed {seed}");
+        assert!(proof.verdict != Some(Verdict::Safe) || shortest.is_none(), "seed {seed}");
+        let certificate = String::from_utf8(check_certificate(&proof, seed)).unwrap();
+        runs[certificate.matches("{\"abstract\"").count()] += 1;
+    }
+    assert!(runs.iter().all(|&count| count >= 3), "{runs:?}");
 }
 
 #[test]

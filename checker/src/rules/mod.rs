@@ -9,6 +9,8 @@ pub mod d_sequent;
 
 mod collapse;
 
+mod abstraction;
+
 pub mod counterexample;
 
 mod range;

@@ -103,7 +103,7 @@ impl State<'_> {
     fn count_facts(&mut self, first_time: Time, clauses: &NodeLists) {
         self.counts.unreachability_clauses += clauses.len();
         // With no G yet, only the resets and the constraints can have ruled out frame 0.
-        let no_g = self.counts.equivalent_clauses == 0;
+        let no_g = self.equivalent.iter().all(|clauses| clauses.is_empty());
         self.vacuous |= first_time == Time::ZERO && no_g && has_empty_clause(clauses);
     }
 }

@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod abstractions;
 mod anchors;
 mod chains;
 mod claims;

@@ -15,7 +15,7 @@ use fastrand::Rng;
 
 use crate::tally::Tally;
 
-const RULES: [&str; 12] = [
+const RULES: [&str; 13] = [
     "unroll",
     "induction",
     "exclude",
@@ -25,6 +25,7 @@ const RULES: [&str; 12] = [
     "abandon",
     "collapse",
     "loop",
+    "abstract",
     "counterexample",
     "range",
     "conclude",

@@ -128,6 +128,11 @@ impl Draft {
         self.then(Step::Loop { repeats: at(time) })
     }
 
+    pub fn freeing(self, latches: &str) -> Self {
+        let latches = self.design.lists(latches).remove(0);
+        self.then(Step::Abstract { latches })
+    }
+
     pub fn range(self) -> Self {
         self.then(Step::Range(Range { d_sequents: vec![], proof: vec![], converse: vec![] }))
     }
@@ -187,14 +192,22 @@ impl Draft {
     /// refuses. A false goal is one, and so is a claim that does not follow.
     pub fn justified(&self) -> (Vec<Step>, usize) {
         let (aig, mut steps) = (self.design.model.aig(), self.steps.clone());
-        let Ok(circuit) = circuit_of(aig, &self.claim) else { return (steps, 1) };
-        let mut state = State::new(aig, &circuit, &self.claim);
-        let mut faults = 0;
-        let ending = steps
-            .iter_mut()
-            .try_for_each(|step| justify(&mut state, step).map(|goals| faults += goals));
-        faults += usize::from(ending.and_then(|()| state.conclude()).is_err());
-        (steps, faults)
+        let Ok(mut circuit) = circuit_of(aig, &self.claim) else { return (steps, 1) };
+        let (mut state, mut faults) = (State::new(aig, &circuit, &self.claim), 0);
+        let ending = 'steps: {
+            for step in &mut steps {
+                match justify(&mut state, step) {
+                    Ok(false_goals) => faults += false_goals,
+                    Err(cause) => break 'steps Err(cause),
+                }
+                if let Some(abstraction) = state.next_circuit {
+                    circuit = abstraction;
+                    state = State::new(aig, &circuit, &self.claim);
+                }
+            }
+            state.conclude()
+        };
+        (steps, faults + usize::from(ending.is_err()))
     }
 
     pub fn text(&self) -> String {

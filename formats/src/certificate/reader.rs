@@ -146,6 +146,11 @@ impl<R: Read> Reader<R> {
         }
     }
 
+    /// The number of the latest step, from 1.
+    pub fn steps_read(&self) -> usize {
+        self.steps_read
+    }
+
     /// The next step, or none once the document has ended properly.
     pub fn next_step(&mut self) -> Result<Option<Step>, ReadError> {
         if self.finished {

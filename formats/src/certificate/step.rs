@@ -57,6 +57,10 @@ pub enum Step {
     Loop {
         repeats: Time,
     },
+    /// The steps after this one start afresh, with inputs in place of these latches.
+    Abstract {
+        latches: Vec<AigerLit>,
+    },
     Range(Range),
     /// Over every latch and input of the model, where the other steps speak of the cone.
     Counterexample(Run),
@@ -105,7 +109,7 @@ pub struct NoBadState {
 pub struct Pqe {
     /// The times of the first frame and of the last, t + 1.
     pub window: [Time; 2],
-    /// New anchors. They are numbered from 0 through the whole certificate.
+    /// New anchors. They are numbered from 0 through the steps on one circuit.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub anchors: Vec<Anchor>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -184,6 +188,7 @@ impl Step {
             Self::Abandon {} => "abandon",
             Self::Collapse(_) => "collapse",
             Self::Loop { .. } => "loop",
+            Self::Abstract { .. } => "abstract",
             Self::Range(_) => "range",
             Self::Counterexample(_) => "counterexample",
         }
@@ -202,6 +207,7 @@ impl Step {
             | Self::Close {}
             | Self::Abandon {}
             | Self::Loop { .. }
+            | Self::Abstract { .. }
             | Self::Counterexample(_) => Vec::new(),
         }
     }

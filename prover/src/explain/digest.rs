@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crr_formats::{
+    aiger::AigerLit,
     bits::Run,
     certificate::{Clause, Step},
     time::{Level, Time},
@@ -26,6 +27,8 @@ pub struct Digest {
     /// The clauses shown by induction, by level.
     pub inductive: BTreeMap<Level, Vec<Clause>>,
     pub repeats: Option<Time>,
+    /// The latches that the latest `abstract` step made inputs.
+    pub freed: Vec<AigerLit>,
     pub counterexample: Option<Run>,
     pub listed: Listing,
 }
@@ -55,6 +58,11 @@ impl Digest {
             Step::Range(range) => self.d_sequents += range.d_sequents.len(),
             Step::Collapse(_) => self.stage = self.stage + 1,
             Step::Loop { repeats } => self.repeats = Some(repeats),
+            // Nothing that follows rests on the steps before it.
+            Step::Abstract { latches } => {
+                let (steps, listed) = (self.steps, std::mem::take(&mut self.listed));
+                *self = Self { steps, listed, freed: latches, ..Self::default() };
+            }
             Step::Counterexample(run) => self.counterexample = Some(run),
             Step::NoBadState(_) | Step::Close {} | Step::Abandon {} => {}
         }

@@ -5,8 +5,16 @@ use crr_formats::{certificate::Claim, time::Level};
 use super::Explanation;
 use crate::names::{counted, printable};
 
-/// The most properties named in a claim.
-const MAX_PROPERTIES: usize = 5;
+/// The most names in one sentence.
+const MAX_NAMES: usize = 5;
+
+fn listed(mut names: impl ExactSizeIterator<Item = String>) -> String {
+    let named = Vec::from_iter(names.by_ref().take(MAX_NAMES)).join(", ");
+    match names.len() {
+        0 => named,
+        more => format!("{named} and {more} more"),
+    }
+}
 
 /// Clauses under a heading.
 pub struct Formula {
@@ -46,11 +54,7 @@ impl Explanation {
 
     fn properties(&self, indices: &[usize]) -> String {
         let name = |&index: &usize| printable(&self.header.model.aig().property_name(index));
-        let named: Vec<String> = indices.iter().take(MAX_PROPERTIES).map(name).collect();
-        match indices.len() - named.len() {
-            0 => named.join(", "),
-            more => format!("{} and {more} more", named.join(", ")),
-        }
+        listed(indices.iter().map(name))
     }
 
     /// Labelled facts about the certificate.
@@ -92,6 +96,13 @@ impl Explanation {
             reasons.push(format!(
                 "With {d_sequents}, each next state that H allows is reached under the clause too. \
                  No state that is reached under the clause breaks H."
+            ));
+        }
+        if !digest.freed.is_empty() {
+            let named = digest.freed.iter().map(|&latch| self.names.literal(latch));
+            reasons.push(format!(
+                "The proof lets these latches take any value at any time, which only adds runs: {}.",
+                listed(named)
             ));
         }
         if digest.chains > 0 {

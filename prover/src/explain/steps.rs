@@ -90,6 +90,10 @@ pub fn describe(step: &Step, before: &Digest, names: &Names) -> Described {
         Step::Loop { repeats } => {
             (format!("the kept state of time {stage} is that of time {repeats}"), Vec::new())
         }
+        Step::Abstract { latches } => (
+            format!("starts afresh, with inputs in place of {}", counted(latches.len(), "latch")),
+            first_few(latches.iter(), |&latch| names.literal(latch)),
+        ),
         Step::Range(range) => {
             ("both directions of the claim".into(), first_few(range.d_sequents.iter(), d_sequent))
         }

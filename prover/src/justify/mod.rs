@@ -40,9 +40,11 @@ pub struct Justified {
     pub vacuous: bool,
 }
 
+type Steps = std::iter::Enumerate<std::vec::IntoIter<Step>>;
+
 struct Queue<'a> {
     state: State<'a>,
-    steps: std::iter::Enumerate<std::vec::IntoIter<Step>>,
+    steps: Steps,
     lines: Vec<String>,
     failure: Option<Failure>,
 }
@@ -57,11 +59,18 @@ pub fn justify(
     threads: usize,
     control: &Control,
 ) -> Result<Justified, Failure> {
-    let circuit = state.circuit;
-    let threads = threads.min(steps.len());
-    let lines = vec![String::new(); steps.len()];
-    let queue =
-        Mutex::new(Queue { state, steps: steps.into_iter().enumerate(), lines, failure: None });
+    let (threads, lines) = (threads.min(steps.len()), vec![String::new(); steps.len()]);
+    let queue = Queue { state, steps: steps.into_iter().enumerate(), lines, failure: None };
+    drain(queue, justified, threads, control)
+}
+
+fn drain(
+    queue: Queue,
+    justified: &[usize],
+    threads: usize,
+    control: &Control,
+) -> Result<Justified, Failure> {
+    let (circuit, queue) = (queue.state.circuit, Mutex::new(queue));
     let work = || {
         let mut tools = judge::Tools::new(circuit);
         let mut done = Ok(Vec::new());
@@ -86,9 +95,15 @@ pub fn justify(
         (1..threads).for_each(|_| _ = scope.spawn(work));
         work();
     });
-    let Queue { state, lines, failure, .. } = queue.into_inner().expect("the scope has ended well");
+    let Queue { mut state, steps, lines, failure } =
+        queue.into_inner().expect("the scope has ended well");
     if let Some(failure) = failure {
         return Err(failure);
+    }
+    if let Some(circuit) = state.next_circuit.take() {
+        let mut next = State::new(state.aig, &circuit, state.claim);
+        (next.counts, next.vacuous) = (state.counts, state.vacuous);
+        return drain(Queue { state: next, steps, lines, failure }, justified, threads, control);
     }
     state.conclude().map_err(|cause| Failure::Invalid(cause.to_string()))?;
     Ok(Justified { lines, counts: state.counts, vacuous: state.vacuous })
@@ -128,7 +143,7 @@ impl Queue<'_> {
             Err(failure) => _ = self.failure.get_or_insert(failure),
         }
         let (mut batch, mut size) = (Vec::new(), 0);
-        while self.failure.is_none() && size < BATCH_SIZE {
+        while self.failure.is_none() && self.state.next_circuit.is_none() && size < BATCH_SIZE {
             let Some((index, step)) = self.steps.next() else { break };
             match self.state.apply(&step) {
                 Ok(obligations) => {

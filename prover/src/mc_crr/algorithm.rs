@@ -36,6 +36,7 @@ impl<'a> Search<'a> {
             if let Some(earlier) = self.collapse(kept) {
                 return Err(self.unless_unexportable(End::Repeated(earlier)));
             }
+            self.try_abstraction()?;
         }
     }
 
@@ -102,7 +103,7 @@ impl<'a> Search<'a> {
 
     /// PropBack: traces the bad states in `within` back to the reset, or learns why it cannot.
     pub(super) fn prop_back(&mut self, within: &[Vec<Node>], time: Time) -> Result<(), End> {
-        if self.question.racing {
+        if self.question.racing || self.is_abstract {
             return Err(End::Unfinished);
         }
         let found = self.prop_back.block_bad_states(within, time, self.meter.control)?;

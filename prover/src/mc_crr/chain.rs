@@ -118,10 +118,6 @@ impl Chain {
         }
     }
 
-    pub fn has_emptied(&self) -> bool {
-        matches!(self.steps.last(), Some(Step::Pqe(step)) if step.excluded.is_empty())
-    }
-
     /// Ends the chain at the last time whose D is known to be good, unless it has ended.
     pub fn close(&mut self) {
         if self.status == Status::Equivalent {

@@ -21,7 +21,9 @@ pub struct Log {
     steps: Vec<Step>,
     /// Some chain was closed, so the steps say nothing past its time.
     pub has_horizon: bool,
-    widened: usize,
+    pub widened: usize,
+    /// What it takes to certify the steps of another search, which the same certificate will hold.
+    pub other_parts: Duration,
     frames: usize,
     clauses: usize,
     /// How far the logged facts show ¬bad.
@@ -55,8 +57,14 @@ impl Search<'_> {
             return;
         }
         // A rival that had ended, but was not chosen, must stop short of joining G.
-        if matches!(chain.steps.last(), Some(Step::Close {})) || chain.has_emptied() {
-            chain.steps.pop();
+        match chain.steps.last_mut() {
+            Some(Step::Close {}) => _ = chain.steps.pop(),
+            // A cube with no state says as much as no cube, but leaves the chain open.
+            Some(Step::Pqe(last)) if last.excluded.is_empty() => {
+                let latch = self.circuit.file_lit(self.circuit.latches[0].node);
+                last.excluded.push(vec![latch, !latch]);
+            }
+            _ => {}
         }
         self.log_chain(chain);
         self.log_step(Step::Abandon {});
@@ -74,18 +82,35 @@ impl Search<'_> {
         }
     }
 
+    /// The steps of an abstraction that proved nothing go first, out of this search's way.
+    pub(super) fn log_failed_part(&mut self, mut steps: Vec<Step>) {
+        if !self.question.trim {
+            steps.push(Step::Abstract { latches: Vec::new() });
+            self.log.steps.splice(..0, steps);
+        }
+    }
+
+    /// The steps of an abstraction on which the verdict rests alone.
+    pub(super) fn log_last_part(&mut self, steps: Vec<Step>) {
+        if self.question.trim {
+            self.log.steps.clear();
+        }
+        self.log.steps.extend(steps);
+    }
+
+    pub(super) fn time_to_certify(&self) -> Duration {
+        let waiting = |count: fn(&Chain) -> usize| self.rivals.iter().map(count).sum::<usize>();
+        let steps = self.log.steps.len() + waiting(|chain| chain.steps.len());
+        let nodes = (self.log.frames + waiting(|chain| chain.frames_logged)) * self.circuit.size();
+        let parts = [(TIME_A_STEP, steps), (TIME_A_NODE, nodes), (TIME_A_CLAUSE, self.log.clauses)];
+        let own: Duration = parts.iter().map(|&(each, count)| each.mul_f64(count as f64)).sum();
+        own + self.log.other_parts
+    }
+
     pub(super) fn reserve_for_log(&self) {
         // In a race a bound is BMC's to give, and a counterexample needs no log.
         if !self.question.racing {
-            let waiting = |count: fn(&Chain) -> usize| self.rivals.iter().map(count).sum::<usize>();
-            let steps = self.log.steps.len() + waiting(|chain| chain.steps.len());
-            let nodes =
-                (self.log.frames + waiting(|chain| chain.frames_logged)) * self.circuit.size();
-            let parts =
-                [(TIME_A_STEP, steps), (TIME_A_NODE, nodes), (TIME_A_CLAUSE, self.log.clauses)];
-            self.meter
-                .control
-                .reserve(parts.iter().map(|&(each, count)| each.mul_f64(count as f64)).sum());
+            self.meter.control.reserve(self.time_to_certify());
         }
     }
 
@@ -111,6 +136,12 @@ impl Search<'_> {
             }
             End::ByFacts if self.log.good_through == Some(Level::Forever) => by_chains,
             End::ByFacts => self.question.bound.map_or(Finding::Unknown, Finding::Bounded),
+            End::ByAbstraction(finding) => {
+                return Answer {
+                    widened: self.log.widened,
+                    ..Answer::new(finding, self.log.steps)
+                };
+            }
             End::Unfinished if self.question.racing => {
                 return Answer::new(Finding::Unknown, Vec::new());
             }

@@ -1,5 +1,6 @@
 //! `--engine crr`: the paper's MC_CRR, with the corrections in docs/method.md.
 
+mod abstraction;
 mod algorithm;
 mod chain;
 mod cover;
@@ -26,7 +27,7 @@ use crate::{
         anchors::Anchors,
         query::{Effort, Halt, Meter, Query},
     },
-    search::{Answer, Question},
+    search::{Answer, Finding, Question},
 };
 
 /// The state of a run of MC_CRR.
@@ -46,6 +47,9 @@ struct Search<'a> {
     log: Log,
     helper: Query<'a>,
     rng: Rng,
+    /// The circuit is an abstraction, which is worth following only while its chains stay precise.
+    is_abstract: bool,
+    has_tried_abstraction: bool,
 }
 
 /// Why the search ends.
@@ -59,6 +63,8 @@ enum End {
     NoPairLeft,
     /// PropBack's clauses alone answer the question.
     ByFacts,
+    /// A search of an abstraction has found this.
+    ByAbstraction(Finding),
     /// It was stopped, or leaves the question to the other engines of a race.
     Unfinished,
 }
@@ -76,21 +82,35 @@ impl From<Halt> for End {
 }
 
 pub fn check(question: Question, control: &Control) -> Answer {
-    let (circuit, meter) = (question.circuit, &Meter::new(control));
-    let mut search = Search {
-        question,
-        circuit,
-        meter,
-        stage: Stage::default(),
-        rivals: Rivals::default(),
-        deepest: Time::ZERO,
-        paying_steps: 0,
-        anchors: Anchors::default(),
-        prop_back: PropBack::new(circuit),
-        log: Log::default(),
-        helper: Query::new(circuit, meter),
-        rng: Rng::with_seed(0),
-    };
-    let Err(end) = search.mc_crr(&mut Query::new(circuit, meter));
+    let meter = Meter::new(control);
+    let mut search = Search::new(question, &meter);
+    let end = search.run();
     search.into_answer(end)
+}
+
+impl<'a> Search<'a> {
+    fn new(question: Question<'a>, meter: &'a Meter<'a>) -> Self {
+        let circuit = question.circuit;
+        Self {
+            question,
+            circuit,
+            meter,
+            stage: Stage::default(),
+            rivals: Rivals::default(),
+            deepest: Time::ZERO,
+            paying_steps: 0,
+            anchors: Anchors::default(),
+            prop_back: PropBack::new(circuit),
+            log: Log::default(),
+            helper: Query::new(circuit, meter),
+            rng: Rng::with_seed(0),
+            is_abstract: false,
+            has_tried_abstraction: false,
+        }
+    }
+
+    fn run(&mut self) -> End {
+        let Err(end) = self.mc_crr(&mut Query::new(self.circuit, self.meter));
+        end
+    }
 }

@@ -40,10 +40,8 @@ impl<'a> Search<'a> {
             self.question.bound.is_some_and(|bound| bound <= chain.time() + STALE_STEPS);
         let templates = chain.templates.count();
         // Where successors are many, ask for a bad one before listing them all.
-        if chain.latest().len() > 1
-            && chain.length() <= LONGEST_WINDOW
-            && let Some(run) = self.counterexample_one_step_beyond(chain)?
-        {
+        let asks_first = chain.latest().len() > 1 && chain.length() <= LONGEST_WINDOW;
+        if asks_first && let Some(run) = self.counterexample_one_step_beyond(chain)? {
             return Err(End::Counterexample(run));
         }
         let solved = match chain.precision {
@@ -61,7 +59,7 @@ impl<'a> Search<'a> {
             Err(Halt::Exhausted) => {
                 chain.status = Status::Stuck;
                 // The successors are too many to list, but a bad one among them can still be found.
-                if let Some(run) = self.counterexample_one_step_beyond(chain)? {
+                if !asks_first && let Some(run) = self.counterexample_one_step_beyond(chain)? {
                     return Err(End::Counterexample(run));
                 }
                 if chain.precision == Precision::Exact && chain.is_first_choice {

@@ -72,6 +72,7 @@ fn every_answer_on_a_merged_circuit_holds_on_the_original() {
 
         let bound = (seed % 2 == 0).then_some(Time::at(2));
         let question = Question {
+            aig: &aig,
             circuit,
             bound,
             trim: true,

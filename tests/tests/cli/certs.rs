@@ -6,12 +6,13 @@ use crr_tests::sandbox::{Sandbox, project_file};
 use serde_json::Value;
 
 /// The certificate's name, the command that makes it, and its exit code.
-const EXAMPLES: [(&str, &str, i32); 10] = [
+const EXAMPLES: [(&str, &str, i32); 11] = [
     ("counter-bug", "check counter.aag --engine crr", 10),
     ("counter-bounded", "check counter.aag --engine crr --bound 4", 20),
     ("fifo-exact", "check fifo.aag --exact --bound 3", 20),
     ("counter-range", "range counter.aag --random 1 --seed 1", 20),
     ("timer-bounded", "check timer.aag --engine crr --bound 3", 20),
+    ("rolling-code-bounded", "check rolling-code.aag --engine crr --bound 35", 20),
     ("arbiter-chains", "check arbiter.aag --engine crr", 20),
     ("arbiter-invariant", "check arbiter.aag --engine pdr", 20),
     ("fifo-buggy-bug", "check fifo-buggy.aag --engine crr", 10),
@@ -59,7 +60,7 @@ fn verify_all(folder: &str) -> (BTreeSet<String>, BTreeSet<String>) {
 /// The files in certs/format-1/ are never written again: they stand for users' stored certificates.
 #[test]
 fn the_examples_and_the_released_certificates_verify_and_use_every_rule() {
-    let every_rule = "abandon close collapse counterexample exclude induction loop no_bad_state pqe range unroll";
+    let every_rule = "abandon abstract close collapse counterexample exclude induction loop no_bad_state pqe range unroll";
     for folder in ["certs", "certs/format-1"] {
         let (verdicts, rules) = verify_all(folder);
         assert_eq!(Vec::from_iter(verdicts), ["bounded", "range", "safe", "unsafe"], "{folder}");

@@ -46,9 +46,31 @@ fn where_no_state_repeats_every_frame_collapses() {
 }
 
 #[test]
+fn at_a_far_bound_a_second_chain_without_the_timer_is_the_proof() {
+    let report = check(20, "tests/models/deep/timer-2000.aig", "--engine crr --bound 1999");
+    assert_eq!((&report["bound"], count(&report, "collapses")), (&1999.into(), 2));
+    assert!((4000 - 2..6000).contains(&count(&report, "pqe")), "{report}");
+    let trimmed = check(20, "tests/models/deep/timer-2000.aig", "--engine crr --bound 1999 --trim");
+    assert_eq!((count(&trimmed, "pqe"), count(&trimmed, "collapses")), (1999, 1));
+}
+
+#[test]
 fn a_rival_chain_finds_the_bug_that_the_first_choice_spreads_over() {
     let report = check(10, "benchmarks/deep/fifo-10000.aig", "--engine crr --trim");
     assert_eq!((&report["depth"], count(&report, "pqe")), (&10_000.into(), 0));
+}
+
+#[test]
+fn a_rival_that_ended_in_vain_has_its_last_step_logged() {
+    let sandbox = Sandbox::with(&["benchmarks/deep/fifo-10000.aig"]);
+    sandbox.run(20, "crr check fifo-10000.aig --engine crr --bound 60");
+    let certificate: Value = serde_json::from_str(&sandbox.read("cert.json")).unwrap();
+    let steps = certificate["steps"].as_array().unwrap();
+    let ends_with_no_state = |two: &[Value]| {
+        let lit = |index: usize| two[0]["pqe"]["excluded"][0][index].as_u64();
+        two[1].get("abandon").is_some() && lit(0).is_some_and(|first| lit(1) == Some(first ^ 1))
+    };
+    assert!(steps.windows(2).any(ends_with_no_state));
 }
 
 #[test]

@@ -45,6 +45,7 @@ enum Lie {
     EndNoChain,
     KeepAnyPair,
     LoopAnywhere,
+    FreeAnyNode,
     StretchFact,
     DisorderLevels,
 }
@@ -85,29 +86,27 @@ pub fn lie(seed: u64, tally: &mut Tally) -> Option<String> {
         return None;
     }
     let aim = shortest.map_or(safe.clone(), bounded);
-    let circuit = circuit_of(model.aig(), &aim).unwrap();
-    let table = Table::new(&circuit);
-    let session = Session::new(&model, &circuit, &aim, tally);
-    let (honest, trace, equivalent, anchors) = Default::default();
-    let uses_anchors = rng.u8(..3) > 0;
-    let mut liar = Liar {
-        rng,
-        table: &table,
-        session,
-        habit,
-        honest,
-        uses_anchors,
-        trace,
-        equivalent,
-        anchors,
-    };
-    for _ in 0..liar.rng.usize(1..8) {
-        liar.take_turn();
+    let (mut circuit, mut lines) = (circuit_of(model.aig(), &aim).unwrap(), Vec::new());
+    loop {
+        let table = Table::new(&circuit);
+        let session = Session::new(&model, &circuit, &aim, lines, tally);
+        let (honest, trace, equivalent, anchors) = Default::default();
+        let (uses_anchors, table, rng) = (rng.u8(..3) > 0, &table, rng.fork());
+        let mut liar =
+            Liar { rng, table, session, habit, honest, uses_anchors, trace, equivalent, anchors };
+        for _ in 0..liar.rng.usize(1..8) {
+            liar.take_turn();
+        }
+        if liar.rng.u8(..6) == 0 && liar.free_latches() {
+            lines = liar.session.lines;
+            circuit = liar.session.state.next_circuit.unwrap();
+            continue;
+        }
+        liar.unroll_to(shortest.unwrap_or(2).min(LAST_TIME));
+        liar.session.claim(&safe);
+        liar.session.claim(&bounded(shortest.unwrap_or(3).saturating_sub(1)));
+        return liar.session.verified;
     }
-    liar.unroll_to(shortest.unwrap_or(2).min(LAST_TIME));
-    liar.session.claim(&safe);
-    liar.session.claim(&bounded(shortest.unwrap_or(3).saturating_sub(1)));
-    liar.session.verified
 }
 
 impl<'a> Liar<'a> {

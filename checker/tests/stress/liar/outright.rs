@@ -22,7 +22,7 @@ use crate::tally::Tally;
 
 fn offer(model: &Model, claim: &Claim, step: Step, tally: &mut Tally) -> Option<String> {
     let circuit = circuit_of(model.aig(), claim).unwrap();
-    let mut session = Session::new(model, &circuit, claim, tally);
+    let mut session = Session::new(model, &circuit, claim, Vec::new(), tally);
     session.offer(step);
     session.verified
 }

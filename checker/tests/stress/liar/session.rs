@@ -9,24 +9,26 @@ use crate::{
 };
 
 pub struct Session<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     aim: &'a Claim,
-    state: State<'a>,
-    lines: Vec<String>,
+    pub state: State<'a>,
+    pub lines: Vec<String>,
     tally: &'a mut Tally,
     /// The latest certificate that was verified.
     pub verified: Option<String>,
 }
 
 impl<'a> Session<'a> {
+    /// `lines` are the steps so far, which end in the abstraction that gives `circuit`.
     pub fn new(
         model: &'a Model,
         circuit: &'a Circuit,
         aim: &'a Claim,
+        lines: Vec<String>,
         tally: &'a mut Tally,
     ) -> Self {
         let state = State::new(model.aig(), circuit, aim);
-        Self { model, aim, state, lines: Vec::new(), tally, verified: None }
+        Self { model, aim, state, lines, tally, verified: None }
     }
 
     fn judge(&mut self, claim: &Claim, known: usize) -> Outcome {

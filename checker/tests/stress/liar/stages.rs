@@ -1,6 +1,7 @@
-//! The liar's `collapse` and `loop` steps.
+//! The liar's `collapse`, `loop` and `abstract` steps.
 
 use crr_formats::{
+    aiger::AigerLit,
     certificate::{Collapse, Step},
     time::Time,
 };
@@ -37,5 +38,15 @@ impl Liar<'_> {
         if let Some(time) = repeated {
             self.session.offer(Step::Loop { repeats: Time::at(time) });
         }
+    }
+
+    /// Whether the checker takes the step.
+    pub fn free_latches(&mut self) -> bool {
+        let (aig, count) = (self.session.model.aig(), self.rng.usize(..3));
+        let mut latches = self.rng.choose_multiple(aig.latches.iter().map(|l| l.lit), count);
+        if self.lies(Lie::FreeAnyNode) {
+            latches.push(AigerLit::from_code(self.rng.u32(..2 * aig.max_var as u32 + 2)));
+        }
+        self.session.offer(Step::Abstract { latches })
     }
 }
