@@ -36,6 +36,23 @@ impl Builder {
         let (both, neither) = (self.and(left, right), self.and(!left, !right));
         self.and(!both, !neither)
     }
+
+    /// The latches of a new counter, the lowest first.
+    fn counter(&mut self, bits: usize, mut carry: AigerLit) -> Vec<AigerLit> {
+        let mut bit = || {
+            self.aig.max_var += 1;
+            let lit = AigerLit::of_var(self.aig.max_var);
+            let next = self.xor(lit, carry);
+            carry = self.and(lit, carry);
+            self.aig.latches.push(Latch { lit, next, reset: AigerLit::FALSE });
+            lit
+        };
+        (0..bits).map(|_| bit()).collect()
+    }
+
+    fn into_model(self) -> Model {
+        Model::from_bytes(write_ascii(&self.aig).as_bytes()).expect("it is well formed")
+    }
 }
 
 /// Up to 6 latches and 3 inputs, with constraints, every kind of reset, and properties that read
@@ -93,7 +110,29 @@ pub fn random_model(seed: u64) -> Model {
         let constraint = !b.and(left, right);
         b.aig.constraints.push(constraint);
     }
-    Model::from_bytes(write_ascii(&b.aig).as_bytes()).expect("a random model is well formed")
+    b.into_model()
+}
+
+/// A random model whose first property and first latch also read a timer of six bits.
+pub fn beside_a_timer(seed: u64) -> Model {
+    let mut b = Builder { aig: random_model(seed).aig().clone(), rng: Rng::with_seed(seed) };
+    let timer = b.counter(6, AigerLit::TRUE);
+    let (one, other) = (timer[b.rng.usize(..5)], timer[b.rng.usize(..6)]);
+    let late = b.and(timer[5], one);
+    b.aig.bads[0] = b.and(b.aig.bads[0], late);
+    b.aig.latches[0].next = b.and(b.aig.latches[0].next, other);
+    b.into_model()
+}
+
+/// Ever more states are new at each time. It fails when all three counters are full.
+pub fn two_counters_and_a_timer() -> Model {
+    let inputs = vec![AigerLit::of_var(1), AigerLit::of_var(2)];
+    let aig = Aig { max_var: 2, inputs: inputs.clone(), ..Aig::default() };
+    let mut b = Builder { aig, rng: Rng::with_seed(0) };
+    let bits = [inputs[0], inputs[1], AigerLit::TRUE].map(|enable| b.counter(4, enable));
+    let full = bits.concat().into_iter().fold(AigerLit::TRUE, |all, bit| b.and(all, bit));
+    b.aig.bads.push(full);
+    b.into_model()
 }
 
 /// A state with an input vector. Bit i of a state is the file's latch i.

@@ -5,10 +5,13 @@ use std::{collections::BTreeSet, num::NonZeroUsize};
 
 use crr::{Engine, Model, Options, Proof, Verdict};
 use crr_formats::{
-    aiger::{Aig, AigerLit, Gate, Latch, write_ascii},
+    aiger::{Aig, AigerLit, Gate, write_ascii},
     certificate::{Claim, Clause, Cube, Reader, Step},
 };
-use crr_tests::small_models::{Pair, all_pairs, pairs_of, random_model, shortest_depth};
+use crr_tests::small_models::{
+    Pair, all_pairs, beside_a_timer, pairs_of, random_model, shortest_depth,
+    two_counters_and_a_timer,
+};
 
 fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("CRR_ORACLE_MODELS").map_or(usual, |count| count.parse().unwrap())
@@ -131,47 +134,36 @@ fn mc_crr_agrees_with_search_when_exact_trimmed_or_exportable() {
     }
 }
 
-/// Adds a timer of six bits, and lets two of them into the property and the first latch.
-fn beside_a_timer(seed: u64) -> Model {
-    let (mut aig, mut rng) = (random_model(seed).aig().clone(), fastrand::Rng::with_seed(seed));
-    let bits: Vec<_> = (aig.max_var + 1..=aig.max_var + 6).map(AigerLit::of_var).collect();
-    aig.max_var += bits.len();
-    let and = |aig: &mut Aig, left, right| {
-        aig.max_var += 1;
-        let lit = AigerLit::of_var(aig.max_var);
-        aig.gates.push(Gate { lit, fan_ins: [left, right] });
-        lit
-    };
-    let mut carry = AigerLit::TRUE;
-    for &lit in &bits {
-        let (both, neither) = (and(&mut aig, lit, carry), and(&mut aig, !lit, !carry));
-        let next = and(&mut aig, !both, !neither);
-        aig.latches.push(Latch { lit, next, reset: AigerLit::FALSE });
-        carry = both;
-    }
-    let (bad, next) = (aig.bads[0], aig.latches[0].next);
-    let late = and(&mut aig, bits[5], bits[rng.usize(..5)]);
-    aig.bads[0] = and(&mut aig, bad, late);
-    aig.latches[0].next = and(&mut aig, next, bits[rng.usize(..6)]);
-    Model::from_bytes(write_ascii(&aig).as_bytes()).unwrap()
-}
-
 #[test]
 fn mc_crr_agrees_with_search_when_it_abstracts_a_timer() {
     // By the number of `abstract` steps: none, one that gave the proof, or one and its undoing.
     let mut runs = [0; 3];
     for seed in seeds(120) {
-        let (model, bound) = (beside_a_timer(seed), 34 + seed as usize % 8);
-        let mut options = options(Engine::Crr);
-        (options.bound, options.trim) = (Some(bound as u32), seed % 5 == 0);
-        let (proof, shortest) = (verified(&model, &options, seed), shortest_depth(model.aig()));
-        let fails = matches!(proof.verdict, Some(Verdict::Unsafe { .. }));
-        assert_eq!(fails, shortest.is_some_and(|depth| depth <= bound), "seed {seed}");
-        assert!(proof.verdict != Some(Verdict::Safe) || shortest.is_none(), "seed {seed}");
-        let certificate = String::from_utf8(check_certificate(&proof, seed)).unwrap();
-        runs[certificate.matches("{\"abstract\"").count()] += 1;
+        let certificate = compare_at_bound(&beside_a_timer(seed), 34 + seed as usize % 8, seed);
+        runs[certificate.matches(r#"{"abstract""#).count()] += 1;
     }
     assert!(runs.iter().all(|&count| count >= 3), "{runs:?}");
+}
+
+#[test]
+fn mc_crr_agrees_with_search_when_it_excludes_every_pair() {
+    let model = two_counters_and_a_timer();
+    let depth = shortest_depth(model.aig()).unwrap();
+    for bound in [depth - 1, depth] {
+        let certificate = compare_at_bound(&model, bound, 1);
+        assert!(certificate.contains(r#"{"exclude":{"clauses":[[]]}}"#), "bound {bound}");
+    }
+}
+
+/// MC_CRR's certificate, once its verdict is found to be right.
+fn compare_at_bound(model: &Model, bound: usize, seed: u64) -> String {
+    let mut options = options(Engine::Crr);
+    (options.bound, options.trim) = (Some(bound as u32), seed.is_multiple_of(5));
+    let (proof, shortest) = (verified(model, &options, seed), shortest_depth(model.aig()));
+    let fails = matches!(proof.verdict, Some(Verdict::Unsafe { .. }));
+    assert_eq!(fails, shortest.is_some_and(|depth| depth <= bound), "seed {seed}");
+    assert!(proof.verdict != Some(Verdict::Safe) || shortest.is_none(), "seed {seed}");
+    String::from_utf8(check_certificate(&proof, seed)).unwrap()
 }
 
 #[test]

@@ -161,21 +161,28 @@ impl Search<'_> {
 
     /// The deepest time that the steps so far can be brought to show good.
     fn best_bound(&mut self) -> Option<Time> {
-        let collapsed = self.stage.time().index().checked_sub(1).map(Time::at);
+        let stage = self.stage.time();
         let by_facts = match self.log.good_through {
             Some(Level::Until(time)) => Some(time),
             _ => None,
         };
-        let best = collapsed.max(by_facts);
-        // If the kept pair closes a loop, the first choice's chain needs only to be closed.
-        let kept = self.rivals.kept.clone().filter(|kept| self.would_repeat(kept).is_some());
-        let first = self.rivals.first_choice().filter(|first| first.good_until > best);
-        let Some((kept, first)) = kept.zip(first) else { return best };
+        let mut best = stage.index().checked_sub(1).map(Time::at).max(by_facts);
+        if self.stage.is_good && best < Some(stage) {
+            self.log_at_stage(in_file(self.circuit, &window::not_bad(self.circuit)));
+            best = Some(stage);
+        }
+        // If no pair is kept, or one that closes a loop, the first chain needs only to be closed.
+        let kept = self.rivals.kept.clone();
+        let is_last = kept.as_ref().is_none_or(|kept| self.would_repeat(kept).is_some());
+        let first = self.rivals.first_choice().filter(|first| is_last && first.good_until > best);
+        let Some(first) = first else { return best };
         let reached = first.good_until;
         first.close();
         self.admit_winner();
-        let repeats = self.collapse(kept)?;
-        self.log_step(Step::Loop { repeats });
+        match kept.and_then(|kept| self.collapse(kept)) {
+            Some(repeats) => self.log_step(Step::Loop { repeats }),
+            None => self.log_at_stage(vec![Vec::new()]),
+        }
         reached
     }
 

@@ -25,6 +25,7 @@ const DEEP: usize = 256;
 pub struct Rivals {
     /// The first choice comes first. A chain is missing while it has its turn.
     chains: Vec<Option<Chain>>,
+    /// None if the first choice excludes every pair.
     pub kept: Option<KeptPair>,
     joined: bool,
 }
@@ -105,6 +106,22 @@ impl Search<'_> {
         self.rivals.joined = true;
     }
 
+    /// With no loop in sight, each stage up to a near bound would spread over much the same states
+    /// as this one. A chain that excludes every pair visits them once.
+    fn exclude_all_if_spreading(&mut self) {
+        let aimless = self.rivals.kept.as_ref().is_some_and(|k| self.would_repeat(k).is_none());
+        let spreads = |first: &Chain| first.status == Status::Running && first.is_spreading();
+        if self.rivals.joined || !aimless || !self.bound_is_near() {
+            return;
+        }
+        if self.rivals.iter().any(|first| first.precision == Precision::Cubes && spreads(first)) {
+            self.rivals.take_all().into_iter().for_each(|first| self.log_abandoned(first));
+            let mut all = self.chain([Vec::new()].into());
+            all.is_first_choice = true;
+            self.rivals = Rivals { chains: vec![Some(all)], kept: None, joined: true };
+        }
+    }
+
     /// The chain that may join G. A rival that does puts an end to the first choice, which is
     /// worth it only if that one ails.
     fn winner(&self) -> Option<usize> {
@@ -116,6 +133,7 @@ impl Search<'_> {
 
     /// The chain whose turn it is, or none once there is a winner.
     pub(super) fn next_turn(&mut self) -> Option<Turn> {
+        self.exclude_all_if_spreading();
         self.let_rivals_join();
         self.announce();
         // The others would have to start again under the new G. One of them may be about to find

@@ -23,6 +23,8 @@ pub struct Stage {
     inputs: Vec<Bits>,
     /// When each kept state first occurred in a way that can stand in for a later occurrence.
     first_met: HashMap<Bits, Time>,
+    /// The root has been found to have no bad pair.
+    pub is_good: bool,
     /// G.
     pub equivalent: Vec<NodeLists>,
 }
@@ -86,7 +88,8 @@ impl Search<'_> {
     pub(super) fn bad_root_pair(&mut self) -> Result<Option<Run>, Halt> {
         let frame = self.root_frame();
         let bad = self.helper.bad(frame);
-        Ok(self.helper.solve(&[bad])?.then(|| self.stage.prefixed(self.helper.run(1))))
+        self.stage.is_good = !self.helper.solve(&[bad])?;
+        Ok((!self.stage.is_good).then(|| self.stage.prefixed(self.helper.run(1))))
     }
 
     /// The pair that changes the fewest latches. One that idles closes a loop at once, and leaves
@@ -147,6 +150,7 @@ impl Search<'_> {
         stage.trace.push(next.clone());
         stage.first_met.entry(next).or_insert(Time::at(stage.inputs.len()));
         stage.equivalent.clear();
+        stage.is_good = false;
         self.log_step(Step::Collapse(Collapse { state, inputs, proof: Vec::new() }));
         repeated
     }
