@@ -1,5 +1,5 @@
 //! The prover's judge. Each goal goes to the cheapest means that can show it: unit propagation,
-//! a few conflicts of our own solver, varisat while the formula is small, and last CaDiCaL.
+//! a few conflicts of our own solver, varisat once if the formula is small, and last CaDiCaL.
 
 use std::{cell::RefCell, rc::Rc};
 
@@ -11,12 +11,7 @@ use crr_checker::{
 };
 use crr_formats::certificate::Proof;
 
-use super::{
-    Cadical, Derivation, Failure,
-    derivation::LemmaId,
-    precedent,
-    varisat::{Recorder, Varisat},
-};
+use super::{Cadical, Derivation, Failure, derivation::LemmaId, precedent, varisat};
 use crate::{
     control::{Control, Stopped},
     sat::Solver,
@@ -43,8 +38,8 @@ struct Finder<'a> {
     derivation: &'a Rc<RefCell<Derivation>>,
     propagator: &'a mut Propagator,
     quick: Option<Quick<'a>>,
-    recorder: Option<&'a mut Recorder>,
-    varisat: Option<Varisat<'a>>,
+    /// varisat starts afresh for each goal, so later ones are left to CaDiCaL, which does not.
+    varisat_tried: bool,
     cadical: Option<Cadical>,
     precedent: Option<&'a Proof>,
     /// The precedent's lemmas that hold. They are in the propagator, so any goal may rest on them.
@@ -79,15 +74,13 @@ impl<'a> Tools<'a> {
 
     pub fn prove(&mut self, obligation: &Obligation, control: &Control) -> Result<Proof, Failure> {
         self.propagator.clear();
-        let mut recorder = Recorder::new(&self.derivation);
         let is_join = obligation.name == "join";
         let mut finder = Finder {
             control,
             derivation: &self.derivation,
             propagator: &mut self.propagator,
             quick: Some(Quick { solver: &mut self.solver, loaded: 0, lemmas: Vec::new() }),
-            recorder: Some(&mut recorder),
-            varisat: None,
+            varisat_tried: false,
             cadical: None,
             precedent: Some(&self.precedent).filter(|proof| is_join && !proof.is_empty()),
             replayed: Vec::new(),
@@ -173,14 +166,11 @@ impl Finder<'_> {
                 None => self.quick = None,
             }
         }
-        if formula.clause_count() <= SMALL_FORMULA_CLAUSES {
-            if let Some(recorder) = self.recorder.take() {
-                self.varisat = Some(Varisat::new(recorder));
-            }
-            match self.varisat.as_mut().and_then(|varisat| varisat.prove(formula, goal)) {
-                Some(lemmas) => return Ok(Some(lemmas)),
-                None => self.varisat = None,
-            }
+        if formula.clause_count() <= SMALL_FORMULA_CLAUSES
+            && !std::mem::replace(&mut self.varisat_tried, true)
+            && let Some(lemmas) = varisat::prove(formula, goal, &mut self.derivation.borrow_mut())
+        {
+            return Ok(Some(lemmas));
         }
         // Goals come one after another over the same variables, so eliminating them is undone.
         let start = || Cadical::new(self.derivation, &[("elim", 0), ("lucky", 0)], self.control);

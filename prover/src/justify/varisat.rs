@@ -1,12 +1,8 @@
-//! varisat on a growing formula. varisat-checker checks each of its steps as it is made, and tells
-//! us the antecedents, which is what trimming needs.
-
-use std::{
-    cell::{Cell, RefCell},
-    panic::{self, AssertUnwindSafe},
-    rc::Rc,
-    sync::Once,
-};
+//! varisat on one goal. varisat-checker checks each of its steps as it is made, and tells us the
+//! antecedents, which is what trimming needs.
+//!
+//! A solver is never used twice. Once varisat 0.2.2 has refuted some assumptions, it may fail its
+//! own check of the next refutation, and panic.
 
 use crr_checker::formula::{Formula, Lit};
 use foldhash::HashMap;
@@ -15,31 +11,44 @@ use varisat_checker::{CheckedProofStep, CheckerData, ProofProcessor};
 
 use super::derivation::{Derivation, LemmaId};
 
-/// varisat cannot be interrupted, so it is cut off after this many lemmas in one obligation.
+/// varisat cannot be interrupted, so it is cut off after this many lemmas.
 const LEMMA_BUDGET: usize = 1000;
 
-/// Receives the checked steps. It must outlive the solver, which borrows it.
-pub struct Recorder {
-    derivation: Rc<RefCell<Derivation>>,
-    lemmas: HashMap<u64, LemmaId>,
-    conclusion: Rc<RefCell<Option<Vec<LemmaId>>>>,
+/// The lemmas from which the goal follows, if they are few.
+pub fn prove(formula: &Formula, goal: &[Lit], derivation: &mut Derivation) -> Option<Vec<LemmaId>> {
+    let mut recorder = Recorder { derivation, lemmas: HashMap::default(), conclusion: None };
+    let mut solver = Solver::new();
+    solver.add_proof_processor(&mut recorder);
+    let mut literals = Vec::new();
+    for clause in formula.clauses_from(0) {
+        literals.clear();
+        literals.extend(clause.iter().copied().map(theirs));
+        solver.add_clause(&literals);
+    }
+    solver.assume(&goal.iter().map(|&lit| theirs(!lit)).collect::<Vec<_>>());
+    let refuted = matches!(solver.solve(), Ok(false));
+    drop(solver);
+    recorder.conclusion.filter(|_| refuted)
 }
 
-impl Recorder {
-    pub fn new(derivation: &Rc<RefCell<Derivation>>) -> Self {
-        Self {
-            derivation: derivation.clone(),
-            lemmas: HashMap::default(),
-            conclusion: Rc::default(),
-        }
-    }
+fn theirs(lit: Lit) -> varisat::Lit {
+    varisat::Lit::from_index(lit.var(), !lit.is_negated())
+}
 
+/// Receives the checked steps.
+struct Recorder<'a> {
+    derivation: &'a mut Derivation,
+    lemmas: HashMap<u64, LemmaId>,
+    conclusion: Option<Vec<LemmaId>>,
+}
+
+impl Recorder<'_> {
     fn among(&self, clauses: &[u64]) -> Vec<LemmaId> {
         clauses.iter().filter_map(|id| self.lemmas.get(id).copied()).collect()
     }
 }
 
-impl ProofProcessor for Recorder {
+impl ProofProcessor for Recorder<'_> {
     fn process_step(&mut self, step: &CheckedProofStep, data: CheckerData) -> anyhow::Result<()> {
         match *step {
             CheckedProofStep::AtClause { id, clause, propagations, .. } => {
@@ -49,17 +58,16 @@ impl ProofProcessor for Recorder {
                     Lit::of_var(var.index()).negated_if(lit.is_negative())
                 };
                 let antecedents = self.among(propagations);
-                let lemma =
-                    self.derivation.borrow_mut().lemma(clause.iter().map(ours), antecedents);
+                let lemma = self.derivation.lemma(clause.iter().map(ours), antecedents);
                 self.lemmas.insert(id, lemma);
                 if clause.is_empty() {
-                    self.conclusion.replace(Some(vec![lemma]));
+                    self.conclusion = Some(vec![lemma]);
                 }
             }
             CheckedProofStep::FailedAssumptions { propagations, .. }
                 if !propagations.is_empty() =>
             {
-                self.conclusion.replace(Some(self.among(propagations)));
+                self.conclusion = Some(self.among(propagations));
             }
             _ => {}
         }
@@ -67,57 +75,45 @@ impl ProofProcessor for Recorder {
     }
 }
 
-pub struct Varisat<'a> {
-    solver: Solver<'a>,
-    loaded: usize,
-    conclusion: Rc<RefCell<Option<Vec<LemmaId>>>>,
-}
+#[cfg(test)]
+mod tests {
+    use std::ops::Range;
 
-fn theirs(lit: Lit) -> varisat::Lit {
-    varisat::Lit::from_index(lit.var(), !lit.is_negated())
-}
+    use crr_checker::{circuit::Circuit, propagator::Propagator};
+    use crr_formats::aiger::{Aig, AigerLit};
+    use fastrand::Rng;
 
-impl<'a> Varisat<'a> {
-    pub fn new(recorder: &'a mut Recorder) -> Self {
-        let conclusion = recorder.conclusion.clone();
-        let mut solver = Solver::new();
-        solver.add_proof_processor(recorder);
-        Self { solver, loaded: 0, conclusion }
-    }
+    use super::*;
+    use crate::justify::precedent::that_follow;
 
-    /// The lemmas from which the goal follows. Without them, the solver is of no further use.
-    pub fn prove(&mut self, formula: &Formula, goal: &[Lit]) -> Option<Vec<LemmaId>> {
-        unless_it_panics(|| self.load_and_solve(formula, goal))?
-    }
-
-    fn load_and_solve(&mut self, formula: &Formula, goal: &[Lit]) -> Option<Vec<LemmaId>> {
-        let mut literals = Vec::new();
-        for clause in formula.clauses_from(self.loaded) {
-            literals.clear();
-            literals.extend(clause.iter().copied().map(theirs));
-            self.solver.add_clause(&literals);
-        }
-        self.loaded = formula.clause_count();
-        self.solver.assume(&goal.iter().map(|&lit| theirs(!lit)).collect::<Vec<_>>());
-        matches!(self.solver.solve(), Ok(false)).then(|| self.conclusion.take())?
-    }
-}
-
-/// In incremental use varisat 0.2.2 now and then fails its own check of a step, and panics. The
-/// steps before it were checked, and another solver can take over, so the user need not be told.
-fn unless_it_panics<T>(work: impl FnOnce() -> T) -> Option<T> {
-    thread_local!(static EXPECTED: Cell<bool> = const { Cell::new(false) });
-    static QUIET_HOOK: Once = Once::new();
-    QUIET_HOOK.call_once(|| {
-        let report = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !EXPECTED.get() {
-                report(info);
+    /// One solver for all the goals of a seed panics at seeds 492 and 2169.
+    #[test]
+    fn the_goals_of_a_growing_formula_follow_from_their_lemmas() {
+        let inputs = (1..=12).map(AigerLit::of_var).collect();
+        let circuit = Circuit::whole(&Aig { max_var: 12, inputs, ..Aig::default() }, &[]);
+        let mut needing_lemmas = 0;
+        for seed in (0..100).chain([492, 2169]) {
+            let (mut rng, mut formula) = (Rng::with_seed(seed), Formula::new(&circuit));
+            let frame = formula.add_frame(None);
+            let lits = formula.lits(frame, &circuit.inputs);
+            let mut clause = |lengths: Range<usize>| -> Vec<Lit> {
+                let length = rng.usize(lengths);
+                (0..length).map(|_| lits[rng.usize(..12)].negated_if(rng.bool())).collect()
+            };
+            (0..20).for_each(|_| formula.add_clause(&clause(2..5)));
+            for _ in 0..20 {
+                formula.add_clause(&clause(2..5));
+                let (goal, mut derivation) = (clause(1..4), Derivation::default());
+                let Some(lemmas) = prove(&formula, &goal, &mut derivation) else { continue };
+                derivation.goal(lemmas);
+                let mut propagator = Propagator::default();
+                propagator.catch_up(&formula);
+                needing_lemmas += usize::from(!propagator.implies(&goal));
+                that_follow(&derivation.trimmed(&formula), &mut formula, &mut propagator);
+                assert!(propagator.implies(&goal), "seed {seed}");
+                formula.add_clause(&goal);
             }
-        }));
-    });
-    EXPECTED.set(true);
-    let result = panic::catch_unwind(AssertUnwindSafe(work));
-    EXPECTED.set(false);
-    result.ok()
+        }
+        assert!(needing_lemmas > 10, "{needing_lemmas}");
+    }
 }
