@@ -22,6 +22,8 @@ const TIME_TO_WRITE: Duration = Duration::from_nanos(200);
 const TIME_TO_REPLAY: Duration = Duration::from_nanos(700);
 /// The checker builds the formula and loads it, which takes about so many times the building.
 const FORMULA_IN_THE_CHECKER: f64 = 3.5;
+/// Estimates can be wrong, so a bound that costs this many times less is offered as well.
+const FALLBACK_SAVING: u32 = 10;
 /// Certifying may go on this long after the time-out.
 const OVERTIME: Duration = Duration::from_millis(900);
 
@@ -136,10 +138,22 @@ impl<'a> Bmc<'a> {
             return Answer::new(Finding::Unknown, Vec::new());
         }
         self.finish_step();
+        let finding = Finding::Bounded(Time::at(self.written - 1));
+        let fallback = self.fallback().filter(|_| !finding.decides(self.question.bound));
         let justified = (0..self.steps.len()).collect();
-        Answer {
-            justified,
-            ..Answer::new(Finding::Bounded(Time::at(self.written - 1)), self.steps)
-        }
+        Answer { justified, fallback: fallback.map(Box::new), ..Answer::new(finding, self.steps) }
+    }
+
+    /// The first frames of the first step, whose goals need no later lemma.
+    fn fallback(&self) -> Option<Answer> {
+        let Step::Unroll(Unroll { from, frames, proof }) = self.steps.first()? else { return None };
+        let affordable = *self.cleared.last()? / FALLBACK_SAVING;
+        let count = self.cleared.partition_point(|&cost| cost <= affordable).clamp(1, frames.len());
+        let goals = count * self.question.circuit.bads.len();
+        let (frames, proof) =
+            (frames[..count].to_vec(), proof.iter().take(goals).cloned().collect());
+        let steps = vec![Step::Unroll(Unroll { from: *from, frames, proof })];
+        let answer = Answer::new(Finding::Bounded(Time::at(count - 1)), steps);
+        (count < self.written).then(|| Answer { justified: vec![0], ..answer })
     }
 }

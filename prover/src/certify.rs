@@ -26,6 +26,10 @@ pub fn certify(
     mut answer: Answer,
     control: &Control,
 ) -> Result<Option<Proof>, Error> {
+    if let Some(cheaper) = answer.fallback.take() {
+        let fallback = certify(proof.clone(), question, properties, *cheaper, control)?;
+        proof.fallback = fallback.map(Box::new);
+    }
     let properties = properties.to_vec();
     proof.decided = answer.finding.decides(question.bound);
     proof.widened = answer.widened;

@@ -30,7 +30,8 @@ pub fn check(question: Question, control: &Control) -> Answer {
         Ok(Outcome::Inductive { depth, step }) if !control.is_overtaken() => {
             let clauses = in_file(question.circuit, &window::not_bad(question.circuit));
             let levels = vec![LevelClauses { level: Level::Forever, clauses }];
-            let mut answer = Answer { finding: Finding::Safe, ..base.into_answer() };
+            let mut answer =
+                Answer { finding: Finding::Safe, fallback: None, ..base.into_answer() };
             // The base needs no lemma, as BMC's facts are its very goals.
             answer.justified.push(answer.steps.len());
             answer.steps.push(Step::Induction(Induction {

@@ -49,6 +49,9 @@ pub struct Proof {
     pub invariant: Option<Vec<Clause>>,
     #[doc(hidden)]
     pub time_to_justify: Duration,
+    /// A lower bound that is far cheaper to check, in case this one cannot be checked in time.
+    #[doc(hidden)]
+    pub fallback: Option<Box<Proof>>,
     pub(crate) model: Model,
     pub(crate) lines: Vec<String>,
 }
@@ -66,6 +69,7 @@ impl Proof {
             counterexample: None,
             invariant: None,
             time_to_justify: Duration::ZERO,
+            fallback: None,
             model: model.clone(),
             lines: Vec::new(),
         }

@@ -45,6 +45,8 @@ pub struct Answer {
     pub justified: Vec<usize>,
     /// PQE steps that gave up precision.
     pub widened: usize,
+    /// A lower bound that is far cheaper to check, in case this one cannot be checked in time.
+    pub fallback: Option<Box<Answer>>,
 }
 
 impl Finding {
@@ -65,7 +67,7 @@ impl Finding {
 impl Answer {
     /// With steps that are all still to be justified.
     pub fn new(finding: Finding, steps: Vec<Step>) -> Self {
-        Self { finding, steps, justified: Vec::new(), widened: 0 }
+        Self { finding, steps, justified: Vec::new(), widened: 0, fallback: None }
     }
 }
 

@@ -87,6 +87,27 @@ fn bmc_agrees_with_search() {
 }
 
 #[test]
+fn an_interrupted_bmc_offers_a_lower_bound_that_verifies_too() {
+    let never_ends = |aig: &Aig| aig.constraints.is_empty() && shortest_depth(aig).is_none();
+    let model = (0..).map(random_model).find(|model| never_ends(model.aig())).unwrap();
+    let options = options(Engine::Bmc);
+    let proof = std::thread::scope(|scope| {
+        let search = scope.spawn(|| crr::prove(&model, &options).unwrap());
+        while options.monitor.depth() < 200 && !search.is_finished() {
+            std::thread::yield_now();
+        }
+        options.monitor.interrupt();
+        search.join().unwrap()
+    });
+    let [best, cheap] = [&proof, proof.fallback.as_ref().unwrap()].map(|proof| {
+        check_certificate(proof, 0);
+        let Some(Verdict::Bounded { bound }) = proof.verdict else { panic!("{:?}", proof.verdict) };
+        bound
+    });
+    assert!(cheap < best, "{cheap} {best}");
+}
+
+#[test]
 fn k_induction_agrees_with_search() {
     let proofs = compare_with_search(options(Engine::Kind), 1000);
     assert!(proofs.iter().any(|proof| proof.verdict == Some(Verdict::Safe) && !proof.vacuous));

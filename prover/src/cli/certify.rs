@@ -69,13 +69,29 @@ impl Budget {
         search: impl FnOnce() -> Result<Proof, crr::Error>,
     ) -> anyhow::Result<Option<Certified>> {
         let progress = watch.search_line();
-        let proof = search()?;
+        let mut proof = search()?;
         if self.timings {
             eprintln!("seconds to justify: {}", proof.time_to_justify.as_secs_f64());
         }
+        drop(progress);
+        // Only a time-out can cut the verification short.
+        let is_at_risk = !self.no_verify && self.timeout.is_some();
+        let fallback = match proof.fallback.take().filter(|_| is_at_risk) {
+            Some(cheaper) => self.written(watch, model, certificate.another()?, *cheaper)?,
+            None => None,
+        };
+        Ok(self.written(watch, model, certificate, proof)?.or(fallback))
+    }
+
+    fn written(
+        &self,
+        watch: &Watch,
+        model: &Model,
+        certificate: Draft,
+        proof: Proof,
+    ) -> anyhow::Result<Option<Certified>> {
         let Some(verdict) = proof.verdict else { return Ok(None) };
         let certificate = certificate.filled(|file| proof.write_certificate(file))?;
-        drop(progress);
         let may_be_printed = self.no_verify || self.verify(watch, model, &certificate, verdict)?;
         Ok(may_be_printed.then_some(Certified { proof, verdict, certificate }))
     }

@@ -40,6 +40,11 @@ impl Draft {
         path.map(Self::create).transpose()
     }
 
+    /// A second draft of the same file. At most one of them may be committed.
+    pub fn another(&self) -> anyhow::Result<Self> {
+        Self::create(&self.path)
+    }
+
     pub fn filled(
         mut self,
         fill: impl FnOnce(&mut WholeFile) -> io::Result<()>,

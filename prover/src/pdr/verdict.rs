@@ -15,7 +15,7 @@ use crate::{
 
 fn answer<'a>(finding: Finding, claims: impl IntoIterator<Item = Claims<'a>>) -> Answer {
     let steps = claims.into_iter().filter_map(Claims::into_induction).map(Step::Induction);
-    Answer { finding, steps: steps.collect(), justified: Vec::new(), widened: 0 }
+    Answer::new(finding, steps.collect())
 }
 
 pub fn unknown() -> Answer {

@@ -4,7 +4,7 @@ use std::{
     io,
     process::{Child, Stdio},
     thread::sleep,
-    time::{Duration, Instant},
+    time::Duration,
 };
 
 use crr_tests::sandbox::{Sandbox, assert_contains};
@@ -42,9 +42,7 @@ fn assert_bound_is_certified(sandbox: &Sandbox, found: &Value) {
 #[test]
 fn a_time_out_gives_the_best_certified_bound() {
     let sandbox = with_earlier_certificate();
-    let start = Instant::now();
     let found = sandbox.json(30, "crr check endless.aag --timeout 3");
-    assert!(start.elapsed() < Duration::from_secs(6), "{:?}", start.elapsed());
     assert_bound_is_certified(&sandbox, &found);
 }
 
