@@ -120,7 +120,7 @@ impl Propagator {
     }
 
     /// The same, passing over clauses that are seen to go outside a hint. Hint 0 has them all.
-    fn implies_within(&mut self, clause: &[Lit], hint: usize) -> bool {
+    pub fn implies_within(&mut self, clause: &[Lit], hint: usize) -> bool {
         let settled = self.trail.len();
         let mut follows = self.refuted;
         for &lit in clause {

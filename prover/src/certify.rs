@@ -26,10 +26,10 @@ pub fn certify(
     mut answer: Answer,
     control: &Control,
 ) -> Result<Option<Proof>, Error> {
-    if let Some(cheaper) = answer.fallback.take() {
-        let fallback = certify(proof.clone(), question, properties, *cheaper, control)?;
-        proof.fallback = fallback.map(Box::new);
-    }
+    let cheaper = answer.fallback.take();
+    let fallback =
+        cheaper.map(|cheaper| certify(proof.clone(), question, properties, *cheaper, control));
+    let fallback = fallback.transpose()?.flatten();
     let properties = properties.to_vec();
     proof.decided = answer.finding.decides(question.bound);
     proof.widened = answer.widened;
@@ -61,7 +61,8 @@ pub fn certify(
             let steps = bare.counterexample.iter().cloned().map(Step::Counterexample).collect();
             with_steps(bare, circuit, steps, &[], 1, &Control::default())
         }
-        (certified, _) => Ok(certified),
+        (None, None) => Ok(fallback),
+        (Some(proof), _) => Ok(Some(Proof { fallback: fallback.map(Box::new), ..proof })),
     }
 }
 

@@ -157,13 +157,16 @@ fn mc_crr_agrees_with_search_when_exact_trimmed_or_exportable() {
 
 #[test]
 fn mc_crr_agrees_with_search_when_it_abstracts_a_timer() {
-    // By the number of `abstract` steps: none, one that gave the proof, or one and its undoing.
-    let mut runs = [0; 3];
-    for seed in seeds(120) {
-        let certificate = compare_at_bound(&beside_a_timer(seed), 34 + seed as usize % 8, seed);
-        runs[certificate.matches(r#"{"abstract""#).count()] += 1;
+    // By whether the last `abstract` step is undone, and whether there is a bug.
+    let mut runs = [[0; 2]; 2];
+    for seed in seeds(200) {
+        let text = compare_at_bound(&beside_a_timer(seed), 34 + seed as usize % 8, seed);
+        if let Some((_, last)) = text.rsplit_once(r#"{"abstract":{"latches":["#) {
+            let fails = text.contains("counterexample");
+            runs[usize::from(last.starts_with(']'))][usize::from(fails)] += 1;
+        }
     }
-    assert!(runs.iter().all(|&count| count >= 3), "{runs:?}");
+    assert!(runs[0][0] >= 3 && runs[1][1] >= 3, "{runs:?}");
 }
 
 #[test]

@@ -45,3 +45,19 @@ fn the_propagator_finds_exactly_what_unit_propagation_does_whatever_the_hint() {
     }
     assert!(answers.iter().all(|&count| count > 500), "{answers:?}");
 }
+
+#[test]
+fn under_a_hint_propagation_keeps_to_its_variables() {
+    let circuit = Circuit::whole(Design::new(INPUTS).model.aig(), &[]);
+    let (mut formula, mut propagator) = (Formula::new(&circuit), Propagator::default());
+    let frame = formula.add_frame(None);
+    let lits = formula.lits(frame, &circuit.inputs);
+    // Each input implies the next.
+    lits.windows(2).for_each(|two| formula.add_clause(&[!two[0], two[1]]));
+    propagator.catch_up(&formula);
+    let goal = [!lits[0], lits[6]];
+    propagator.hint(lits.iter().copied());
+    assert!(propagator.implies_within(&goal, 1));
+    propagator.hint(lits.iter().copied().filter(|&lit| lit != lits[3]));
+    assert!(!propagator.implies_within(&goal, 2) && propagator.implies(&goal));
+}

@@ -1,97 +1,118 @@
-//! A way round free-running latches.
+//! MC_CRR on a circuit that has inputs in place of the latches that do not matter.
 //!
-//! Beside a timer no state repeats, so each frame up to the bound needs a chain of its own. With
-//! inputs in place of the timer, the kept pair can idle, and one chain is the proof.
+//! Beside a timer no state repeats, and beside a data path no two runs meet, so witnesses are
+//! scarce. Without those latches one narrow chain may do. Its proof holds for the real circuit,
+//! and its counterexample guides a real one.
 
 use crr_checker::circuit::{Circuit, Node};
-use crr_formats::{bits::Bits, certificate::Step};
+use crr_formats::{aiger::AigerLit, bits::Run, certificate::Step, time::Time};
 
-use super::{End, Search};
+use super::{
+    End, Search,
+    guide::{Guide, Waypoint},
+};
 use crate::{
     pqe::query::Meter,
     search::{Answer, Finding, Question},
 };
 
-/// A latch that changes only so early on marks the start of a run, and must stay.
-const SETTLING_FRAMES: usize = 32;
-const WATCHED_FRAMES: usize = 128;
+const MOST_ABSTRACTIONS: usize = 8;
 
 impl Search<'_> {
-    /// Once a chain has run all the way to a far bound, tries to save the chains to come.
-    pub(super) fn try_abstraction(&mut self) -> Result<(), End> {
-        if !self.log.has_horizon || self.bound_is_near() || self.question.exact {
+    /// At most once, when the first choice looks like a long or a costly way.
+    pub(super) fn try_abstractions(&mut self) -> Result<(), End> {
+        let may = !(self.has_tried_abstractions || self.question.exact || self.bound_is_near());
+        if !may || !(self.is_aimless() || self.is_overspending()) {
             return Ok(());
         }
-        if self.is_abstract || std::mem::replace(&mut self.has_tried_abstraction, true) {
-            return Ok(());
+        self.has_tried_abstractions = true;
+        let mut kept = vec![false; self.circuit.latches.len()];
+        let mut wanted = latches_read_by(self.circuit, self.circuit.bads.clone());
+        for _ in 0..MOST_ABSTRACTIONS {
+            wanted.iter().for_each(|&latch| kept[latch] = true);
+            let latches = self.circuit.latches.iter().zip(&kept);
+            let freed = latches.clone().filter(|(_, kept)| !**kept);
+            let freed: Vec<_> = freed.map(|(latch, _)| self.circuit.file_lit(latch.node)).collect();
+            if freed.is_empty() {
+                break;
+            }
+            wanted = self.search_without(freed)?;
+            // With no latch to blame, the abstraction gains all that it reads.
+            if wanted.iter().all(|&latch| kept[latch]) {
+                let read = latches.filter(|(_, kept)| **kept).flat_map(|(l, _)| [l.next, l.reset]);
+                wanted = latches_read_by(self.circuit, read.collect());
+            }
+            if wanted.iter().all(|&latch| kept[latch]) {
+                break;
+            }
         }
-        let freed = free_running(self.circuit, &self.stage.trace[0]);
-        let latches: Vec<_> = freed.into_iter().map(|node| self.circuit.file_lit(node)).collect();
-        if latches.is_empty() {
-            return Ok(());
-        }
+        Ok(())
+    }
+
+    /// Ends the search, or gives the latches that keep the real circuit from the bug that it found.
+    fn search_without(&mut self, latches: Vec<AigerLit>) -> Result<Vec<usize>, End> {
         let circuit =
-            self.circuit.abstraction(self.question.aig, &latches).expect("they are latches");
+            self.circuit.abstraction(self.question.aig, &latches).expect("all are latches");
         let question = Question { circuit: &circuit, exportable: false, ..self.question };
         let meter = Meter::new(self.meter.control);
         let mut search = Search::new(question, &meter);
-        search.is_abstract = true;
-        search.log.other_parts = self.time_to_certify();
+        (search.is_abstract, search.has_tried_abstractions) = (true, true);
+        search.log.cost.of_others = self.time_to_certify() + self.log.cost.of_others;
         let end = search.run();
-        self.log.other_parts = search.time_to_certify() - search.log.other_parts;
-        let Answer { finding, mut steps, widened, .. } = search.into_answer(end);
-        steps.insert(0, Step::Abstract { latches });
-        self.log.widened += widened;
-
-        let bound = self.question.bound.expect("only a bound closes a chain");
-        let finding = match finding {
-            // It has no invariant to give to Certifaiger.
-            Finding::Safe if self.question.exportable => Finding::Bounded(bound),
-            Finding::Safe => Finding::Safe,
-            Finding::Bounded(reached)
-                if reached >= bound || self.meter.control.check().is_err() =>
-            {
-                Finding::Bounded(reached)
-            }
-            _ => {
-                self.log_failed_part(steps);
-                return Ok(());
-            }
+        let guide = match &end {
+            End::Counterexample(run) => Some(search.guide_along(run, self.circuit)),
+            _ => None,
         };
-        self.log_last_part(steps);
-        Err(End::ByAbstraction(finding))
+        self.log.cost.of_others += search.time_to_certify();
+        self.reserve_for_log();
+        let Answer { finding, mut steps, .. } = search.into_answer(end);
+        steps.insert(0, Step::Abstract { latches });
+        let is_stopped = self.meter.control.check().is_err();
+        let finding = match finding {
+            // There is no invariant to give to Certifaiger.
+            Finding::Safe if self.question.exportable => self.question.bound.map(Finding::Bounded),
+            Finding::Safe => Some(Finding::Safe),
+            Finding::Bounded(_) if is_stopped || finding.decides(self.question.bound) => {
+                Some(finding)
+            }
+            _ => None,
+        };
+        if let Some(finding) = finding {
+            return Err(End::ByAbstraction(finding, steps));
+        }
+        self.log_side_search(steps);
+        guide.map_or(Ok(Vec::new()), |guide| self.follow(&guide))
+    }
+
+    /// What a counterexample of this abstraction asks of a run of the `real` circuit.
+    fn guide_along(&self, run: &Run, real: &Circuit) -> Guide {
+        let in_real = |cube: &[Node]| -> Vec<Node> {
+            cube.iter().filter_map(|&node| real.node(self.circuit.file_lit(node))).collect()
+        };
+        let mut state = run.state.clone();
+        let waypoint = |(time, inputs): (Time, &_)| {
+            let values = self.circuit.simulate(&state, inputs);
+            let own: Vec<_> = crr_checker::window::state_cube(self.circuit, &state).collect();
+            let chains = self.rivals.iter().filter(|_| time > self.stage.time());
+            let mut cubes =
+                chains.filter_map(|chain| chain.at(time)).flat_map(|cubes| cubes.iter());
+            let around = cubes.find(|cube| cube.iter().all(|&node| values.of(node)));
+            state = self.circuit.next_state(&values);
+            Waypoint { cube: [in_real(around.unwrap_or(&own))].into(), state: in_real(&own) }
+        };
+        (0..).map(Time::at).zip(run.inputs.iter().map(|inputs| &inputs[..])).map(waypoint).collect()
     }
 }
 
-/// The latches that no input can reach, and that go on changing or read one that does.
-fn free_running(circuit: &Circuit, first_state: &Bits) -> Vec<Node> {
-    let driven = downstream(circuit, circuit.inputs.clone());
-    let (mut state, inputs) = (first_state.clone(), vec![false; circuit.inputs.len()]);
-    let mut changing = Vec::new();
-    for frame in 0..WATCHED_FRAMES {
-        let values = circuit.simulate(&state, &inputs);
-        let latches = circuit.latches.iter().filter(|_| frame >= SETTLING_FRAMES);
-        let changed = latches.filter(|latch| values.of(latch.node) != values.of(latch.next));
-        changing.extend(changed.map(|latch| latch.node).filter(|node| !driven[node.var()]));
-        state = circuit.next_state(&values);
-    }
-    let running = downstream(circuit, changing);
-    let latches = circuit.latches.iter().map(|latch| latch.node);
-    latches.filter(|node| running[node.var()] && !driven[node.var()]).collect()
-}
-
-/// By variable, whether it is one of these, or reads one in any number of frames.
-fn downstream(circuit: &Circuit, mut pending: Vec<Node>) -> Vec<bool> {
-    let mut readers = vec![Vec::new(); circuit.size()];
-    let gates = circuit.gates.iter().zip((circuit.latch_vars().end..).map(Node::of_var));
-    let gates = gates.flat_map(|(fan_ins, gate)| fan_ins.map(|fan_in| (fan_in, gate)));
-    for (read, reader) in gates.chain(circuit.latches.iter().map(|l| (l.next, l.node))) {
-        readers[read.var()].push(reader);
-    }
-    let mut reached = vec![false; circuit.size()];
+/// The positions of the latches that these nodes read within a frame.
+fn latches_read_by(circuit: &Circuit, mut pending: Vec<Node>) -> Vec<usize> {
+    let (mut seen, mut latches) = (vec![false; circuit.size()], Vec::new());
     while let Some(node) = pending.pop() {
-        reached[node.var()] = true;
-        pending.append(&mut readers[node.var()]);
+        if !std::mem::replace(&mut seen[node.var()], true) {
+            let gate = node.var().checked_sub(circuit.latch_vars().end);
+            pending.extend(gate.into_iter().flat_map(|gate| circuit.gates[gate]));
+            latches.extend(circuit.latch_index(node));
+        }
     }
-    reached
+    latches
 }

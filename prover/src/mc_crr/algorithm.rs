@@ -36,7 +36,6 @@ impl<'a> Search<'a> {
             if let Some(earlier) = self.collapse(kept) {
                 return Err(self.unless_unexportable(End::Repeated(earlier)));
             }
-            self.try_abstraction()?;
         }
     }
 
@@ -49,11 +48,16 @@ impl<'a> Search<'a> {
             let Some(clauses) = self.clauses_against_others(&kept)? else { return Ok(kept) };
             self.open_rivals(clauses, &kept);
             while let Some(Turn { mut chain, index }) = self.next_turn() {
+                if self.is_abstract && chain.precision != Precision::Cubes {
+                    self.rivals.put_back(index, chain);
+                    return Err(End::Unfinished);
+                }
                 let before = self.meter.spent();
                 let outcome = self.comp_rr_form(&mut chain, finder);
                 chain.spent += self.meter.spent() - before;
                 self.rivals.put_back(index, chain);
                 outcome?;
+                self.try_abstractions()?;
             }
             self.admit_winner();
         }

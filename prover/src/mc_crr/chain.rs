@@ -32,6 +32,8 @@ pub enum Precision {
 
 const NARROW: usize = 6;
 const LONG: usize = 32;
+const DEAR: Effort = 6_000_000;
+const DEAR_A_STEP: Effort = 300_000;
 
 pub struct Chain {
     /// G, and last C.
@@ -97,10 +99,11 @@ impl Chain {
         &self.excluded[self.length()]
     }
 
-    /// D has many cubes, and half as many again as when the chain was half as long.
+    /// D has many cubes, or a few dear ones, and half as many again as when the chain was half as long.
     pub fn is_spreading(&self) -> bool {
         let (now, then) = (self.latest().len(), self.excluded[self.length().div_ceil(2)].len());
-        self.length() > 0 && now > NARROW && 2 * now >= 3 * then
+        let is_dear = self.spent > DEAR + DEAR_A_STEP * self.length() as Effort;
+        self.length() > 0 && now > (if is_dear { 2 } else { NARROW }) && 2 * now >= 3 * then
     }
 
     pub fn is_long_and_narrow(&self) -> bool {

@@ -18,6 +18,8 @@ const MOST_CUBES: usize = 400;
 const MOST_NEW_WITNESSES: usize = 96;
 /// How many neighbours of a new cube are searched for a witness before it takes them in.
 const NEIGHBOURS_REPAIRED: usize = 24;
+/// The states of a cube this small are worth an anchor each.
+const FEW_FREE_LATCHES: usize = 2;
 
 pub struct Solution {
     pub transitions: usize,
@@ -107,8 +109,9 @@ impl<'a> Search<'a> {
                 shape_freeing(latches, neighbours.into_iter().map(|(latch, _)| latch))
             }
         };
-        let single = chain.precision == Precision::Cubes && free_latches(&shape).is_empty();
-        if single && let Some(witness) = self.met_before(chain, &state)? {
+        let is_small =
+            chain.precision == Precision::Cubes && free_latches(&shape).len() <= FEW_FREE_LATCHES;
+        if is_small && let Some(witness) = self.met_before(chain, &state)? {
             return Ok(Cover::Witness(witness));
         }
         Ok(Cover::Cube(Block { state, shape }))

@@ -13,12 +13,17 @@ use crate::pqe::query::Effort;
 
 /// About two seconds.
 const AT_THE_START: Effort = 80_000_000;
+/// Abstractions are tried once the search has overspent by so much, and each starts with as much.
+const FOR_AN_ABSTRACTION: Effort = 5_000_000;
+pub const FOR_A_WAYPOINT: Effort = 10_000_000;
 /// A chain whose end is in sight can afford to be wide.
 const FOR_A_NEAR_BOUND: Effort = 140_000_000;
 const NEAR: usize = 32;
 const FOR_ONE_STEP: Effort = 60_000_000;
 const FOR_EACH_STEP: Effort = 500_000;
 const FOR_EACH_STEP_AND_NODE: Effort = 40;
+/// A step earns about so many times what it should cost.
+const SLACK_OF_A_STEP: Effort = 16;
 /// Merging cubes is a cheaper way on, and has a little credit of its own.
 const FOR_MERGED_CUBES: Effort = 20_000_000;
 /// A rival of the first choice is worth following only while it is cheap.
@@ -38,20 +43,37 @@ impl Search<'_> {
         self.question.bound.is_some_and(|bound| bound <= self.stage.time() + NEAR)
     }
 
+    /// The steps so far have cost far more than those of a steady chain do.
+    pub(super) fn is_overspending(&self) -> bool {
+        let steady = self.for_each_step() / SLACK_OF_A_STEP * self.paying_steps;
+        self.meter.spent() > self.question.credit.unwrap_or(FOR_AN_ABSTRACTION + steady)
+    }
+
+    fn for_each_step(&self) -> Effort {
+        FOR_EACH_STEP + FOR_EACH_STEP_AND_NODE * self.circuit.size() as Effort
+    }
+
     /// What the chain's next PQE step may cost.
     pub(super) fn credit(&self, chain: &Chain) -> Effort {
-        let each = FOR_EACH_STEP + FOR_EACH_STEP_AND_NODE * self.circuit.size() as Effort;
-        let granted = AT_THE_START + if self.bound_is_near() { FOR_A_NEAR_BOUND } else { 0 };
+        let each = self.for_each_step();
+        let granted = match (self.is_abstract, self.bound_is_near()) {
+            (true, _) => FOR_AN_ABSTRACTION,
+            (false, true) => AT_THE_START + FOR_A_NEAR_BOUND,
+            (false, false) => AT_THE_START,
+        };
         let earned = self.question.credit.unwrap_or(granted + each * self.paying_steps);
         let left = earned.saturating_sub(self.meter.spent());
+        let own =
+            |start: Effort| self.question.credit.unwrap_or(start + each * chain.length() as Effort);
         match chain.precision {
-            Precision::Merged => self
-                .question
-                .credit
-                .unwrap_or(FOR_MERGED_CUBES + each * chain.length() as Effort)
-                .saturating_sub(chain.spent - chain.spent_unwidened),
+            Precision::Merged => {
+                own(FOR_MERGED_CUBES).saturating_sub(chain.spent - chain.spent_unwidened)
+            }
             _ if chain.is_first_choice => left.min(FOR_ONE_STEP),
-            _ => left.min(FOR_A_RIVALS_STEP),
+            // The first choice may have spent everything before its rivals came.
+            _ => {
+                left.max(own(FOR_A_RIVALS_STEP).saturating_sub(chain.spent)).min(FOR_A_RIVALS_STEP)
+            }
         }
     }
 }

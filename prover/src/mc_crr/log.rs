@@ -1,31 +1,23 @@
 //! The steps of the certificate, and the answer that they come to.
 
-use std::time::Duration;
-
 use crr_checker::window;
 use crr_formats::{
     certificate::{Clause, Induction, LevelClauses, Step, Unroll},
     time::{Level, Time},
 };
 
-use super::{End, Search, chain::Chain};
+use super::{End, Search, chain::Chain, cost::Cost};
 use crate::search::{Answer, Finding, in_file};
-
-/// About what it takes to justify and check a step, a node of a frame, and one of PropBack's clauses.
-const TIME_A_STEP: Duration = Duration::from_micros(15);
-const TIME_A_NODE: Duration = Duration::from_nanos(10);
-const TIME_A_CLAUSE: Duration = Duration::from_micros(150);
 
 #[derive(Default)]
 pub struct Log {
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
+    /// Those of abstractions. They go first, so that they do not interrupt the others.
+    side_steps: Vec<Step>,
+    pub cost: Cost,
     /// Some chain was closed, so the steps say nothing past its time.
     pub has_horizon: bool,
-    pub widened: usize,
-    /// What it takes to certify the steps of another search, which the same certificate will hold.
-    pub other_parts: Duration,
-    frames: usize,
-    clauses: usize,
+    widened: usize,
     /// How far the logged facts show ¬bad.
     good_through: Option<Level>,
 }
@@ -42,7 +34,7 @@ impl Search<'_> {
 
     fn log_chain(&mut self, chain: Chain) {
         self.log.widened += chain.widened_steps;
-        self.log.frames += chain.frames_logged;
+        self.log.cost.frames += chain.frames_logged;
         chain.steps.into_iter().for_each(|step| self.log_step(step));
     }
 
@@ -76,42 +68,26 @@ impl Search<'_> {
         induction.levels.retain(|listed| listed.level.covers(self.stage.time()));
         self.log.good_through = self.prop_back.good_through();
         if !induction.levels.is_empty() {
-            self.log.clauses += induction.levels.iter().map(|l| l.clauses.len()).sum::<usize>();
+            let clauses = induction.levels.iter().map(|listed| listed.clauses.len()).sum();
             self.log_step(Step::Induction(induction));
-            self.reserve_for_log();
+            self.count_facts(clauses);
         }
     }
 
-    /// The steps of an abstraction that proved nothing go first, out of this search's way.
-    pub(super) fn log_failed_part(&mut self, mut steps: Vec<Step>) {
+    /// The steps of an abstraction that proved nothing.
+    pub(super) fn log_side_search(&mut self, steps: Vec<Step>) {
         if !self.question.trim {
-            steps.push(Step::Abstract { latches: Vec::new() });
-            self.log.steps.splice(..0, steps);
+            self.log.side_steps.extend(steps);
         }
     }
 
-    /// The steps of an abstraction on which the verdict rests alone.
-    pub(super) fn log_last_part(&mut self, steps: Vec<Step>) {
-        if self.question.trim {
-            self.log.steps.clear();
-        }
-        self.log.steps.extend(steps);
-    }
-
-    pub(super) fn time_to_certify(&self) -> Duration {
-        let waiting = |count: fn(&Chain) -> usize| self.rivals.iter().map(count).sum::<usize>();
-        let steps = self.log.steps.len() + waiting(|chain| chain.steps.len());
-        let nodes = (self.log.frames + waiting(|chain| chain.frames_logged)) * self.circuit.size();
-        let parts = [(TIME_A_STEP, steps), (TIME_A_NODE, nodes), (TIME_A_CLAUSE, self.log.clauses)];
-        let own: Duration = parts.iter().map(|&(each, count)| each.mul_f64(count as f64)).sum();
-        own + self.log.other_parts
-    }
-
-    pub(super) fn reserve_for_log(&self) {
-        // In a race a bound is BMC's to give, and a counterexample needs no log.
-        if !self.question.racing {
-            self.meter.control.reserve(self.time_to_certify());
-        }
+    /// The deepest time that the steps show good as they stand.
+    pub(super) fn logged_bound(&self) -> Option<Time> {
+        let by_facts = match self.log.good_through {
+            Some(Level::Until(time)) => Some(time),
+            _ => None,
+        };
+        self.stage.time().index().checked_sub(1).map(Time::at).max(by_facts)
     }
 
     pub(super) fn into_answer(mut self, end: End) -> Answer {
@@ -120,6 +96,7 @@ impl Search<'_> {
             (Some(bound), true) => Finding::Bounded(bound),
             _ => Finding::Safe,
         };
+        let mut last_part = Vec::new();
         let finding = match end {
             End::Counterexample(run) => Finding::Unsafe(run),
             End::Repeated(repeats) => {
@@ -136,11 +113,9 @@ impl Search<'_> {
             }
             End::ByFacts if self.log.good_through == Some(Level::Forever) => by_chains,
             End::ByFacts => self.question.bound.map_or(Finding::Unknown, Finding::Bounded),
-            End::ByAbstraction(finding) => {
-                return Answer {
-                    widened: self.log.widened,
-                    ..Answer::new(finding, self.log.steps)
-                };
+            End::ByAbstraction(finding, steps) => {
+                last_part = steps;
+                finding
             }
             End::Unfinished if self.question.racing => {
                 return Answer::new(Finding::Unknown, Vec::new());
@@ -150,8 +125,18 @@ impl Search<'_> {
         for chain in self.rivals.take_all() {
             self.log_abandoned(chain);
         }
-        let steps = if self.question.trim { self.trimmed(&finding) } else { self.log.steps };
-        Answer { widened: self.log.widened, ..Answer::new(finding, steps) }
+        let fallback = self.fallback(&finding).map(Box::new);
+        let steps = match self.question.trim {
+            true if last_part.is_empty() => self.trimmed(&finding),
+            true => last_part,
+            false => {
+                let mut steps = self.log.side_steps;
+                steps.extend((!steps.is_empty()).then_some(Step::Abstract { latches: Vec::new() }));
+                steps.extend(self.log.steps.into_iter().chain(last_part));
+                steps
+            }
+        };
+        Answer { widened: self.log.widened, fallback, ..Answer::new(finding, steps) }
     }
 
     fn log_at_stage(&mut self, clauses: Vec<Clause>) {
@@ -162,11 +147,7 @@ impl Search<'_> {
     /// The deepest time that the steps so far can be brought to show good.
     fn best_bound(&mut self) -> Option<Time> {
         let stage = self.stage.time();
-        let by_facts = match self.log.good_through {
-            Some(Level::Until(time)) => Some(time),
-            _ => None,
-        };
-        let mut best = stage.index().checked_sub(1).map(Time::at).max(by_facts);
+        let mut best = self.logged_bound();
         if self.stage.is_good && best < Some(stage) {
             self.log_at_stage(in_file(self.circuit, &window::not_bad(self.circuit)));
             best = Some(stage);

@@ -3,8 +3,10 @@
 mod abstraction;
 mod algorithm;
 mod chain;
+mod cost;
 mod cover;
 mod credit;
+mod guide;
 mod history;
 mod log;
 mod pass;
@@ -16,7 +18,7 @@ mod templates;
 mod witnesses;
 
 use crr_checker::circuit::Circuit;
-use crr_formats::{bits::Run, time::Time};
+use crr_formats::{bits::Run, certificate::Step, time::Time};
 use fastrand::Rng;
 
 use self::{log::Log, rivals::Rivals, stage::Stage};
@@ -49,7 +51,7 @@ struct Search<'a> {
     rng: Rng,
     /// The circuit is an abstraction, which is worth following only while its chains stay precise.
     is_abstract: bool,
-    has_tried_abstraction: bool,
+    has_tried_abstractions: bool,
 }
 
 /// Why the search ends.
@@ -63,8 +65,8 @@ enum End {
     NoPairLeft,
     /// PropBack's clauses alone answer the question.
     ByFacts,
-    /// A search of an abstraction has found this.
-    ByAbstraction(Finding),
+    /// The search of an abstraction has found this, by these steps.
+    ByAbstraction(Finding, Vec<Step>),
     /// It was stopped, or leaves the question to the other engines of a race.
     Unfinished,
 }
@@ -105,7 +107,7 @@ impl<'a> Search<'a> {
             helper: Query::new(circuit, meter),
             rng: Rng::with_seed(0),
             is_abstract: false,
-            has_tried_abstraction: false,
+            has_tried_abstractions: false,
         }
     }
 

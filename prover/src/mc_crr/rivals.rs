@@ -17,6 +17,8 @@ use crate::pqe::query::Effort;
 const MOST_RIVALS: usize = 8;
 /// A first choice of one cube gets this many times a rival's effort.
 const FAVOUR: Effort = 4;
+/// What a chain may spend to show its worth, though another has ended.
+const TRIAL: Effort = 3_000_000;
 /// The share of the cores that a long and narrow chain claims in a race.
 const WEIGHT_WHEN_DEEP: u32 = 8;
 const DEEP: usize = 256;
@@ -76,16 +78,25 @@ impl Search<'_> {
         };
     }
 
+    fn has_no_loop_in_sight(&self) -> bool {
+        self.rivals.kept.as_ref().is_some_and(|kept| self.would_repeat(kept).is_none())
+    }
+
+    /// The first choice runs long, and later stages would need chains as long.
+    pub(super) fn is_aimless(&self) -> bool {
+        self.rivals.iter().next().is_some_and(Chain::is_long_and_narrow)
+            && self.has_no_loop_in_sight()
+    }
+
     /// One rival for each cube of the first choice's first D, and one for the kept state.
     fn let_rivals_join(&mut self) {
         let (Some(first), Some(kept)) = (self.rivals.iter().next(), &self.rivals.kept) else {
             return;
         };
-        let aimless = first.is_long_and_narrow() && self.would_repeat(kept).is_none();
         // Starting again with other clauses pays only if there is far to go.
         if self.rivals.joined
             || self.bound_is_near()
-            || !(aimless || self.rivals.first_choice_ails())
+            || !(self.is_aimless() || self.rivals.first_choice_ails())
         {
             return;
         }
@@ -109,9 +120,8 @@ impl Search<'_> {
     /// With no loop in sight, each stage up to a near bound would spread over much the same states
     /// as this one. A chain that excludes every pair visits them once.
     fn exclude_all_if_spreading(&mut self) {
-        let aimless = self.rivals.kept.as_ref().is_some_and(|k| self.would_repeat(k).is_none());
         let spreads = |first: &Chain| first.status == Status::Running && first.is_spreading();
-        if self.rivals.joined || !aimless || !self.bound_is_near() {
+        if self.rivals.joined || !self.has_no_loop_in_sight() || !self.bound_is_near() {
             return;
         }
         if self.rivals.iter().any(|first| first.precision == Precision::Cubes && spreads(first)) {
@@ -136,15 +146,17 @@ impl Search<'_> {
         self.exclude_all_if_spreading();
         self.let_rivals_join();
         self.announce();
-        // The others would have to start again under the new G. One of them may be about to find
-        // a bug, so they first get their money's worth.
+        // The others would have to start again under the new G, with fewer witnesses. One of them
+        // may be on its way to a bug, so they go on while they are cheap or narrow.
         let winner = self.winner().and_then(|index| self.rivals.iter().nth(index));
         let may_run = |chain: &Chain| {
-            let viable =
-                chain.status == Status::Running && (chain.is_first_choice || !chain.is_spreading());
-            viable
-                && winner
-                    .is_none_or(|winner| chain.spent < 2 * winner.spent && !chain.is_spreading())
+            let is_promising = |winner: &Chain| {
+                let is_cheap = chain.spent < (2 * winner.spent).max(TRIAL);
+                !chain.is_spreading()
+                    && (is_cheap || !chain.is_first_choice && chain.is_long_and_narrow())
+            };
+            chain.status == Status::Running
+                && winner.map_or(chain.is_first_choice || !chain.is_spreading(), is_promising)
         };
         let favoured = self.rivals.iter().next().is_some_and(|first| first.latest().len() == 1);
         let clock = |chain: &Chain| {
@@ -179,7 +191,7 @@ impl Search<'_> {
     }
 
     /// Tells the race how promising this engine looks, and the clock what its log will cost.
-    fn announce(&self) {
+    fn announce(&mut self) {
         if self.rivals.iter().any(|chain| chain.length() >= DEEP && !chain.is_spreading()) {
             self.meter.control.claim_share(WEIGHT_WHEN_DEEP);
         }

@@ -150,7 +150,10 @@ impl<'a> Search<'a> {
             })?;
         }
         let best = best.ok_or(Halt::Exhausted)?;
-        Ok(self.without_public_witnesses(chain, query, &best)?.unwrap_or(best))
+        let (meter, share) = (self.meter, self.credit(chain) / 2);
+        let simpler =
+            meter.allowing(share, || self.without_public_witnesses(chain, query, &best))?;
+        Ok(simpler.unwrap_or(best))
     }
 
     /// A long window makes every later step dearer. That pays if a template saves D from growing for

@@ -178,8 +178,12 @@ impl Engine {
 
     /// An estimate for justifying and checking every clause of the frames.
     pub fn certification_time(&self) -> Duration {
-        let work =
-            self.frames.count() as u64 * (self.work / self.queries.max(1)) + self.clearing_work;
+        self.time_to_certify(self.frames.count())
+    }
+
+    /// The same for so many clauses, and that the last time cleared has no bad pair.
+    pub fn time_to_certify(&self, clauses: usize) -> Duration {
+        let work = clauses as u64 * (self.work / self.queries.max(1)) + self.clearing_work;
         CERTIFICATION_PER_WORK * u32::try_from(work).unwrap_or(u32::MAX)
     }
 

@@ -1,5 +1,7 @@
 //! The paper's PropBack: PDR's blocking, for the bad states within given cubes.
 
+use std::time::Duration;
+
 use crr_checker::{
     circuit::{Circuit, Node},
     formula::Lit,
@@ -108,6 +110,11 @@ impl<'a> PropBack<'a> {
         engine.forget_changes_if_many();
         (self.taken_changes, self.taken_good) = (engine.frames.changes.len(), engine.good_through);
         claims.into_induction()
+    }
+
+    /// An estimate for justifying and checking so many of its clauses.
+    pub fn time_to_certify(&self, clauses: usize) -> Duration {
+        self.engine.as_ref().map_or(Duration::ZERO, |engine| engine.time_to_certify(clauses))
     }
 
     /// The clauses whose level is at least `time`, without the resets and ¬bad. They name latches,

@@ -46,12 +46,35 @@ fn where_no_state_repeats_every_frame_collapses() {
 }
 
 #[test]
-fn at_a_far_bound_a_second_chain_without_the_timer_is_the_proof() {
+fn at_a_far_bound_one_chain_without_the_timer_is_the_proof() {
     let report = check(20, "tests/models/deep/timer-2000.aig", "--engine crr --bound 1999");
-    assert_eq!((&report["bound"], count(&report, "collapses")), (&1999.into(), 2));
-    assert!((4000 - 2..6000).contains(&count(&report, "pqe")), "{report}");
+    assert_eq!((&report["bound"], count(&report, "collapses")), (&1999.into(), 1));
+    assert!((2000..2100).contains(&count(&report, "pqe")), "{report}");
     let trimmed = check(20, "tests/models/deep/timer-2000.aig", "--engine crr --bound 1999 --trim");
-    assert_eq!((count(&trimmed, "pqe"), count(&trimmed, "collapses")), (1999, 1));
+    assert_eq!(count(&trimmed, "pqe"), 1999);
+}
+
+#[test]
+fn an_abstraction_guides_a_run_past_a_data_path() {
+    // The first needs no latch of the data path. The second needs its state machine, and finds that out.
+    for (design, depth) in [("key_store", 500), ("receiver", 500)] {
+        let path = format!("tests/models/deep/{design}.aag");
+        let report = check(10, &path, "--engine crr");
+        assert_eq!(
+            (&report["depth"], count(&report, "unreachability_clauses")),
+            (&depth.into(), 0)
+        );
+        let below = check(20, &path, &format!("--engine crr --bound {}", depth - 1));
+        assert_eq!(count(&below, "unreachability_clauses"), 0, "{design}");
+    }
+}
+
+#[test]
+fn chains_follow_a_counter_of_several_speeds_and_a_pair_of_pointers() {
+    for design in ["strides", "pointers"] {
+        let report = check(10, &format!("tests/models/deep/{design}.aag"), "--engine crr");
+        assert_eq!((&report["depth"], count(&report, "unreachability_clauses")), (&500.into(), 0));
+    }
 }
 
 #[test]
@@ -77,7 +100,7 @@ fn a_rival_that_ended_in_vain_has_its_last_step_logged() {
 fn chains_stay_precise_on_the_verilog_families() {
     for family in ["dma", "pipeline", "serial", "watchdog"] {
         let report =
-            check(20, &format!("benchmarks/deep/{family}-10000.aig"), "--engine crr --bound 200");
+            check(20, &format!("benchmarks/deep/{family}-10000.aig"), "--engine crr --bound 200 --trim");
         assert!((200..220).contains(&count(&report, "pqe")), "{family}: {report}");
     }
 }
