@@ -11,18 +11,22 @@ use crr_formats::{
 use super::{Search, chain::Chain};
 use crate::search::{Answer, Finding, in_file};
 
-/// About what it takes to justify and check a step, a node of a frame, and a fact that is given.
+/// About what it takes to justify and check a step, a node of a frame, a fact that is given, and a
+/// goal that needs no lemma.
 const TIME_A_STEP: Duration = Duration::from_micros(15);
 const TIME_A_NODE: Duration = Duration::from_nanos(10);
 const TIME_A_GIVEN_FACT: Duration = Duration::from_micros(2);
+const TIME_A_GOAL: Duration = Duration::from_nanos(800);
+/// A step that was hard to find is hard to justify. This is for each unit of the search's effort.
+const TIME_AN_EFFORT: Duration = Duration::from_nanos(5);
 /// Estimates can be wrong, so the bound of a log this cheap is offered as well.
 const CHEAP: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub struct Cost {
-    pub frames: usize,
+    /// Of the steps in the log.
+    pub logged: Duration,
     facts: usize,
-    of_inductions: Duration,
     /// Of the steps of other searches, which the same certificate will hold.
     pub of_others: Duration,
     /// So many steps of the log are cheap, and show this bound.
@@ -32,12 +36,17 @@ pub struct Cost {
 impl Search<'_> {
     /// An induction is given all the facts before it.
     pub(super) fn count_facts(&mut self, clauses: usize) {
-        let cost = &mut self.log.cost;
-        cost.facts += clauses;
-        cost.frames += 3;
+        self.log.cost.facts += clauses;
+        let given = TIME_A_GIVEN_FACT.mul_f64(self.log.cost.facts as f64);
         // PDR's is an upper estimate, and there is a fallback if half of it is too little.
-        cost.of_inductions += self.prop_back.time_to_certify(clauses) / 2
-            + TIME_A_GIVEN_FACT.mul_f64(cost.facts as f64);
+        let time = self.time_for(1, 3) + given + self.prop_back.time_to_certify(clauses) / 2;
+        self.log.cost.logged += time;
+        self.reserve_for_log();
+    }
+
+    pub(super) fn count_collapse(&mut self) {
+        let time = self.time_for(1, 1) + TIME_A_GOAL.mul_f64(self.circuit.latches.len() as f64);
+        self.log.cost.logged += time;
         self.reserve_for_log();
     }
 
@@ -46,21 +55,21 @@ impl Search<'_> {
         TIME_A_STEP.mul_f64(steps as f64) + TIME_A_NODE.mul_f64(nodes as f64)
     }
 
-    fn time_for_logged_steps(&self) -> Duration {
-        self.time_for(self.log.steps.len(), self.log.cost.frames) + self.log.cost.of_inductions
+    pub(super) fn time_for_chain(&self, chain: &Chain) -> Duration {
+        let by_size = self.time_for(chain.steps.len(), chain.frames_logged);
+        by_size.max(TIME_AN_EFFORT.mul_f64(chain.spent as f64))
     }
 
     /// The chains that are still open count too.
     pub(super) fn time_to_certify(&self) -> Duration {
-        let waiting = |chain: &Chain| self.time_for(chain.steps.len(), chain.frames_logged);
-        self.time_for_logged_steps() + self.rivals.iter().map(waiting).sum()
+        self.log.cost.logged + self.rivals.iter().map(|chain| self.time_for_chain(chain)).sum()
     }
 
     pub(super) fn reserve_for_log(&mut self) {
         // In a race a bound is BMC's to give, and a counterexample needs no log.
         if !self.question.racing {
             self.meter.control.reserve(self.time_to_certify() + self.log.cost.of_others);
-            if self.time_for_logged_steps() <= CHEAP {
+            if self.log.cost.logged <= CHEAP {
                 self.log.cost.cheap =
                     self.logged_bound().map(|bound| (self.log.steps.len(), bound));
             }

@@ -34,7 +34,8 @@ impl Search<'_> {
 
     fn log_chain(&mut self, chain: Chain) {
         self.log.widened += chain.widened_steps;
-        self.log.cost.frames += chain.frames_logged;
+        let time = self.time_for_chain(&chain);
+        self.log.cost.logged += time;
         chain.steps.into_iter().for_each(|step| self.log_step(step));
     }
 

@@ -152,6 +152,7 @@ impl Search<'_> {
         stage.equivalent.clear();
         stage.is_good = false;
         self.log_step(Step::Collapse(Collapse { state, inputs, proof: Vec::new() }));
+        self.count_collapse();
         repeated
     }
 }

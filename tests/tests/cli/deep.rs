@@ -99,8 +99,11 @@ fn a_rival_that_ended_in_vain_has_its_last_step_logged() {
 #[test]
 fn chains_stay_precise_on_the_verilog_families() {
     for family in ["dma", "pipeline", "serial", "watchdog"] {
-        let report =
-            check(20, &format!("benchmarks/deep/{family}-10000.aig"), "--engine crr --bound 200 --trim");
+        let report = check(
+            20,
+            &format!("benchmarks/deep/{family}-10000.aig"),
+            "--engine crr --bound 200 --trim",
+        );
         assert!((200..220).contains(&count(&report, "pqe")), "{family}: {report}");
     }
 }
