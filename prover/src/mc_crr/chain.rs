@@ -99,7 +99,7 @@ impl Chain {
         &self.excluded[self.length()]
     }
 
-    /// D has many cubes, or a few dear ones, and half as many again as when the chain was half as long.
+    /// D has many cubes, or a few dear ones, and half as many again as at half the chain's length.
     pub fn is_spreading(&self) -> bool {
         let (now, then) = (self.latest().len(), self.excluded[self.length().div_ceil(2)].len());
         let is_dear = self.spent > DEAR + DEAR_A_STEP * self.length() as Effort;

@@ -87,10 +87,8 @@ impl Search<'_> {
             Some((count, bound)) => (bound, self.log.steps[..count].to_vec()),
             None => {
                 let frames = vec![in_file(self.circuit, &window::not_bad(self.circuit))];
-                (
-                    Time::ZERO,
-                    vec![Step::Unroll(Unroll { from: Time::ZERO, frames, proof: Vec::new() })],
-                )
+                let unroll = Unroll { from: Time::ZERO, frames, proof: Vec::new() };
+                (Time::ZERO, vec![Step::Unroll(unroll)])
             }
         };
         Some(Answer::new(Finding::Bounded(bound), steps))

@@ -152,8 +152,8 @@ impl Search<'_> {
         let may_run = |chain: &Chain| {
             let is_promising = |winner: &Chain| {
                 let is_cheap = chain.spent < (2 * winner.spent).max(TRIAL);
-                !chain.is_spreading()
-                    && (is_cheap || !chain.is_first_choice && chain.is_long_and_narrow())
+                let among_rivals = !chain.is_first_choice && !winner.is_first_choice;
+                !chain.is_spreading() && (is_cheap || among_rivals && chain.is_long_and_narrow())
             };
             chain.status == Status::Running
                 && winner.map_or(chain.is_first_choice || !chain.is_spreading(), is_promising)
