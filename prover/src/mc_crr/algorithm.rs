@@ -1,6 +1,6 @@
 //! The paper's five procedures. Each returns `Err(End)` once the search is over.
 
-use std::convert::Infallible;
+use std::{convert::Infallible, time::Instant};
 
 use crr_checker::circuit::Node;
 use crr_formats::{
@@ -110,8 +110,9 @@ impl<'a> Search<'a> {
         if self.question.racing || self.is_abstract {
             return Err(End::Unfinished);
         }
+        let started = Instant::now();
         let found = self.prop_back.block_bad_states(within, time, self.meter.control)?;
-        self.log_facts();
+        self.log_facts(started.elapsed());
         let asked = self.question.bound.map_or(Level::Forever, Level::Until);
         match found {
             Some(run) => Err(End::Counterexample(run)),

@@ -34,12 +34,13 @@ pub struct Cost {
 }
 
 impl Search<'_> {
-    /// An induction is given all the facts before it.
-    pub(super) fn count_facts(&mut self, clauses: usize) {
+    /// An induction is given all the facts before it. Its clauses took `searching` to find.
+    pub(super) fn count_facts(&mut self, clauses: usize, searching: Duration) {
         self.log.cost.facts += clauses;
         let given = TIME_A_GIVEN_FACT.mul_f64(self.log.cost.facts as f64);
+        let by_size = self.time_for(1, 3) + given + self.prop_back.time_to_certify(clauses);
         // PDR's is an upper estimate, and there is a fallback if half of it is too little.
-        let time = self.time_for(1, 3) + given + self.prop_back.time_to_certify(clauses) / 2;
+        let time = (by_size / 2).min(searching);
         self.log.cost.logged += time;
         self.reserve_for_log();
     }

@@ -1,5 +1,7 @@
 //! The steps of the certificate, and the answer that they come to.
 
+use std::time::Duration;
+
 use crr_checker::window;
 use crr_formats::{
     certificate::{Clause, Induction, LevelClauses, Step, Unroll},
@@ -64,14 +66,14 @@ impl Search<'_> {
     }
 
     /// Facts never see D, so they go in at once, ahead of the chains that are waiting to use them.
-    pub(super) fn log_facts(&mut self) {
+    pub(super) fn log_facts(&mut self, searching: Duration) {
         let Some(mut induction) = self.prop_back.take_facts() else { return };
         induction.levels.retain(|listed| listed.level.covers(self.stage.time()));
         self.log.good_through = self.prop_back.good_through();
         if !induction.levels.is_empty() {
             let clauses = induction.levels.iter().map(|listed| listed.clauses.len()).sum();
             self.log_step(Step::Induction(induction));
-            self.count_facts(clauses);
+            self.count_facts(clauses, searching);
         }
     }
 
