@@ -4,7 +4,7 @@
 
 use crr_formats::{aiger::Aig, certificate::Clause};
 
-use crate::aig_builder::AigBuilder;
+use crr::aig_builder::AigBuilder;
 
 pub fn witness_circuit(model: &Aig, properties: &[usize], invariant: &[Clause]) -> Aig {
     let mut builder = AigBuilder::extending(model.clone());

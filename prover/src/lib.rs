@@ -14,9 +14,13 @@
 //!
 //! What is documented here is stable. Hidden items may change in any release.
 
+#[doc(hidden)]
+pub mod aig_builder;
 mod bmc;
 mod certify;
 mod control;
+#[doc(hidden)]
+pub mod design;
 mod justify;
 mod kind;
 mod mc_crr;

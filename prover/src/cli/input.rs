@@ -10,7 +10,7 @@ use super::{
     output::warn,
     watch::{Watch, progress_line},
 };
-use crate::verilog;
+use crr::design;
 
 #[derive(clap::Args)]
 pub struct Input {
@@ -19,7 +19,7 @@ pub struct Input {
     #[arg(help_heading = None)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
-    verilog: verilog::Options,
+    verilog: design::Options,
 }
 
 pub struct Loaded {
@@ -31,11 +31,11 @@ pub struct Loaded {
 impl Input {
     /// Nothing, if the run was stopped first.
     pub fn load(&self, watch: &Watch) -> anyhow::Result<Option<Loaded>> {
-        match (&*self.files, self.files.iter().find(|file| !verilog::is_source(file))) {
+        match (&*self.files, self.files.iter().find(|file| !design::is_source(file))) {
             (_, None) => self.synthesise(watch),
             ([file], Some(_)) => {
                 ensure!(
-                    self.verilog == verilog::Options::default(),
+                    self.verilog == design::Options::default(),
                     "options for Verilog were given, but {} does not end in .v or .sv",
                     file.display()
                 );
@@ -57,10 +57,10 @@ impl Input {
 
     fn synthesise(&self, watch: &Watch) -> anyhow::Result<Option<Loaded>> {
         let progress = progress_line("running Yosys");
-        let outcome = verilog::synthesise(&self.files, &self.verilog, || watch.must_stop());
+        let outcome = design::synthesise(&self.files, &self.verilog, || watch.must_stop());
         drop(progress);
         let design = match outcome {
-            Err(error) if error.is::<verilog::Stopped>() => return Ok(None),
+            Err(error) if error.is::<design::Stopped>() => return Ok(None),
             outcome => outcome?,
         };
         design.warnings.iter().for_each(warn);

@@ -5,7 +5,7 @@ use crr_formats::Model;
 use serde_json::{Value, json};
 
 use super::{Exit, input::Input, output::print};
-use crate::{names::printable, verilog};
+use crate::names::printable;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -69,7 +69,7 @@ fn find(names: &[String], wanted: &str) -> Vec<usize> {
         return vec![index];
     }
     let is_named =
-        |&at: &usize| names[at] == wanted || verilog::property_matches(&names[at], wanted);
+        |&at: &usize| names[at] == wanted || crr::design::property_matches(&names[at], wanted);
     let named: Vec<usize> = (0..names.len()).filter(is_named).collect();
     if named.is_empty() {
         wanted.strip_prefix('b').and_then(index).into_iter().collect()
