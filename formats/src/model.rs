@@ -33,7 +33,7 @@ struct Contents {
     bytes: Vec<u8>,
     sha256: String,
     aig: Aig,
-    ignores_liveness: bool,
+    liveness: aiger::Liveness,
 }
 
 /// Why a model could not be read. The message leaves the file's name to the caller.
@@ -73,9 +73,9 @@ impl Model {
         };
         let bytes =
             if unpacked.starts_with(b"aig") { unpacked } else { canonical_text(&unpacked)? };
-        let (aig, ignores_liveness) = aiger::parse(&bytes)?;
+        let (aig, liveness) = aiger::parse(&bytes)?;
         let sha256 = format!("{:x}", Sha256::digest(&bytes));
-        Ok(Self(Arc::new(Contents { bytes, sha256, aig, ignores_liveness })))
+        Ok(Self(Arc::new(Contents { bytes, sha256, aig, liveness })))
     }
 
     /// The SHA-256 of the file in lower-case hex: unpacked and, if it is ASCII AIGER, with Unix
@@ -91,7 +91,12 @@ impl Model {
 
     /// Whether the file also has justice or fairness sections, which no verdict speaks of.
     pub fn ignores_liveness(&self) -> bool {
-        self.0.ignores_liveness
+        self.has_justice() || self.0.liveness.fairness > 0
+    }
+
+    #[doc(hidden)]
+    pub fn has_justice(&self) -> bool {
+        self.0.liveness.justice > 0
     }
 
     #[doc(hidden)]

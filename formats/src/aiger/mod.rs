@@ -7,7 +7,7 @@ mod write;
 
 use std::collections::BTreeMap;
 
-pub(crate) use read::parse;
+pub(crate) use read::{Liveness, parse};
 pub use write::{write_ascii, write_binary};
 
 use crate::literal::Literal;

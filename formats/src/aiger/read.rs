@@ -21,8 +21,13 @@ struct Reader<'a> {
     aig: Aig,
 }
 
-/// The circuit, and whether it has liveness sections, which are read and dropped.
-pub(crate) fn parse(bytes: &[u8]) -> Result<(Aig, bool), ModelError> {
+/// The sizes of the sections that are read and dropped.
+pub(crate) struct Liveness {
+    pub justice: usize,
+    pub fairness: usize,
+}
+
+pub(crate) fn parse(bytes: &[u8]) -> Result<(Aig, Liveness), ModelError> {
     let mut cursor = Cursor::new(bytes);
     let header = cursor.next_line().ok_or(ModelError::Malformed("the file is empty".into()))?;
     let (binary, counts) = match words(header).next() {
@@ -69,7 +74,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(Aig, bool), ModelError> {
     match aig.properties() {
         [] if justice > 0 => Err(ModelError::OnlyLiveness),
         [] => Err(ModelError::NoProperty),
-        _ => Ok((aig, justice + fairness > 0)),
+        _ => Ok((aig, Liveness { justice, fairness })),
     }
 }
 

@@ -2,11 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use crr_formats::{Model, ModelError};
+
 use super::{
     Exit,
     certify::{Budget, asked},
     input::read_aiger,
-    output::{Draft, keep_apart, print},
+    output::{Draft, keep_apart, print, warn},
     watch::Watch,
 };
 use crate::certifaiger::witness_circuit;
@@ -44,7 +46,9 @@ impl Arguments {
             keep_apart(std::slice::from_ref(&self.model), outputs)?;
         }
         let watch = Watch::start(self.budget.timeout)?;
-        let model = read_aiger(&self.model)?;
+        let Some(model) = with_bad_states(&self.model)? else {
+            return print("unknown\n").map(|()| Exit::Undecided);
+        };
         let certificate = Draft::create(self.cert.as_deref().unwrap_or(Path::new("/dev/null")))?;
         let (witness, circuit) = (Draft::create(&self.witness)?, Draft::create(&self.circuit)?);
         let mut options = self.budget.options(&watch, 1);
@@ -56,7 +60,9 @@ impl Arguments {
         let (answer, exit) = if let Some(counterexample) = certified.witness() {
             witness.with_text(counterexample)?.commit()?;
             ("sat\n", Exit::Unsafe)
-        } else if let Some(invariant) = &certified.proof.invariant {
+        } else if let Some(invariant) = &certified.proof.invariant
+            && !model.has_justice()
+        {
             let exported = witness_circuit(model.aig(), &asked(&model, None), invariant);
             circuit.with_circuit(&exported)?.commit()?;
             ("unsat\n", Exit::Safe)
@@ -65,5 +71,17 @@ impl Arguments {
         };
         certified.certificate.commit()?;
         print(answer).map(|()| exit)
+    }
+}
+
+/// Nothing, if the model asks only about liveness. Beside justice properties, outputs are signals.
+fn with_bad_states(file: &Path) -> anyhow::Result<Option<Model>> {
+    match read_aiger(file) {
+        Ok(model) => Ok((!model.has_justice() || !model.aig().bads.is_empty()).then_some(model)),
+        Err(error) if matches!(error.downcast_ref(), Some(ModelError::OnlyLiveness)) => {
+            warn(format_args!("{error:#}"));
+            Ok(None)
+        }
+        Err(error) => Err(error),
     }
 }

@@ -31,11 +31,14 @@ pub struct Arguments {
     #[arg(value_name = "MODEL", required = true)]
     operands: Vec<PathBuf>,
     /// The last frame to look at, if called as rIC3
-    #[arg(long, value_name = "BOUND")]
+    #[arg(long, visible_alias = "bmc-max-k", value_name = "BOUND")]
     end: Option<u32>,
     /// rIC3's own choice of engine, which --end makes needless
     #[arg(short = 'e', hide = true, value_parser = ["bmc"], requires = "end")]
     _ric3_engine: Option<String>,
+    /// rIC3's level of detail. There is only one here
+    #[arg(short = 'v', hide = true)]
+    _verbosity: Option<u32>,
     /// The witness is printed in any case
     #[arg(long = "witness", hide = true)]
     _witness: bool,
