@@ -11,6 +11,7 @@ mod faults;
 mod other_tools;
 mod range;
 mod recipes;
+mod released;
 mod verilog;
 
 /// Not proved in any time that a test waits: it takes 2^60 cycles to fail.
