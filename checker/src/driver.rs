@@ -20,7 +20,7 @@ use crate::{
     formula::Formula,
     obligation::Obligation,
     propagator::Propagator,
-    replay::{Share, replay},
+    replay::{GivesUp, Share, replay},
     state::State,
 };
 
@@ -69,6 +69,7 @@ pub fn check_steps<'a>(
     reader: &mut Reader<impl Read + Send>,
     state: State<'a>,
     options: &Options,
+    gives_up: GivesUp,
 ) -> Result<State<'a>, Error> {
     let cores = || thread::available_parallelism().ok();
     let jobs = options.jobs.or_else(cores).map_or(1, NonZeroUsize::get).min(MAX_THREADS);
@@ -80,7 +81,7 @@ pub fn check_steps<'a>(
     let shared =
         Mutex::new(Shared { reader, state, max_shares, in_hand: 0, spare, first_fault: None });
     let room = Condvar::new();
-    let work = || work(&shared, &room, circuit, options);
+    let work = || work(&shared, &room, circuit, options, gives_up);
     thread::scope(|scope| {
         for _ in 1..jobs {
             // If the system refuses a thread, the others do its work.
@@ -101,7 +102,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn work(shared: &Mutex<Shared<impl Read>>, room: &Condvar, circuit: &Circuit, options: &Options) {
+fn work(
+    shared: &Mutex<Shared<impl Read>>,
+    room: &Condvar,
+    circuit: &Circuit,
+    options: &Options,
+    gives_up: GivesUp,
+) {
     let new_tools = || (Formula::new(circuit), Propagator::default());
     let mut tools = new_tools();
     loop {
@@ -116,7 +123,8 @@ fn work(shared: &Mutex<Shared<impl Read>>, room: &Condvar, circuit: &Circuit, op
         if batch.is_empty() {
             return;
         }
-        let outcome = batch.into_iter().try_for_each(|task| task.run(&mut tools, options));
+        let outcome =
+            batch.into_iter().try_for_each(|task| task.run(&mut tools, options, gives_up));
         if size > MAX_KEPT {
             tools = new_tools();
         }
@@ -134,11 +142,12 @@ impl Task {
         &self,
         tools: &mut (Formula, Propagator),
         options: &Options,
+        gives_up: GivesUp,
     ) -> Result<(), (Place, Error)> {
         let ((obligation, proof), (step, _)) = (&*self.posed, self.place);
         let folder = options.export_obligations.as_ref().filter(|_| self.share.turn == 0);
         let mut transcript = folder.map(|_| Transcript::default());
-        replay(obligation, proof, self.share, tools, transcript.as_mut()).map_err(
+        replay(obligation, proof, self.share, tools, transcript.as_mut(), gives_up).map_err(
             |(at, cause)| ((self.place, at), Rejection::new(Some(step), self.rule, cause).into()),
         )?;
         let Some((folder, transcript)) = folder.zip(transcript) else { return Ok(()) };

@@ -7,8 +7,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! What is documented here is stable. The hidden modules let `crr` pose the same obligations. It
-//! pins this crate's exact version, and they may change in any release.
+//! What is documented here is stable. The hidden module `kernel` lets `crr` pose the same
+//! obligations, and the others serve this crate's tests. They may change in any release.
 
 #![forbid(unsafe_code)]
 
@@ -22,6 +22,8 @@ mod export;
 mod facts;
 #[doc(hidden)]
 pub mod formula;
+#[doc(hidden)]
+pub mod kernel;
 #[doc(hidden)]
 pub mod limits;
 #[doc(hidden)]
@@ -45,7 +47,7 @@ pub use report::{Property, StepCounts, Verdict, Verified};
 #[doc(hidden)]
 pub use rules::{d_sequent::Witness as CheckedWitness, exclude::negations};
 
-use crate::{cause::Cause, state::State};
+use crate::{cause::Cause, replay::GivesUp, state::State};
 
 /// How to verify. Start from `Options::default()` and set what you need.
 #[derive(Clone, Default)]
@@ -61,6 +63,16 @@ pub struct Options {
 
 /// Checks every step of a certificate, and that its claim follows.
 pub fn verify(certificate: impl Read + Send, options: &Options) -> Result<Verified, Error> {
+    verify_until(certificate, options, &|| false)
+}
+
+/// The same, but once `gives_up` says so, every goal that is left counts as not shown.
+#[doc(hidden)]
+pub fn verify_until(
+    certificate: impl Read + Send,
+    options: &Options,
+    gives_up: GivesUp,
+) -> Result<Verified, Error> {
     let (header, mut reader) = Reader::open(certificate)?;
     let rejected = |rule| move |cause| Rejection::new(None, rule, cause);
     let actual = header.model.sha256().to_owned();
@@ -76,7 +88,7 @@ pub fn verify(certificate: impl Read + Send, options: &Options) -> Result<Verifi
     let (mut counts, mut vacuous) = Default::default();
     loop {
         let state = State { counts, vacuous, ..State::new(aig, &circuit, &header.claim) };
-        let state = driver::check_steps(&mut reader, state, options)?;
+        let state = driver::check_steps(&mut reader, state, options, gives_up)?;
         let Some(abstraction) = state.next_circuit else {
             state.conclude().map_err(rejected("conclude"))?;
             return Ok(Verified::new(&header.model, &header.claim, state.counts, state.vacuous));

@@ -20,6 +20,11 @@ pub struct Share {
 /// A fault, after so many lemmas and goals were passed. Among the shares, the least is the first.
 pub type Fault = (usize, Cause);
 
+/// Asked now and then. It can turn an acceptance into a rejection, and never the reverse.
+pub type GivesUp<'a> = &'a (dyn Fn() -> bool + Sync);
+
+const CLAUSES_BETWEEN_QUESTIONS: usize = 64;
+
 struct Replay<'a> {
     proof: &'a [Justification],
     share: Share,
@@ -28,6 +33,7 @@ struct Replay<'a> {
     lemmas: Vec<Option<ClauseRef>>,
     goals_passed: usize,
     flaw: Option<Flaw>,
+    gives_up: GivesUp<'a>,
 }
 
 pub fn replay(
@@ -36,12 +42,21 @@ pub fn replay(
     share: Share,
     (formula, propagator): &mut (Formula, Propagator),
     transcript: Option<&mut Transcript>,
+    gives_up: GivesUp,
 ) -> Result<(), Fault> {
     // No lemma outlives its obligation.
     propagator.clear();
     let lemmas = Vec::new();
-    let mut replay =
-        Replay { proof, share, propagator, transcript, lemmas, goals_passed: 0, flaw: None };
+    let mut replay = Replay {
+        proof,
+        share,
+        propagator,
+        transcript,
+        lemmas,
+        goals_passed: 0,
+        flaw: None,
+        gives_up,
+    };
     let posed = obligation.pose(formula, &mut replay);
     let (position, goal) = (replay.position(), replay.goals_passed);
     if posed.is_ok() && proof.len() <= goal {
@@ -57,6 +72,9 @@ impl Replay<'_> {
     }
 
     fn follows(&mut self, formula: &Formula, clause: &[Lit]) -> bool {
+        if self.position().is_multiple_of(CLAUSES_BETWEEN_QUESTIONS) && (self.gives_up)() {
+            return false;
+        }
         self.propagator.catch_up(formula);
         self.position() % self.share.of != self.share.turn || self.propagator.implies(clause)
     }

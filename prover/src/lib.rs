@@ -16,35 +16,24 @@
 
 #[doc(hidden)]
 pub mod aig_builder;
-mod bmc;
-mod certify;
-mod control;
+#[doc(hidden)]
+pub mod budget;
 #[doc(hidden)]
 pub mod design;
+mod engines;
 mod justify;
-mod kind;
-mod mc_crr;
-mod options;
-mod pdr;
-mod pqe;
-mod preprocess;
-mod proof;
-mod prove;
-mod race;
-mod range;
+mod plan;
+mod reduce;
+#[doc(hidden)]
+pub mod report;
 mod sat;
-mod search;
-mod turns;
-mod unroller;
 
 pub use crr_checker::{self as checker, StepCounts, Verdict};
 pub use crr_formats::Model;
 
 #[doc(hidden)]
-pub use self::range::{random_clause, range};
+pub use self::plan::{random_clause, range};
 pub use self::{
-    control::Monitor,
-    options::{Engine, Options},
-    proof::{Error, Proof},
-    prove::prove,
+    budget::Monitor,
+    plan::{Engine, Error, Options, Proof, prove},
 };

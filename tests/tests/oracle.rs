@@ -87,7 +87,7 @@ fn bmc_agrees_with_search() {
 }
 
 #[test]
-fn an_interrupted_bmc_offers_a_lower_bound_that_verifies_too() {
+fn an_interrupted_bmc_certifies_the_bound_that_it_has_reached() {
     let never_ends = |aig: &Aig| aig.constraints.is_empty() && shortest_depth(aig).is_none();
     let model = (0..).map(random_model).find(|model| never_ends(model.aig())).unwrap();
     let options = options(Engine::Bmc);
@@ -99,12 +99,12 @@ fn an_interrupted_bmc_offers_a_lower_bound_that_verifies_too() {
         options.monitor.interrupt();
         search.join().unwrap()
     });
-    let [best, cheap] = [&proof, proof.fallback.as_ref().unwrap()].map(|proof| {
-        check_certificate(proof, 0);
-        let Some(Verdict::Bounded { bound }) = proof.verdict else { panic!("{:?}", proof.verdict) };
-        bound
-    });
-    assert!(cheap < best, "{cheap} {best}");
+    check_certificate(&proof, 0);
+    assert!(
+        matches!(proof.verdict, Some(Verdict::Bounded { bound: 200.. })),
+        "{:?}",
+        proof.verdict
+    );
 }
 
 #[test]

@@ -7,14 +7,14 @@ use crr::Engine;
 
 use super::{
     Exit,
-    certify::{Budget, asked, witness_text},
     input::{Input, Loaded},
+    limits::{Budget, asked, witness_text},
     output::{Draft, keep_apart, print},
     properties,
     report::{Finding, Report, Summary},
     watch::Watch,
 };
-use crate::certifaiger::witness_circuit;
+use crr::report::certifaiger::witness_circuit;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -133,12 +133,12 @@ impl Arguments {
         let waveform = Draft::create_if_asked(files.vcd.as_deref())?;
         let circuit = Draft::create_if_asked(files.certifaiger.as_deref())?;
 
-        let mut options = self.budget.options(watch, shares);
+        let mut options = self.budget.options(watch);
+        options.timeout = options.timeout.map(|left| left.div_f64(shares as f64));
         (options.engine, options.exact, options.trim) = (self.engine, self.exact, self.trim);
         (options.bound, options.property) = (self.bound, property);
         options.exportable = circuit.is_some();
-        let certified =
-            self.budget.certify(watch, model, certificate, || crr::prove(model, &options))?;
+        let certified = self.budget.certify(watch, certificate, || crr::prove(model, &options))?;
 
         let mut report = self.report(Some(loaded), asked(model, property));
         let proof = certified.as_ref().map(|certified| &certified.proof);

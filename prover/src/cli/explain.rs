@@ -14,7 +14,7 @@ use super::{
     output::{Draft, keep_apart, print},
     watch::progress_line,
 };
-use crate::explain::Explanation;
+use crr::report::explain::Explanation;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,12 +6,12 @@ use crr_formats::{Model, ModelError};
 
 use super::{
     Exit,
-    certify::{Budget, asked},
     input::read_aiger,
+    limits::{Budget, asked},
     output::{Draft, keep_apart, print, warn},
     watch::Watch,
 };
-use crate::certifaiger::witness_circuit;
+use crr::report::certifaiger::witness_circuit;
 
 const EXAMPLES: &str = "\
 Example:
@@ -51,10 +51,10 @@ impl Arguments {
         };
         let certificate = Draft::create(self.cert.as_deref().unwrap_or(Path::new("/dev/null")))?;
         let (witness, circuit) = (Draft::create(&self.witness)?, Draft::create(&self.circuit)?);
-        let mut options = self.budget.options(&watch, 1);
+        let mut options = self.budget.options(&watch);
         options.exportable = true;
         let search = || crr::prove(&model, &options);
-        let Some(certified) = self.budget.certify(&watch, &model, certificate, search)? else {
+        let Some(certified) = self.budget.certify(&watch, certificate, search)? else {
             return print("unknown\n").map(|()| Exit::Undecided);
         };
         let (answer, exit) = if let Some(counterexample) = certified.witness() {

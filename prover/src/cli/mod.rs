@@ -1,11 +1,11 @@
 //! The commands, one a file. docs/commands.md is their reference.
 
 mod aiger;
-mod certify;
 mod check;
 mod explain;
 mod hwmcc;
 mod input;
+mod limits;
 mod output;
 mod properties;
 mod range;
@@ -55,8 +55,6 @@ enum Exit {
     /// Also safe up to the bound asked for, and a solved range.
     Safe = 20,
     Undecided = 30,
-    /// As shells report a program that Ctrl-C has killed.
-    Abandoned = 130,
 }
 
 pub fn main() -> ExitCode {

@@ -2,7 +2,7 @@
 
 use std::{
     fmt::Display,
-    fs::{self, File},
+    fs,
     io::{self, Write},
     path::{self, Path, PathBuf},
 };
@@ -40,11 +40,6 @@ impl Draft {
         path.map(Self::create).transpose()
     }
 
-    /// A second draft of the same file. At most one of them may be committed.
-    pub fn another(&self) -> anyhow::Result<Self> {
-        Self::create(&self.path)
-    }
-
     pub fn filled(
         mut self,
         fill: impl FnOnce(&mut WholeFile) -> io::Result<()>,
@@ -65,10 +60,6 @@ impl Draft {
         } else {
             self.with_text(write_ascii(aig))
         }
-    }
-
-    pub fn reopen(&self) -> anyhow::Result<File> {
-        File::open(self.file.temporary_path()).with_context(|| cannot_write(&self.path))
     }
 
     pub fn commit(self) -> anyhow::Result<PathBuf> {

@@ -5,7 +5,7 @@ use crr_formats::Model;
 use serde_json::{Value, json};
 
 use super::{Exit, input::Input, output::print};
-use crate::names::printable;
+use crr::report::names::printable;
 
 const EXAMPLES: &str = "\
 Examples:

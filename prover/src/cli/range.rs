@@ -11,12 +11,12 @@ use serde_json::json;
 
 use super::{
     Exit,
-    certify::{Budget, Certified},
     input::{Input, Loaded},
+    limits::{Budget, Certified},
     output::{Draft, keep_apart, print},
     watch::Watch,
 };
-use crate::names::{Names, counted};
+use crr::report::names::{Names, counted};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,10 +70,10 @@ impl Arguments {
             None => parse_clause(model.aig(), self.clause.as_deref().unwrap_or_default())?,
         };
         ensure!(!clause.is_empty(), "the clause is empty: it needs at least one latch or input");
-        let options = self.budget.options(&watch, 1);
+        let options = self.budget.options(&watch);
         let solve = || crr::range(&model, &clause, !self.no_expansion, &options);
         let Some(Certified { proof, verdict, certificate }) =
-            self.budget.certify(&watch, &model, certificate, solve)?
+            self.budget.certify(&watch, certificate, solve)?
         else {
             return self.unsolved();
         };

@@ -5,8 +5,8 @@ use std::{fmt, path::PathBuf};
 use crr::{Engine, StepCounts, Verdict};
 use serde_json::{Value, json};
 
-use super::{Exit, certify::Certified, input::Loaded, properties};
-use crate::names::{counted, printable};
+use super::{Exit, input::Loaded, limits::Certified, properties};
+use crr::report::names::{counted, printable};
 
 const VERDICTS: [&str; 4] = ["unsafe", "safe", "bounded", "unknown"];
 /// The most properties that are named in words.

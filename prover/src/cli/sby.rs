@@ -10,8 +10,8 @@ use crr::Engine;
 
 use super::{
     Exit,
-    certify::{Budget, Certified, asked, witness_text},
     input::read_aiger,
+    limits::{Budget, Certified, asked, witness_text},
     output::{Draft, keep_apart, print},
     watch::Watch,
 };
@@ -67,10 +67,10 @@ impl Arguments {
 
         let watch = Watch::start(self.budget.timeout)?;
         let model = read_aiger(file)?;
-        let mut options = self.budget.options(&watch, 1);
+        let mut options = self.budget.options(&watch);
         (options.engine, options.bound) = (self.engine, bound);
         let search = || crr::prove(&model, &options);
-        let certified = self.budget.certify(&watch, &model, Draft::create(&self.cert)?, search)?;
+        let certified = self.budget.certify(&watch, Draft::create(&self.cert)?, search)?;
 
         let is_decided = certified.as_ref().is_some_and(|one| one.exit() != Exit::Undecided);
         let witness = witness_text(certified.as_ref(), &asked(&model, None));

@@ -1,21 +1,15 @@
-//! The run's clock, Ctrl-C, and the progress line.
+//! The command's clock, its signals, and the progress line.
 
 use std::{
     fmt::Write,
-    process,
-    sync::atomic::{AtomicBool, Ordering::Relaxed},
     time::{Duration, Instant},
 };
 
 use anyhow::Context;
-use crr::Monitor;
+use crr::{Monitor, budget::listen_for_signals};
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
-use super::Exit;
-
 const TICK: Duration = Duration::from_millis(200);
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub struct Watch {
     deadline: Option<Instant>,
@@ -23,38 +17,28 @@ pub struct Watch {
 }
 
 impl Watch {
-    /// The first Ctrl-C ends the search, and the second the program. Call this once.
+    /// The first signal ends the search, and the second the program. Call this once.
     pub fn start(timeout: Option<Duration>) -> anyhow::Result<Self> {
         let monitor = Monitor::default();
-        let search = monitor.clone();
-        let on_ctrl_c = move || {
-            if INTERRUPTED.swap(true, Relaxed) {
-                process::exit(Exit::Abandoned as i32);
-            }
-            search.interrupt();
-        };
-        ctrlc::set_handler(on_ctrl_c).context("cannot listen for Ctrl-C")?;
+        listen_for_signals(&monitor).context("cannot listen for signals")?;
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Ok(Self { deadline, monitor })
     }
 
-    /// The time left, with some `grace` after the time-out. Without a time-out there is no end.
-    pub fn time_left(&self, grace: Duration) -> Option<Duration> {
-        let end = self.deadline?.checked_add(grace)?;
-        Some(end.saturating_duration_since(Instant::now()))
+    /// Without a time-out there is no end.
+    pub fn time_left(&self) -> Option<Duration> {
+        Some(self.deadline?.saturating_duration_since(Instant::now()))
     }
 
     pub fn must_stop(&self) -> bool {
-        INTERRUPTED.load(Relaxed) || self.time_left(Duration::ZERO) == Some(Duration::ZERO)
+        self.monitor.is_interrupted() || self.time_left() == Some(Duration::ZERO)
     }
 
     /// A progress line that follows the search.
     pub fn search_line(&self) -> ProgressBar {
         let monitor = self.monitor.clone();
         show(move || match monitor.depth() {
-            _ if INTERRUPTED.load(Relaxed) => {
-                "certifying what is known (Ctrl-C again quits)".into()
-            }
+            _ if monitor.is_interrupted() => "certifying what is known (Ctrl-C again quits)".into(),
             _ if monitor.is_justifying() => "writing the certificate".into(),
             depth => format!("searching at depth {depth}"),
         })

@@ -3,18 +3,13 @@
 
 use std::{cell::RefCell, rc::Rc};
 
-use crr_checker::{
-    circuit::Circuit,
-    formula::{Formula, Lit},
-    obligation::{Judge, Obligation, Unproved},
-    propagator::Propagator,
-};
+use crr_checker::kernel::{Circuit, Formula, Judge, Lit, Obligation, Propagator, Unproved};
 use crr_formats::certificate::Proof;
 
-use super::{Cadical, Derivation, Failure, derivation::LemmaId, precedent, varisat};
+use super::{Failure, precedent};
 use crate::{
-    control::{Control, Stopped},
-    sat::Solver,
+    budget::{Control, Stopped},
+    sat::{Cadical, Derivation, LemmaId, Solver, varisat},
 };
 
 /// The other solvers take longer to start than a step of a deep chain may cost in all. Our own
@@ -101,7 +96,7 @@ impl<'a> Tools<'a> {
             }
             Ok(()) => {}
         }
-        let proof = derivation.trimmed(&self.formula);
+        let proof = derivation.trimmed(&self.formula, usize::MAX);
         if is_join && !proof.is_empty() {
             self.precedent.clone_from(&proof);
         }

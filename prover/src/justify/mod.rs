@@ -1,21 +1,18 @@
 //! Finds the justifications. The checker's own rules pose each obligation, so that there is one
 //! definition of it. The bytes do not depend on the clock or on the number of threads.
 
-mod cadical;
-mod derivation;
-mod hints;
 mod judge;
-mod naming;
 mod precedent;
-mod varisat;
 
 use std::{sync::Mutex, thread};
 
-use crr_checker::{StepCounts, obligation::Obligation, state::State};
+use crr_checker::{
+    StepCounts,
+    kernel::{Obligation, State},
+};
 use crr_formats::certificate::{MAX_STEP_BYTES, Step, step_line};
 
-pub use self::{cadical::Cadical, derivation::Derivation};
-use crate::control::{Control, Stopped};
+use crate::budget::{Control, Stopped};
 
 /// A thread takes steps until their obligations are this large in all.
 const BATCH_SIZE: usize = 200_000;

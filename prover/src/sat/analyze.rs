@@ -1,6 +1,6 @@
 //! Learning from a conflict, and tracing a failure back to the assumptions.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 use super::{
     Solver,

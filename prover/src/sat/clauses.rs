@@ -1,6 +1,6 @@
 //! The clauses, end to end in one vector, so that copying or clearing a solver is a block move.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 /// Where a clause starts. The top bit is set for one of two or three literals.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! A solver that looks only at the cone of what it is asked, and loads a gate when first needed.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 use super::Solver;
 

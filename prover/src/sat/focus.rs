@@ -3,7 +3,7 @@
 //! A query about a circuit needs only the cone of what it names. Each gate outside is a function
 //! of its fan-ins, so it can be given a value afterwards.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 use super::{
     Solver,

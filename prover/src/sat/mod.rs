@@ -14,12 +14,12 @@ mod search;
 mod temporary;
 #[cfg(test)]
 mod tests;
+mod traced;
 mod trail;
 mod watches;
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
-pub use self::cone::{ConeSolver, Gates};
 use self::{
     analyze::Mark,
     clauses::{ClauseId, Clauses, Worth},
@@ -28,7 +28,11 @@ use self::{
     trail::{Trail, Value},
     watches::{List, Watches},
 };
-use crate::control::{Control, Stopped};
+pub use self::{
+    cone::{ConeSolver, Gates},
+    traced::{Cadical, Derivation, LemmaId, varisat},
+};
+use crate::budget::{Control, Stopped};
 
 #[derive(Clone, Default)]
 pub struct Solver {

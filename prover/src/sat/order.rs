@@ -3,7 +3,7 @@
 //! The queue is a vector with the best variable last. A bumped variable is appended and leaves
 //! the constant behind, so that nothing is searched or sifted.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 use super::trail::{Trail, Value};
 

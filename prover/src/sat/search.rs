@@ -1,12 +1,12 @@
 //! The loop of deciding, propagating and learning.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 use super::{
     Solver,
     trail::{Value, set_both},
 };
-use crate::control::{Control, Stopped};
+use crate::budget::{Control, Stopped};
 
 const RESTART_UNIT: u64 = 64;
 /// Assignments between two looks at the control: about a millisecond.

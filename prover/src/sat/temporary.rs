@@ -3,14 +3,14 @@
 //! It is guarded by a switch, which is assumed first. Whatever is learnt from it inherits the
 //! guard and is deleted with it, so one switch serves every call.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 use super::{
     Solver,
     clauses::{ClauseId, Worth},
     trail::{Value, set_both},
 };
-use crate::control::{Control, Stopped};
+use crate::budget::{Control, Stopped};
 
 #[derive(Clone, Default)]
 pub struct Temporary {

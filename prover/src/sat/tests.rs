@@ -1,10 +1,10 @@
 //! The solver against enumeration, and its lemmas against naive unit propagation.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 use fastrand::Rng;
 
 use super::Solver;
-use crate::control::Control;
+use crate::budget::Control;
 
 fn random_literals(random: &mut Rng, variables: usize, count: usize) -> Vec<Lit> {
     (0..count).map(|_| Lit::from_code(random.u32(..2 * variables as u32))).collect()
@@ -50,7 +50,7 @@ fn incremental_answers_cores_and_lemmas_are_right() {
             }
             assumptions.truncate(random.usize(..3));
             assumptions.extend(random_literals(&mut random, variables, 1));
-            let answer = solver.solve(&assumptions, u64::MAX, &Control::default());
+            let answer = solver.solve(&assumptions, u64::MAX, &Control::unlimited());
             assert_eq!(answer, Ok(Some(has_model(variables, &clauses, &assumptions))));
             for lemma in solver.take_lemmas() {
                 let negation: Vec<_> = lemma.iter().map(|&lit| !lit).collect();
@@ -81,9 +81,9 @@ fn a_long_refutation_respects_its_budget_and_resumes() {
                 .for_each(|hole| solver.add_clause(&[!sits(pigeon, hole), !sits(other, hole)]));
         }
     }
-    assert_eq!(solver.solve(&[], 10, &Control::default()), Ok(None));
+    assert_eq!(solver.solve(&[], 10, &Control::unlimited()), Ok(None));
     assert_eq!(solver.conflicts(), 11);
-    assert_eq!(solver.solve(&[], u64::MAX, &Control::default()), Ok(Some(false)));
+    assert_eq!(solver.solve(&[], u64::MAX, &Control::unlimited()), Ok(Some(false)));
 }
 
 #[test]
@@ -104,7 +104,7 @@ fn domains_and_temporary_clauses_leave_no_trace() {
             let assumptions = random_literals(&mut random, within, 2);
             let clause = random_literals(&mut random, within, 2);
             let with_clause = [&clauses[..], std::slice::from_ref(&clause)].concat();
-            let control = Control::default();
+            let control = Control::unlimited();
             let answer = solver.solve_with_clause(&assumptions, clause, u64::MAX, &control);
             assert_eq!(answer, Ok(Some(has_model(variables, &with_clause, &assumptions))));
             let answer = solver.solve(&assumptions, u64::MAX, &control);

@@ -1,6 +1,6 @@
 //! The current assignment, in the order in which it was made.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 use super::clauses::ClauseId;
 

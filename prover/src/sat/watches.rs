@@ -3,7 +3,7 @@
 //! A short clause is watched by all its literals, and a longer one by its first two.
 //! All lists share one vector. A full list moves to the end with twice the room.
 
-use crr_checker::formula::Lit;
+use crr_checker::kernel::Lit;
 
 use super::clauses::ClauseId;
 

@@ -1,0 +1,132 @@
+//! Lets more engines than cores take turns, each in proportion to its weight.
+//!
+//! An engine's clock runs while it holds a core, the slower the greater its weight. A free core
+//! goes to the waiting engine whose clock is furthest behind.
+
+use std::{
+    sync::{
+        Arc, Condvar, Mutex, MutexGuard, OnceLock,
+        atomic::{AtomicU32, AtomicU64, Ordering::Relaxed},
+    },
+    thread::{self, ThreadId},
+    time::{Duration, Instant},
+};
+
+/// Turns start short, so that an easy model meets the right engine at once. They grow with the
+/// run, since each change of turn costs the caches.
+const SHORTEST_TURN: Duration = Duration::from_millis(2);
+const LONGEST_TURN: Duration = Duration::from_millis(50);
+
+/// A share of the cores, relative to the others.
+#[derive(Clone, Copy)]
+pub struct Weight(pub u32);
+
+pub struct Turns {
+    started: Instant,
+    table: Mutex<Table>,
+    changed: Condvar,
+}
+
+struct Table {
+    free_cores: usize,
+    clocks: Vec<Duration>,
+    waiting: Vec<usize>,
+}
+
+pub struct Seat {
+    turns: Arc<Turns>,
+    index: usize,
+    player: OnceLock<ThreadId>,
+    weight: AtomicU32,
+    /// In microseconds since the start.
+    turn_began: AtomicU64,
+    /// The microseconds of its finished turns.
+    earlier_turns: AtomicU64,
+}
+
+impl Turns {
+    /// A seat for each weight. The first ones get the first turns.
+    pub fn seats(cores: usize, weights: impl IntoIterator<Item = Weight>) -> Vec<Arc<Seat>> {
+        let weights: Vec<u32> = weights.into_iter().map(|Weight(weight)| weight).collect();
+        let (clocks, waiting) = (vec![Duration::ZERO; weights.len()], (0..weights.len()).collect());
+        let table = Mutex::new(Table { free_cores: cores, clocks, waiting });
+        let turns = Arc::new(Self { started: Instant::now(), table, changed: Condvar::new() });
+        let seat = |(index, &weight): (usize, &u32)| Seat {
+            turns: turns.clone(),
+            index,
+            player: OnceLock::new(),
+            weight: weight.into(),
+            turn_began: 0.into(),
+            earlier_turns: 0.into(),
+        };
+        weights.iter().enumerate().map(seat).map(Arc::new).collect()
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Table> {
+        self.table.lock().expect("nothing panics while it holds the table")
+    }
+}
+
+/// A seat's hold on a core. Dropping it frees the core, even in a panic.
+pub struct Playing<'a>(&'a Seat);
+
+impl Drop for Playing<'_> {
+    fn drop(&mut self) {
+        self.0.turns.lock().free_cores += 1;
+        self.0.turns.changed.notify_all();
+    }
+}
+
+impl Seat {
+    /// Waits for the first turn.
+    pub fn play(&self) -> Playing<'_> {
+        self.player.get_or_init(|| thread::current().id());
+        self.wait(self.turns.lock());
+        Playing(self)
+    }
+
+    pub fn set_weight(&self, Weight(weight): Weight) {
+        self.weight.store(weight, Relaxed);
+    }
+
+    /// How long it has held a core. It must hold one now.
+    pub fn busy(&self) -> Duration {
+        let began = Duration::from_micros(self.turn_began.load(Relaxed));
+        let held = self.turns.started.elapsed().saturating_sub(began);
+        held + Duration::from_micros(self.earlier_turns.load(Relaxed))
+    }
+
+    /// Threads that help the player go on meanwhile.
+    pub fn yield_if_due(&self, now: Instant) {
+        let elapsed = now - self.turns.started;
+        let held = elapsed.saturating_sub(Duration::from_micros(self.turn_began.load(Relaxed)));
+        if held >= (elapsed / 32).clamp(SHORTEST_TURN, LONGEST_TURN)
+            && self.player.get() == Some(&thread::current().id())
+        {
+            self.earlier_turns.fetch_add(held.as_micros() as u64, Relaxed);
+            let mut table = self.turns.lock();
+            table.clocks[self.index] += held / self.weight.load(Relaxed);
+            table.free_cores += 1;
+            table.waiting.push(self.index);
+            self.wait(table);
+        }
+    }
+
+    fn wait(&self, mut table: MutexGuard<Table>) {
+        let is_next = |table: &Table| {
+            let next = table.waiting.iter().min_by_key(|&&index| (table.clocks[index], index));
+            table.free_cores > 0 && next == Some(&self.index)
+        };
+        if !is_next(&table) {
+            self.turns.changed.notify_all();
+            let waited = self.turns.changed.wait_while(table, |table| !is_next(table));
+            table = waited.expect("nothing panics while it holds the table");
+        }
+        table.free_cores -= 1;
+        table.waiting.retain(|&index| index != self.index);
+        if table.free_cores > 0 {
+            self.turns.changed.notify_all();
+        }
+        self.turn_began.store(self.turns.started.elapsed().as_micros() as u64, Relaxed);
+    }
+}

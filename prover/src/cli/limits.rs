@@ -1,0 +1,116 @@
+//! The limits of a run, and the way from its proof to a certificate file.
+
+use std::{num::NonZeroUsize, time::Duration};
+
+use crr::{Model, Proof, Verdict, budget::Bytes};
+use crr_formats::{certificate::Claim, witness::Witness};
+
+use super::{
+    Exit,
+    output::{Draft, warn},
+    watch::Watch,
+};
+
+/// The options of every command that makes a certificate.
+#[derive(clap::Args)]
+pub struct Budget {
+    /// Stop after so many seconds, with the best bound certified by then
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// The number of cores to use [default: all]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Stop the hungriest engine before the run takes this much, as in 512M or 4G
+    /// [default: what the machine, the cgroup and the ulimit allow]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Bytes>,
+    /// Do not run the checker. The certificate is complete all the same
+    #[arg(long)]
+    pub no_verify: bool,
+    /// Say how long the justification took. For crr-bench only
+    #[arg(long, hide = true)]
+    timings: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+/// A proof whose certificate is written and, unless that was turned off, verified.
+pub struct Certified {
+    pub proof: Proof,
+    pub verdict: Verdict,
+    /// Still to be committed.
+    pub certificate: Draft,
+}
+
+impl Budget {
+    /// The prover's options, with the time that is left.
+    pub fn options(&self, watch: &Watch) -> crr::Options {
+        let mut options = crr::Options::default();
+        (options.timeout, options.jobs) = (watch.time_left(), self.jobs);
+        (options.memory, options.verify) = (self.memory.map(|Bytes(most)| most), !self.no_verify);
+        options.monitor = watch.monitor.clone();
+        options
+    }
+
+    /// Nothing, if no verdict was found and verified in time.
+    pub fn certify(
+        &self,
+        watch: &Watch,
+        certificate: Draft,
+        search: impl FnOnce() -> Result<Proof, crr::Error>,
+    ) -> anyhow::Result<Option<Certified>> {
+        let progress = watch.search_line();
+        let proof = search()?;
+        drop(progress);
+        if self.timings {
+            eprintln!("seconds to justify: {}", proof.time_to_justify.as_secs_f64());
+        }
+        warn_of_shortage(watch);
+        let Some(verdict) = proof.verdict else { return Ok(None) };
+        let certificate = certificate.filled(|file| proof.write_certificate(file))?;
+        Ok(Some(Certified { proof, verdict, certificate }))
+    }
+}
+
+pub fn warn_of_shortage(watch: &Watch) {
+    if watch.monitor.was_short_of_memory() {
+        warn("memory ran short, so some of the work was stopped early");
+    }
+}
+
+impl Certified {
+    pub fn exit(&self) -> Exit {
+        match self.verdict {
+            Verdict::Unsafe { .. } => Exit::Unsafe,
+            _ if self.proof.decided => Exit::Safe,
+            _ => Exit::Undecided,
+        }
+    }
+
+    pub fn failing(&self) -> Option<usize> {
+        let Some(Claim::Unsafe { failing, .. }) = self.proof.claim else { return None };
+        Some(failing)
+    }
+
+    pub fn witness(&self) -> Option<Witness> {
+        Some(Witness { failing: vec![self.failing()?], run: self.proof.counterexample.clone()? })
+    }
+}
+
+/// An AIGER witness: the counterexample, or else the status 0 for safe or 2 for unknown.
+pub fn witness_text(certified: Option<&Certified>, properties: &[usize]) -> String {
+    if let Some(witness) = certified.and_then(Certified::witness) {
+        return witness.to_string();
+    }
+    let status = if certified.is_some_and(|known| known.verdict == Verdict::Safe) { 0 } else { 2 };
+    let properties: String = properties.iter().map(|index| format!("b{index}")).collect();
+    format!("{status}\n{properties}\n.\n")
+}
+
+/// The one property, or else all of them.
+pub fn asked(model: &Model, property: Option<usize>) -> Vec<usize> {
+    property.map_or_else(|| (0..model.aig().properties().len()).collect(), |index| vec![index])
+}

@@ -1,0 +1,166 @@
+//! PDR as an engine: clear one time after another, and say what the verdict rests on.
+//!
+//! The search starts at once on a circuit with its evident merges. Signal correspondence gets a
+//! share of the work beside it, and if it merges much more, the search starts again.
+
+use crr_checker::kernel::Circuit;
+use crr_formats::{
+    certificate::Step,
+    time::{Level, Time},
+};
+
+use super::{block::Progress, engine::Engine, verdict};
+use crate::{
+    budget::{Control, Stopped},
+    engines::{Answer, Finding, Listener, Question, Search},
+    reduce::{Correspondence, Keep, Merges, System, equal_latches},
+};
+
+/// The search's work, in assignments, before signal correspondence first has a turn.
+const HEAD_START: u64 = 200_000;
+/// The search does so many times the work of signal correspondence, by that one's next turn.
+const SEARCH_SHARE: u64 = 8;
+
+/// The frames keep changing, so the steps of a bound are set aside whenever the work has grown by
+/// one part in so many. That costs some work for each node too.
+const BETWEEN_BOUNDS: u64 = 6;
+const WORK_FOR_A_NODE: u64 = 16;
+
+pub struct Pdr {
+    pub head_start: u64,
+}
+
+impl Default for Pdr {
+    fn default() -> Self {
+        Self { head_start: HEAD_START }
+    }
+}
+
+impl Search for Pdr {
+    fn search(
+        &self,
+        question: Question,
+        control: &Control,
+        listener: &mut dyn Listener,
+    ) -> Option<Answer> {
+        let mut sweep = Sweep::new(question, self.head_start, control).ok()?;
+        let answer = sweep.run(control, listener).ok();
+        if answer.is_none() && !control.is_cancelled() {
+            sweep.keep_bound();
+            let Sweep { bounds, .. } = { sweep };
+            listener.stopped(bounds.deepest()?, &|bound| bounds.steps_for(bound));
+        }
+        answer
+    }
+}
+
+/// Ascending.
+#[derive(Default)]
+struct Bounds(Vec<(Time, Vec<Step>)>);
+
+impl Bounds {
+    fn deepest(&self) -> Option<Time> {
+        self.0.last().map(|(bound, _)| *bound)
+    }
+
+    fn steps_for(&self, most: Time) -> Option<Answer> {
+        let (bound, steps) = self.0.iter().rfind(|(bound, _)| *bound <= most)?;
+        Some(Answer::new(Finding::Bounded(*bound), steps.clone()))
+    }
+}
+
+struct Sweep<'a> {
+    circuit: &'a Circuit,
+    deepest: Level,
+    merges: Merges,
+    engine: Engine,
+    correspondence: Option<Correspondence<'a>>,
+    /// The search's work at which signal correspondence has its next turn.
+    next_turn: u64,
+    bounds: Bounds,
+    /// The search's work at which the next bound is set aside.
+    next_bound: u64,
+}
+
+impl<'a> Sweep<'a> {
+    fn new(
+        Question { circuit, bound, .. }: Question<'a>,
+        head_start: u64,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let merges = equal_latches(circuit, control)?;
+        let engine = Engine::new(System::new(circuit, &merges, Keep::ConeOfInfluence, control)?);
+        let deepest = bound.map_or(Level::Forever, Level::Until);
+        Ok(Self {
+            circuit,
+            deepest,
+            merges,
+            engine,
+            correspondence: None,
+            next_turn: head_start,
+            bounds: Bounds::default(),
+            next_bound: 0,
+        })
+    }
+
+    fn run(&mut self, control: &Control, listener: &mut dyn Listener) -> Result<Answer, Stopped> {
+        loop {
+            if self.engine.work >= self.next_turn {
+                self.look_for_merges(control)?;
+            }
+            let Self { circuit, merges, engine, .. } = self;
+            match engine.block_some(&[], self.deepest, control)? {
+                Progress::Unfinished => continue,
+                Progress::Counterexample(path) => {
+                    return verdict::unsafe_along(circuit, engine, &path, control);
+                }
+                Progress::Cleared => engine.conclude_frontier(control)?,
+            }
+            listener.reached(engine.frontier);
+            if engine.good_through == Some(Level::Forever) {
+                return verdict::safe(circuit, merges, engine, control);
+            }
+            if engine.good_through >= Some(self.deepest) {
+                return Ok(verdict::bounded(circuit, merges, engine, engine.frontier));
+            }
+            engine.frontier = engine.frontier + 1;
+            engine.forget_changes_if_many();
+            if engine.work >= self.next_bound {
+                self.keep_bound();
+                let bounds = &self.bounds;
+                listener.cleared(self.engine.frontier.back(1), &|bound| bounds.steps_for(bound));
+            }
+        }
+    }
+
+    fn look_for_merges(&mut self, control: &Control) -> Result<(), Stopped> {
+        let correspondence = match &mut self.correspondence {
+            Some(correspondence) => correspondence,
+            unmade => unmade.insert(Correspondence::new(self.circuit, control)?),
+        };
+        self.next_turn = 2 * self.engine.work.max(HEAD_START);
+        let Some(merges) = correspondence.advance(self.next_turn / SEARCH_SHARE, control)? else {
+            return Ok(());
+        };
+        (self.correspondence, self.next_turn) = (None, u64::MAX);
+        let system = System::new(self.circuit, &merges, Keep::ConeOfInfluence, control)?;
+        let old = &self.engine.system;
+        // Starting again loses the clauses, so the gain must be clear.
+        if 10 * system.latches.len() < 9 * old.latches.len() || 3 * system.size() < 2 * old.size() {
+            self.keep_bound();
+            (self.merges, self.engine, self.next_bound) = (merges, Engine::new(system), 0);
+        }
+        Ok(())
+    }
+
+    /// Sets the present bound aside, if it is better than those before.
+    fn keep_bound(&mut self) {
+        let Some(Level::Until(bound)) = self.engine.good_through else { return };
+        if Some(bound) > self.bounds.deepest() {
+            let answer = verdict::bounded(self.circuit, &self.merges, &self.engine, bound);
+            self.bounds.0.push((bound, answer.steps));
+        }
+        let least = WORK_FOR_A_NODE * self.circuit.size() as u64;
+        self.next_bound = self.engine.work + least.max(self.engine.work / BETWEEN_BOUNDS);
+    }
+}

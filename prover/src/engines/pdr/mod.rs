@@ -1,0 +1,26 @@
+//! Property directed reachability (IC3), as an engine of its own and as MC_CRR's PropBack.
+//!
+//! Frame t is a set of clauses that hold at all times up to t. Bad states are blocked frame by
+//! frame until one frame equals the next, or a bad state is traced back to the reset.
+
+mod activity;
+mod block;
+mod check;
+mod claims;
+mod cube;
+mod engine;
+mod examples;
+mod frame_solver;
+mod frames;
+mod generalize;
+mod lift;
+mod obligations;
+mod prop_back;
+mod push;
+mod shrink;
+mod solvers;
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+pub use self::{check::Pdr, prop_back::PropBack};

@@ -1,0 +1,169 @@
+//! Turns an engine's answer into a claim and justified steps, and has the checker verify them.
+
+use std::{
+    io::{self, BufWriter},
+    num::NonZeroUsize,
+    thread,
+    time::Instant,
+};
+
+use crr_checker::kernel::{Circuit, State, verify_until};
+use crr_formats::{
+    bits::Run,
+    certificate::{Claim, Clause, Step},
+    time::{Level, Time},
+};
+
+use super::{Engine, Error, Options, Proof};
+use crate::{
+    Model, Verdict,
+    budget::{Control, Stopped},
+    engines::{Answer, Finding, Question},
+    justify::{Failure, justify},
+    reduce::over_whole_model,
+};
+
+/// For the answers to one question.
+pub struct Certifier<'a> {
+    model: &'a Model,
+    properties: &'a [usize],
+    options: &'a Options,
+    pub question: Question<'a>,
+}
+
+impl<'a> Certifier<'a> {
+    pub fn new(
+        model: &'a Model,
+        properties: &'a [usize],
+        cone: &'a Circuit,
+        options: &'a Options,
+    ) -> Self {
+        Self { model, properties, options, question: super::question(model, cone, options) }
+    }
+
+    /// None if it was stopped.
+    pub fn certify(
+        &self,
+        engine: Engine,
+        mut answer: Answer,
+        cores: usize,
+        control: &Control,
+    ) -> Result<Option<Proof>, Error> {
+        let (properties, Question { circuit, bound: asked, .. }) =
+            (self.properties.to_vec(), self.question);
+        let mut proof = Proof::undecided(self.model, engine);
+        (proof.decided, proof.widened) = (true, answer.widened);
+        let (claim, verdict) = match answer.finding {
+            Finding::Bounded(bound) => {
+                let bound = asked.map_or(bound, |asked| bound.min(asked));
+                proof.decided = Some(bound) == asked;
+                (Claim::Bounded { properties, bound }, Verdict::Bounded { bound: bound.index() })
+            }
+            Finding::Safe => {
+                proof.invariant = self.options.exportable.then(|| invariant(&answer.steps));
+                (Claim::Safe { properties }, Verdict::Safe)
+            }
+            Finding::Unsafe(run) => {
+                let failing = properties[failing_bad(circuit, &run)?];
+                let depth = Time::at(run.inputs.len() - 1);
+                let run = over_whole_model(self.model.aig(), circuit, &run);
+                answer.steps.push(Step::Counterexample(run.clone()));
+                proof.counterexample = Some(run);
+                let verdict = Verdict::Unsafe { depth: depth.index() };
+                (Claim::Unsafe { properties, failing, depth }, verdict)
+            }
+        };
+        (proof.claim, proof.verdict) = (Some(claim), Some(verdict));
+        let complete = |proof: Proof, steps, justified: &[usize], control: &Control| {
+            let proof = with_steps(proof, circuit, steps, justified, cores, control)?;
+            proof.map_or(Ok(None), |proof| checked(proof, self.options, cores, control))
+        };
+        let bare = proof.counterexample.is_some().then(|| proof.clone());
+        match (complete(proof, answer.steps, &answer.justified, control)?, bare) {
+            // A counterexample needs none of the log, so it is not lost with it.
+            (None, Some(bare)) => {
+                let steps = bare.counterexample.iter().cloned().map(Step::Counterexample).collect();
+                complete(bare, steps, &[], &Control::unlimited())
+            }
+            (proof, _) => Ok(proof),
+        }
+    }
+}
+
+/// Justifies the steps of a proof that has its claim. None if it was stopped.
+pub fn with_steps(
+    proof: Proof,
+    circuit: &Circuit,
+    steps: Vec<Step>,
+    justified: &[usize],
+    cores: usize,
+    control: &Control,
+) -> Result<Option<Proof>, Error> {
+    let state = State::new(proof.model.aig(), circuit, proof.claim.as_ref().expect("it is set"));
+    let started = Instant::now();
+    match justify(state, steps, justified, cores, control) {
+        Ok(done) => Ok(Some(Proof {
+            lines: done.lines.into(),
+            steps: done.counts,
+            vacuous: done.vacuous,
+            time_to_justify: started.elapsed(),
+            ..proof
+        })),
+        Err(Failure::Stopped) => Ok(None),
+        Err(Failure::Invalid(cause)) => Err(Error::Uncertifiable(cause)),
+    }
+}
+
+/// The proof, once the checker has accepted the very bytes of its certificate, if the options ask
+/// for that. None if it was stopped.
+pub fn checked(
+    proof: Proof,
+    options: &Options,
+    cores: usize,
+    control: &Control,
+) -> Result<Option<Proof>, Error> {
+    if !options.verify {
+        return Ok(Some(proof));
+    }
+    let failed = |cause: &dyn std::fmt::Display| {
+        Error::Uncertifiable(format!("the checker refuses it, so please report this: {cause}"))
+    };
+    let mut checking = crr_checker::Options::default();
+    (checking.model, checking.jobs) = (Some(proof.model.clone()), NonZeroUsize::new(cores));
+    let (reader, writer) = io::pipe().map_err(|cause| failed(&cause))?;
+    let stopped = std::sync::OnceLock::new();
+    let gives_up = || control.check().map_err(|Stopped| stopped.set(())).is_err();
+    let outcome = thread::scope(|scope| {
+        // If the checker stops reading, writing fails, and its reason is the one to give.
+        scope.spawn(|| proof.write_certificate(BufWriter::with_capacity(1 << 16, writer)));
+        verify_until(reader, &checking, &gives_up)
+    });
+    match outcome {
+        Ok(verified) if Some(verified.verdict) == proof.verdict => {
+            Ok(Some(Proof { verified: true, ..proof }))
+        }
+        Ok(verified) => Err(failed(&verified.verdict)),
+        Err(_) if stopped.get().is_some() => Ok(None),
+        Err(cause) => Err(failed(&cause)),
+    }
+}
+
+fn invariant(steps: &[Step]) -> Vec<Clause> {
+    let levels = steps.iter().flat_map(|step| match step {
+        Step::Induction(induction) => &induction.levels[..],
+        _ => &[],
+    });
+    levels.filter(|listed| listed.level == Level::Forever).flat_map(|l| l.clauses.clone()).collect()
+}
+
+/// The position among the circuit's bad states of one that holds on the run's last pair.
+fn failing_bad(circuit: &Circuit, run: &Run) -> Result<usize, Error> {
+    let mut state = run.state.clone();
+    let mut failing = None;
+    for inputs in &run.inputs {
+        let values = circuit.simulate(&state, inputs);
+        failing = circuit.bads.iter().position(|&bad| values.of(bad));
+        state = circuit.next_state(&values);
+    }
+    failing.ok_or_else(|| Error::Uncertifiable("its counterexample is not bad".into()))
+}

@@ -1,0 +1,69 @@
+//! From properties to certified results: which engine has a core, and what is decided so far.
+
+mod bounds;
+mod certifier;
+mod options;
+mod proof;
+mod race;
+mod range;
+
+use crr_checker::kernel::{Circuit, Formula, Known, Root};
+use crr_formats::{
+    certificate::{Induction, LevelClauses, Step},
+    time::{Level, Time},
+};
+
+use self::{certifier::Certifier, race::Entrant};
+pub use self::{
+    options::{Engine, Options},
+    proof::{Error, Proof},
+    range::{random_clause, range},
+};
+use crate::{
+    Model,
+    budget::Control,
+    engines::{Answer, Finding, Question},
+    sat::Solver,
+};
+
+/// Constraints that are harder to refute than this are left to the engines.
+const VACUITY_CONFLICTS: u64 = 1000;
+
+/// Decides whether a bad state can be reached, and certifies the answer.
+pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
+    let control = Control::new(&options.budget());
+    let properties = options.asked(model)?;
+    let circuit = cone_of(model, &properties);
+    let certifier = Certifier::new(model, &properties, &circuit, options);
+    let engine = options.chosen_engine();
+    let outcome = match vacuous(&circuit, &control) {
+        Some(answer) => race::Outcome::of(engine.or(Engine::Kind), answer),
+        None => race::run(&Entrant::all_for(options), &certifier, &control)?,
+    };
+    options.monitor.set_justifying(true);
+    Ok(outcome.certified(&certifier, &control)?.unwrap_or_else(|| Proof::undecided(model, engine)))
+}
+
+fn cone_of(model: &Model, properties: &[usize]) -> Circuit {
+    let bads = properties.iter().map(|&index| model.aig().properties()[index]);
+    Circuit::cone(model.aig(), &Vec::from_iter(bads))
+}
+
+fn question<'a>(model: &'a Model, circuit: &'a Circuit, options: &Options) -> Question<'a> {
+    Question { aig: model.aig(), circuit, bound: options.bound.map(Time::from) }
+}
+
+/// If the constraints allow no first frame, a proof that shows it, so that the checker can warn.
+fn vacuous(circuit: &Circuit, control: &Control) -> Option<Answer> {
+    if circuit.constraints.is_empty() {
+        return None;
+    }
+    let (mut formula, mut solver) = (Formula::new(circuit), Solver::new());
+    Known { root: Some(Root::Resets), ..Known::default() }.push(&mut formula);
+    formula.clauses_from(0).for_each(|clause| solver.add_clause(clause));
+    (solver.solve(&[], VACUITY_CONFLICTS, &control.branch(None)) == Ok(Some(false))).then(|| {
+        let levels = vec![LevelClauses { level: Level::Forever, clauses: vec![Vec::new()] }];
+        let induction = Induction { depth: 1, levels, base: Vec::new(), step: Vec::new() };
+        Answer::new(Finding::Safe, vec![Step::Induction(induction)])
+    })
+}

@@ -1,0 +1,85 @@
+//! What a run has found, with its certificate.
+
+use std::{
+    io::{self, Write},
+    sync::Arc,
+    time::Duration,
+};
+
+use crr_formats::{
+    bits::Run,
+    certificate::{self, Claim, Clause},
+};
+
+use crate::{Engine, Model, StepCounts, Verdict};
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("there is no property {index}: the model has {count}")]
+    NoSuchProperty { index: usize, count: usize },
+    #[error("literal {0} is not in the model")]
+    NoSuchLiteral(u32),
+    /// The search gave steps that the checker's rules refuse: a bug in crr, or a limit of the format.
+    #[error("cannot certify what the search found: {0}")]
+    Uncertifiable(String),
+}
+
+/// The result of a run. Nobody has verified it yet.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Proof {
+    /// What the certificate claims. None if nothing could be certified in time.
+    pub verdict: Option<Verdict>,
+    /// The verdict answers the question. Otherwise it is at best a lower bound than was asked for.
+    pub decided: bool,
+    /// The engine whose steps these are.
+    pub engine: Engine,
+    pub steps: StepCounts,
+    /// PQE steps that gave up precision.
+    pub widened: usize,
+    /// The constraints allow no first frame.
+    pub vacuous: bool,
+    #[doc(hidden)]
+    pub claim: Option<Claim>,
+    /// Over every latch and input of the model.
+    #[doc(hidden)]
+    pub counterexample: Option<Run>,
+    /// For a safe verdict under `exportable`: with ¬bad, these clauses are inductive.
+    #[doc(hidden)]
+    pub invariant: Option<Vec<Clause>>,
+    #[doc(hidden)]
+    pub time_to_justify: Duration,
+    /// The checker has accepted the certificate, as the options asked.
+    #[doc(hidden)]
+    pub verified: bool,
+    pub(crate) model: Model,
+    pub(crate) lines: Arc<[String]>,
+}
+
+impl Proof {
+    pub(crate) fn undecided(model: &Model, engine: Engine) -> Self {
+        Self {
+            verdict: None,
+            decided: false,
+            engine,
+            steps: StepCounts::default(),
+            widened: 0,
+            vacuous: false,
+            claim: None,
+            counterexample: None,
+            invariant: None,
+            time_to_justify: Duration::ZERO,
+            verified: false,
+            model: model.clone(),
+            lines: Arc::default(),
+        }
+    }
+
+    /// Writes the certificate as JSON. Without a verdict there is none, which is an error.
+    pub fn write_certificate(&self, out: impl Write) -> io::Result<()> {
+        let claim = self.claim.as_ref().ok_or_else(|| io::Error::other("nothing was certified"))?;
+        let engine = self.engine.to_string();
+        certificate::write_certificate(out, claim, &engine, &self.model, &*self.lines)
+    }
+}

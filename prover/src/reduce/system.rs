@@ -1,0 +1,128 @@
+//! One frame of the reduced circuit, as compact clauses for the search.
+//!
+//! The variables are the constant, the latches, the inputs and the gates. Each gate comes after
+//! its fan-ins.
+
+use std::ops::Range;
+
+use crr_checker::kernel::{Circuit, Lit, Node};
+
+use super::{
+    Merges,
+    definitions::Definitions,
+    eliminate::{Definition, and_gate, eliminate},
+    graph::image,
+    hashed::{Hashed, Input, Keep, Latch},
+    simulate::sign,
+};
+use crate::{
+    budget::{Control, Stopped},
+    sat::Gates,
+};
+
+pub struct System {
+    pub latches: Vec<Latch>,
+    pub inputs: Vec<Input>,
+    pub bad: Lit,
+    pub constraints: Vec<Lit>,
+    pub gates: Definitions,
+    /// Every and-gate and its two fan-ins. The eliminated ones are numbered after the variables.
+    and_gates: Vec<[Lit; 3]>,
+}
+
+impl System {
+    pub fn new(
+        circuit: &Circuit,
+        merges: &Merges,
+        keep: Keep,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let Hashed { graph, latches, inputs, bad, constraints, in_cone, is_root } =
+            Hashed::new(circuit, merges, keep);
+        let in_cone = (0..graph.size()).filter(|&var| in_cone[var]).map(Lit::of_var);
+        let and_gates: Vec<_> = in_cone.filter_map(|lit| Some((lit, graph.gate(lit)?))).collect();
+        let mut definitions = vec![Definition::new(); graph.size()];
+        and_gates
+            .iter()
+            .for_each(|&(gate, fan_ins)| definitions[gate.var()] = and_gate(gate, fan_ins));
+        eliminate(&mut definitions, &is_root, control)?;
+
+        let (eliminated, left): (Vec<_>, Vec<_>) = and_gates
+            .iter()
+            .map(|&(gate, _)| gate)
+            .partition(|gate| definitions[gate.var()].is_empty());
+        let mut kept = vec![Lit::FALSE];
+        kept.extend(
+            latches
+                .iter()
+                .map(|latch| latch.lit)
+                .chain(inputs.iter().map(|input| input.lit))
+                .chain(left),
+        );
+        let mut numbers = vec![Lit::FALSE; graph.size()];
+        for (var, lit) in kept.iter().chain(&eliminated).enumerate() {
+            numbers[lit.var()] = Lit::of_var(var);
+        }
+        let new = |lit| image(&numbers, lit);
+        let mut gates = Definitions::default();
+        kept.iter().for_each(|&lit| gates.push(lit, &definitions[lit.var()], new));
+        let latch = |old: Latch| Latch {
+            lit: new(old.lit),
+            next: new(old.next),
+            reset: new(old.reset),
+            ..old
+        };
+        Ok(Self {
+            latches: latches.into_iter().map(latch).collect(),
+            inputs: inputs.into_iter().map(|old| Input { lit: new(old.lit), ..old }).collect(),
+            bad: new(bad),
+            constraints: constraints.into_iter().map(new).collect(),
+            gates,
+            and_gates: and_gates
+                .into_iter()
+                .map(|(gate, [left, right])| [gate, left, right].map(new))
+                .collect(),
+        })
+    }
+
+    /// The number of variables, the constant included.
+    pub fn size(&self) -> usize {
+        self.gates.size()
+    }
+
+    /// The same with the eliminated gates.
+    pub fn simulated_size(&self) -> usize {
+        self.input_vars().end + self.and_gates.len()
+    }
+
+    /// Computes the gates' words, 64 pairs at once, from those of the latches and inputs.
+    pub fn simulate(&self, words: &mut [u64]) {
+        for &[gate, left, right] in &self.and_gates {
+            let word = |lit: Lit| words[lit.var()] ^ sign(lit);
+            words[gate.var()] = word(left) & word(right);
+        }
+    }
+
+    pub fn latch_vars(&self) -> Range<usize> {
+        1..1 + self.latches.len()
+    }
+
+    pub fn input_vars(&self) -> Range<usize> {
+        self.latch_vars().end..self.latch_vars().end + self.inputs.len()
+    }
+
+    /// What a latch's literal will be on the next frame.
+    pub fn next(&self, lit: Lit) -> Lit {
+        self.latches[lit.var() - 1].next.negated_if(lit.is_negated())
+    }
+
+    /// What a latch's literal is at time 0.
+    pub fn reset(&self, lit: Lit) -> Lit {
+        self.latches[lit.var() - 1].reset.negated_if(lit.is_negated())
+    }
+
+    /// A latch's literal in the circuit.
+    pub fn origin(&self, lit: Lit) -> Node {
+        self.latches[lit.var() - 1].origin.negated_if(lit.is_negated())
+    }
+}

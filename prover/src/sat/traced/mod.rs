@@ -1,0 +1,12 @@
+//! Other people's solvers, for long refutations, with the derivation recorded and trimmed.
+
+mod cadical;
+mod derivation;
+mod hints;
+mod naming;
+pub mod varisat;
+
+pub use self::{
+    cadical::Cadical,
+    derivation::{Derivation, LemmaId},
+};
