@@ -21,12 +21,21 @@ pub mod budget;
 #[doc(hidden)]
 pub mod design;
 mod engines;
+#[doc(hidden)]
+pub mod farm;
+#[doc(hidden)]
+pub mod inquiry;
+#[doc(hidden)]
+pub mod job;
 mod justify;
 mod plan;
 mod reduce;
 #[doc(hidden)]
 pub mod report;
 mod sat;
+#[doc(hidden)]
+pub mod vacuity;
+mod words;
 
 pub use crr_checker::{self as checker, StepCounts, Verdict};
 pub use crr_formats::Model;

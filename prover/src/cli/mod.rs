@@ -10,6 +10,7 @@ mod output;
 mod properties;
 mod range;
 mod report;
+mod run;
 mod sby;
 mod watch;
 
@@ -24,6 +25,7 @@ const EXAMPLES: &str = "\
 Examples:
   crr check fifo.sv --vcd bug.vcd       Prove the assertions, or get a waveform
   crr check model.aig --bound 100       Look 100 cycles deep
+  crr run -f fifo.sby                   Run a SymbiYosys job
   crr explain cert.json                 Read what was shown, and why
   crr-verify cert.json                  Check it again, anywhere
 
@@ -34,6 +36,9 @@ Exit codes: 10 unsafe, 20 safe, 30 not decided in time, 1 bad input or a failure
 #[command(name = "crr", version, after_help = EXAMPLES)]
 enum Command {
     Check(check::Arguments),
+    Run(run::Arguments),
+    #[command(hide = true)]
+    Node(run::Node),
     Explain(explain::Arguments),
     Properties(properties::Arguments),
     Aiger(aiger::Arguments),
@@ -60,6 +65,11 @@ enum Exit {
 pub fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Check(arguments) => arguments.run(),
+        Command::Run(arguments) => match arguments.run() {
+            Ok(code) => return code.into(),
+            Err(error) => Err(error),
+        },
+        Command::Node(arguments) => arguments.run(),
         Command::Explain(arguments) => arguments.run(),
         Command::Properties(arguments) => arguments.run(),
         Command::Aiger(arguments) => arguments.run(),

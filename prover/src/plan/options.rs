@@ -69,6 +69,9 @@ pub struct Options {
     /// Give only what the checker has accepted, within the same time-out.
     #[doc(hidden)]
     pub verify: bool,
+    /// The properties were written to be proved by k-induction, so that engine comes first.
+    #[doc(hidden)]
+    pub inductive: bool,
     /// All the effort that MC_CRR may spend before it widens. It lets tests widen on small models.
     #[doc(hidden)]
     pub credit: Option<u64>,

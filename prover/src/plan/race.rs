@@ -48,6 +48,11 @@ impl Entrant {
             Self::new(Engine::Crr, mc_crr, 1),
             Self::new(Engine::Kind, KInduction { deepest, eager_base: alone }, 2),
         ];
+        if options.inductive && !alone {
+            entrants.retain(|entrant| !matches!(entrant.name, Engine::Bmc | Engine::Kind));
+            entrants
+                .insert(0, Self::new(Engine::Kind, KInduction { deepest, eager_base: true }, 36));
+        }
         if alone {
             entrants.retain(|entrant| entrant.name == chosen);
             // Whoever names another engine than PDR may well be after its bound.

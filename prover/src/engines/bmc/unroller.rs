@@ -13,7 +13,7 @@ use crate::{
 
 /// A deep unrolling is a huge formula with few conflicts, so whatever visits all of it must be rare:
 /// restarts, new phases, and inprocessing until the conflicts have become many.
-const OPTIONS: [(&str, i32); 10] = [
+pub const OPTIONS: [(&str, i32); 10] = [
     ("lucky", 0),
     // A new frame's variables must not outrank those that the conflicts so far have bumped.
     ("reverse", 1),
@@ -31,6 +31,8 @@ pub struct Unroller<'a> {
     formula: Formula<'a>,
     solver: Cadical,
     derivation: Rc<RefCell<Derivation>>,
+    /// The bad state of the latest model.
+    culprit: Option<Node>,
 }
 
 impl<'a> Unroller<'a> {
@@ -38,7 +40,7 @@ impl<'a> Unroller<'a> {
         let derivation = Rc::new(Derivation::with_hints().into());
         let solver = Cadical::new(&derivation, &OPTIONS, control);
         let formula = Formula::new(circuit);
-        Self { formula, solver, derivation }
+        Self { formula, solver, derivation, culprit: None }
     }
 
     pub fn frames(&self) -> usize {
@@ -68,12 +70,21 @@ impl<'a> Unroller<'a> {
     /// Whether the last frame is free of bad states. If not, the solver holds a model.
     pub fn last_is_good(&mut self) -> Result<bool, Stopped> {
         let last = Frame(self.frames() - 1);
+        // It tends to hold again, and then the proofs of the goals before it would be wasted.
+        if let Some(bad) = self.culprit.filter(|&bad| bad != self.formula.circuit.bads[0]) {
+            let goal = [self.formula.lit(last, !bad)];
+            if self.solver.prove(&self.formula, &goal)?.is_none() {
+                return Ok(false);
+            }
+        }
         for &bad in &self.formula.circuit.bads {
+            self.culprit = Some(bad);
             let goal = [self.formula.lit(last, !bad)];
             let Some(lemmas) = self.solver.prove(&self.formula, &goal)? else { return Ok(false) };
             self.derivation.borrow_mut().goal(lemmas);
             self.formula.add_clause(&goal);
         }
+        self.culprit = None;
         Ok(true)
     }
 

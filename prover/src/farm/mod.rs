@@ -1,0 +1,264 @@
+//! Sends inquiries to a Slurm farm, through a folder that its nodes share.
+//!
+//! Only certificates come back, and each is verified here against the model in memory. All that a
+//! call knows is in the folder or in Slurm's queue, so another call can take over at any moment.
+
+mod desk;
+mod slurm;
+
+use std::{
+    collections::HashSet,
+    io::{self, Write},
+    path::{self, PathBuf},
+    thread,
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, ensure};
+
+pub use self::desk::work_on_node;
+use self::{
+    desk::{Desk, Tray},
+    slurm::{Element, Slurm},
+};
+use crate::inquiry::{Findings, Goal, Inquiry, Limits, Standing};
+
+const MOST_ATTEMPTS: u32 = 5;
+/// Slurm's controller serves everybody, so it is asked less and less often while nothing happens.
+const FIRST_PAUSE: Duration = Duration::from_millis(200);
+const LONGEST_PAUSE: Duration = Duration::from_secs(10);
+const LONGEST_OUTAGE: Duration = Duration::from_secs(300);
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Slurm")]
+pub struct FarmOptions {
+    /// Search on a Slurm farm, and verify here. Called again, it resumes
+    #[arg(long)]
+    pub slurm: bool,
+    /// Options for sbatch, split into words as by a shell. May be repeated
+    #[arg(long, value_name = "OPTIONS", requires = "slurm", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+    /// A folder that the nodes see too [default: beside the results, ending in .slurm]
+    #[arg(long, value_name = "FOLDER", requires = "slurm")]
+    slurm_folder: Option<PathBuf>,
+    /// The crr that the nodes run [default: this one]
+    #[arg(long, value_name = "PROGRAM", requires = "slurm")]
+    slurm_crr: Option<PathBuf>,
+}
+
+pub struct Farm {
+    desk: Desk,
+    slurm: Slurm,
+}
+
+pub struct Order {
+    pub inquiry: Inquiry,
+    /// For the search on the node. Time in the queue does not count.
+    pub timeout: Option<Duration>,
+}
+
+pub struct Delivery {
+    pub findings: Findings,
+    /// Why the order was given up.
+    pub trouble: Option<String>,
+}
+
+/// An order that is being looked after.
+struct Progress<'a> {
+    order: &'a Order,
+    tray: Tray,
+    delivery: Delivery,
+    seen: HashSet<PathBuf>,
+    attempts: u32,
+    /// The latest attempt has returned a certificate that the checker refused.
+    is_suspect: bool,
+    is_over: bool,
+}
+
+impl FarmOptions {
+    /// Nothing, without `--slurm`.
+    pub fn farm(&self, default_folder: PathBuf) -> anyhow::Result<Option<Farm>> {
+        if !self.slurm {
+            return Ok(None);
+        }
+        let split = |text: &String| {
+            shlex::split(text).with_context(|| format!("--sbatch {text}: a quote is not closed"))
+        };
+        let options = self.sbatch.iter().map(split).collect::<anyhow::Result<Vec<_>>>()?.concat();
+        let program = match &self.slurm_crr {
+            Some(named) if named.components().count() > 1 => path::absolute(named)?,
+            Some(named) => named.clone(),
+            None => std::env::current_exe().context("cannot tell the nodes where crr is")?,
+        };
+        let slurm = Slurm::new(options, program)?;
+        Ok(Some(Farm {
+            desk: Desk::at(self.slurm_folder.as_ref().unwrap_or(&default_folder))?,
+            slurm,
+        }))
+    }
+}
+
+impl Farm {
+    /// Waits until each order is answered or given up. An interrupt cancels the rest.
+    pub fn fulfil(&self, orders: &[Order], limits: &Limits) -> anyhow::Result<Vec<Delivery>> {
+        let start = |order| Progress::new(order, &self.desk);
+        let mut all = orders.iter().map(start).collect::<anyhow::Result<Vec<_>>>()?;
+        let (mut pause, mut shown) = (FIRST_PAUSE, String::new());
+        let mut answered = None;
+        loop {
+            let is_interrupted = limits.is_interrupted();
+            // The queue comes first: a job that has left it has written all that it will.
+            match self.queue(&all) {
+                Ok(queue) if is_interrupted => {
+                    self.slurm.cancel(queue.iter().map(|(_, element)| element))?;
+                    all.iter_mut().try_for_each(|progress| progress.collect(limits))?;
+                    say("the jobs are cancelled. The same command resumes");
+                    break;
+                }
+                Ok(queue) => {
+                    answered = Some(Instant::now());
+                    self.attend(&mut all, &queue, limits)?;
+                    if all.iter().all(|progress| progress.is_over) {
+                        break;
+                    }
+                    let state = overview(&all, &queue);
+                    if std::mem::replace(&mut shown, state) != shown {
+                        say(&shown);
+                        pause = FIRST_PAUSE;
+                    }
+                }
+                Err(error)
+                    if answered.is_some_and(|at| at.elapsed() < LONGEST_OUTAGE)
+                        && !is_interrupted =>
+                {
+                    say(&format!("{error:#}"));
+                }
+                Err(error) => return Err(error),
+            }
+            let awake = Instant::now() + pause;
+            while Instant::now() < awake && !limits.is_interrupted() {
+                thread::sleep(FIRST_PAUSE / 10);
+            }
+            pause = (pause + pause / 8).min(LONGEST_PAUSE);
+        }
+        Ok(all.into_iter().map(|progress| progress.delivery).collect())
+    }
+
+    /// The jobs that work on these orders, whichever call has submitted them, by tray.
+    fn queue(&self, all: &[Progress]) -> anyhow::Result<Vec<(Tray, Element)>> {
+        let elements = self.slurm.queue(&self.desk.clusters())?;
+        let mut queue = self.desk.with_trays(elements);
+        queue.retain(|(tray, _)| all.iter().any(|progress| progress.tray == *tray));
+        Ok(queue)
+    }
+
+    fn attend(
+        &self,
+        all: &mut [Progress],
+        queue: &[(Tray, Element)],
+        limits: &Limits,
+    ) -> anyhow::Result<()> {
+        let mut due: Vec<Tray> = Vec::new();
+        for progress in all.iter_mut().filter(|progress| !progress.is_over) {
+            let is_done = progress.tray.is_done();
+            progress.collect(limits)?;
+            let is_queued = queue.iter().any(|(tray, _)| *tray == progress.tray);
+            if progress.needs_a_job(is_queued, is_done) && !due.contains(&progress.tray) {
+                progress.tray.post(&progress.remainder())?;
+                due.push(progress.tray.clone());
+            }
+        }
+        for trays in due.chunks(slurm::LARGEST_ARRAY) {
+            let array = self.desk.new_array(trays)?;
+            let job = self.slurm.submit(&array, trays.len())?;
+            self.desk.note_cluster(job.cluster.as_deref())?;
+            say(&format!(
+                "submitted array {} of {}, with logs in {}",
+                job.id,
+                trays.len(),
+                array.display()
+            ));
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Progress<'a> {
+    fn new(order: &'a Order, desk: &Desk) -> anyhow::Result<Self> {
+        Ok(Self {
+            order,
+            tray: desk.tray_for(&order.inquiry)?,
+            delivery: Delivery { findings: Findings::none(&order.inquiry), trouble: None },
+            seen: HashSet::new(),
+            attempts: 0,
+            is_suspect: false,
+            is_over: false,
+        })
+    }
+
+    fn collect(&mut self, limits: &Limits) -> anyhow::Result<()> {
+        for path in self.tray.certificates()? {
+            if !self.seen.insert(path.clone()) {
+                continue;
+            }
+            let text = std::fs::read(&path).map_err(anyhow::Error::from);
+            if let Err(cause) =
+                text.and_then(|text| self.delivery.findings.accept(text, limits.cores))
+            {
+                let aside = path.with_extension("rejected");
+                let moved = std::fs::rename(&path, &aside);
+                ensure!(moved.is_ok() || !path.exists(), "cannot move {} aside", path.display());
+                say(&format!("rejected the certificate {}: {cause:#}", aside.display()));
+                self.seen.remove(&path);
+                self.is_suspect = true;
+            }
+        }
+        Ok(())
+    }
+
+    /// Also decides whether the order is over.
+    fn needs_a_job(&mut self, is_queued: bool, is_done: bool) -> bool {
+        let Order { inquiry, timeout } = self.order;
+        let is_complete = self.delivery.findings.is_complete();
+        let may_run_out =
+            timeout.is_some() || matches!(inquiry.goal, Goal::Inductive { patience: Some(_), .. });
+        if is_queued && !(is_complete && is_done) {
+            self.attempts = self.attempts.max(1);
+        } else if is_complete || is_done && may_run_out && self.attempts > 0 && !self.is_suspect {
+            self.is_over = true;
+        } else if self.attempts == MOST_ATTEMPTS {
+            let trouble = format!("{MOST_ATTEMPTS} jobs in a row have not answered {}", self.tray);
+            say(&trouble);
+            (self.delivery.trouble, self.is_over) = (Some(trouble), true);
+        } else {
+            if self.attempts > 0 {
+                say(&format!("a job has ended without answering {}: it is run again", self.tray));
+            }
+            (self.attempts, self.is_suspect) = (self.attempts + 1, false);
+            return true;
+        }
+        false
+    }
+
+    /// The order without what is decided.
+    fn remainder(&self) -> Order {
+        let mut inquiry = self.order.inquiry.clone();
+        if let Goal::Each { properties, .. } = &mut inquiry.goal {
+            properties.retain(|&one| self.delivery.findings.standing(one) == Standing::Open);
+        }
+        Order { inquiry, timeout: self.order.timeout }
+    }
+}
+
+fn overview(all: &[Progress], queue: &[(Tray, Element)]) -> String {
+    let over = all.iter().filter(|progress| progress.is_over).count();
+    let mut reasons = queue.iter().filter_map(|(_, element)| element.waits_for.as_ref());
+    let reason =
+        reasons.next().map(|reason| format!(", {} pending ({reason})", 1 + reasons.count()));
+    format!("{over} of {} jobs done{}", all.len(), reason.unwrap_or_default())
+}
+
+fn say(text: &str) {
+    // News that cannot be shown is no reason to give up the farm's work.
+    let _ = writeln!(io::stderr(), "slurm: {}", text.replace(char::is_control, " "));
+}

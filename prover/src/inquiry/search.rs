@@ -1,0 +1,78 @@
+//! Which engines work on each kind of goal, and in what order.
+
+use crr_formats::{
+    certificate::{Claim, Step, step_line, write_certificate},
+    time::Time,
+};
+
+use super::{
+    Goal, Inquiry, Limits,
+    reach::{Hit, reach},
+};
+use crate::{Engine, Options, prove};
+
+/// Takes the text of a certificate.
+pub type Sink<'a> = &'a mut dyn FnMut(Vec<u8>) -> anyhow::Result<()>;
+
+impl Inquiry {
+    /// Hands over certificates as they come. Nobody has verified them yet.
+    pub fn search(&self, limits: &Limits, sink: Sink) -> anyhow::Result<()> {
+        match self.goal {
+            Goal::Any { bound } => {
+                let engine = if bound.is_some() { Engine::Bmc } else { Engine::Auto };
+                self.prove(Options { engine, bound, ..limits.options() }, sink).map(drop)
+            }
+            Goal::Inductive { depth, patience } => {
+                let first = patience.map_or_else(|| limits.clone(), |time| limits.at_most(time));
+                let is_decided =
+                    self.prove(Options { inductive: true, ..first.options() }, sink)?;
+                if !is_decided && patience.is_some() && !limits.is_spent() {
+                    let (engine, bound) = (Engine::Kind, Some(depth));
+                    self.prove(Options { engine, bound, ..limits.options() }, sink)?;
+                }
+                Ok(())
+            }
+            Goal::Each { ref properties, bound } => self.each(properties, bound, limits, sink),
+            Goal::Covers { bound, patience } => {
+                let report = |hit| self.hand_over(&hit, sink);
+                let left = reach(self.model.aig(), &self.properties(), bound, limits, report)?;
+                self.each(&left, Some(bound), limits, sink)?;
+                self.each(&left, None, &limits.at_most(patience), sink)
+            }
+        }
+    }
+
+    fn each(
+        &self,
+        properties: &[usize],
+        bound: Option<u32>,
+        limits: &Limits,
+        sink: Sink,
+    ) -> anyhow::Result<()> {
+        for (done, &property) in properties.iter().enumerate().take_while(|_| !limits.is_spent()) {
+            let options = limits.share(properties.len() - done).options();
+            self.prove(Options { property: Some(property), bound, ..options }, sink)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the verdict is more than a bound.
+    fn prove(&self, options: Options, sink: Sink) -> anyhow::Result<bool> {
+        let proof = prove(&self.model, &options)?;
+        let Some(verdict) = proof.verdict else { return Ok(false) };
+        let mut text = Vec::new();
+        proof.write_certificate(&mut text)?;
+        sink(text).map(|()| !matches!(verdict, crate::Verdict::Bounded { .. }))
+    }
+
+    fn hand_over(&self, hit: &Hit, sink: Sink) -> anyhow::Result<()> {
+        let step = step_line(&Step::Counterexample(hit.run.clone()));
+        let depth = Time::at(hit.run.inputs.len() - 1);
+        hit.properties.iter().try_for_each(|&failing| {
+            let (claim, mut text) =
+                (Claim::Unsafe { properties: vec![failing], failing, depth }, Vec::new());
+            write_certificate(&mut text, &claim, "bmc", &self.model, [&step])?;
+            sink(text)
+        })
+    }
+}

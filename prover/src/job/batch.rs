@@ -1,0 +1,163 @@
+//! Runs the tasks of a job side by side, here or on a farm.
+
+use std::{
+    num::NonZeroUsize,
+    sync::{Mutex, OnceLock},
+    thread,
+    time::Duration,
+};
+
+use super::{Status, outcome::Outcome, task::Task};
+use crate::{
+    Monitor,
+    farm::{Farm, Order},
+    inquiry::Limits,
+    vacuity::Scrutiny,
+};
+
+const POLL: Duration = Duration::from_millis(20);
+
+pub struct Batch<'a> {
+    pub tasks: &'a [Task],
+    pub limits: Limits,
+    pub scrutiny: Scrutiny,
+}
+
+/// The user has stopped the job. Its unfinished tasks have no status.
+#[derive(Debug, thiserror::Error)]
+#[error("interrupted")]
+pub struct Interrupted;
+
+/// How the tasks of a batch can stop each other.
+#[derive(Default)]
+struct Switch {
+    monitor: Monitor,
+    finished: OnceLock<()>,
+}
+
+impl Batch<'_> {
+    /// Each task's exit code.
+    pub fn run_here(&self) -> anyhow::Result<Vec<u8>> {
+        let switches: Vec<Switch> = self.tasks.iter().map(|_| Switch::default()).collect();
+        let supervisor = thread::current();
+        thread::scope(|scope| {
+            let work = scope.spawn(|| {
+                let codes = self.side_by_side(
+                    self.tasks.iter().zip(&switches),
+                    |(task, switch), limits| {
+                        self.cancel_redundant(&switches);
+                        let code = self
+                            .run_one(task, &Limits { monitor: switch.monitor.clone(), ..limits });
+                        switch.finished.get_or_init(|| ());
+                        code
+                    },
+                );
+                supervisor.unpark();
+                codes
+            });
+            while !work.is_finished() && switches.iter().any(|one| one.finished.get().is_none()) {
+                self.cancel_redundant(&switches);
+                thread::park_timeout(POLL);
+            }
+            work.join().expect("a task has panicked")
+        })
+    }
+
+    /// Only the search is sent away. The model is made here, and so is the status.
+    pub fn run_on(&self, farm: &Farm) -> anyhow::Result<Vec<u8>> {
+        let elaborated = self.side_by_side(self.tasks.iter(), |task, limits| {
+            self.check_interrupt()?;
+            let (mut running, limits) = (task.start()?, task.limits(&limits));
+            let question = running.elaborate(&limits);
+            Ok((running, question, limits.is_spent()))
+        })?;
+        let orders = elaborated.iter().filter_map(|(running, question, _)| {
+            let inquiry = question.as_ref().ok()?.as_ref()?.inquiry.clone();
+            Some(Order { inquiry, timeout: running.task.config.options.timeout })
+        });
+        let mut deliveries = farm.fulfil(&Vec::from_iter(orders), &self.limits)?.into_iter();
+        let delivered = elaborated.into_iter().map(|(running, question, was_late)| {
+            let answered = question.map(|question| question.map(|one| (one, deliveries.next())));
+            (running, answered, was_late)
+        });
+        self.side_by_side(
+            Vec::from_iter(delivered).into_iter(),
+            |(running, answered, mut was_late), limits| {
+                let limits = running.task.limits(&limits);
+                let outcome = answered.and_then(|answered| {
+                    let Some((question, Some(delivery))) = answered else { return Ok(prepared()) };
+                    was_late |= running.task.config.options.timeout.is_some();
+                    let outcome =
+                        running.judge(&question, &delivery.findings, &limits, self.scrutiny)?;
+                    match delivery.trouble.filter(|_| outcome.status == Status::Unknown) {
+                        Some(trouble) => Err(anyhow::anyhow!(trouble)),
+                        None => Ok(outcome),
+                    }
+                });
+                self.check_interrupt()?;
+                running.finish(outcome, was_late.then_some(Status::Timeout))
+            },
+        )
+    }
+
+    fn run_one(&self, task: &Task, limits: &Limits) -> anyhow::Result<u8> {
+        self.check_interrupt()?;
+        let (mut running, limits) = (task.start()?, task.limits(limits));
+        let mut was_cut_short = false;
+        let outcome = running.elaborate(&limits).and_then(|question| {
+            let Some(question) = question else { return Ok(prepared()) };
+            let findings = question.inquiry.answer(&limits)?;
+            // An engine may stop a little early, to certify its bound in time.
+            was_cut_short = limits.deadline.is_some();
+            running.judge(&question, &findings, &limits, self.scrutiny)
+        });
+        self.check_interrupt()?;
+        let stopped = match limits.is_interrupted() {
+            true => Some(Status::Cancelled),
+            false => (was_cut_short || limits.is_spent()).then_some(Status::Timeout),
+        };
+        running.finish(outcome, stopped)
+    }
+
+    /// Stops the tasks whose `[cancelledby]` names one that has finished, or all after Ctrl-C.
+    fn cancel_redundant(&self, switches: &[Switch]) {
+        let finished =
+            self.tasks.iter().zip(switches).filter(|(_, one)| one.finished.get().is_some());
+        let finished: Vec<&String> = finished.filter_map(|(task, _)| task.name.as_ref()).collect();
+        for (task, switch) in self.tasks.iter().zip(switches) {
+            let is_redundant = task.config.cancelled_by.iter().any(|name| finished.contains(&name));
+            if is_redundant || self.limits.is_interrupted() {
+                switch.monitor.interrupt();
+            }
+        }
+    }
+
+    fn check_interrupt(&self) -> Result<(), Interrupted> {
+        if self.limits.is_interrupted() { Err(Interrupted) } else { Ok(()) }
+    }
+
+    /// Shares the cores evenly. The results keep the order of the items.
+    fn side_by_side<Item, Done: Send>(
+        &self,
+        items: impl ExactSizeIterator<Item = Item> + Send,
+        work: impl Fn(Item, Limits) -> anyhow::Result<Done> + Sync,
+    ) -> anyhow::Result<Vec<Done>> {
+        let threads = items.len().clamp(1, self.limits.cores.get());
+        let cores =
+            NonZeroUsize::new(self.limits.cores.get() / threads).unwrap_or(NonZeroUsize::MIN);
+        let queue = Mutex::new(items.enumerate());
+        let next = || queue.lock().expect("taking an item does not panic").next();
+        let run = |(index, item)| (index, work(item, Limits { cores, ..self.limits.clone() }));
+        let mut results: Vec<_> = thread::scope(|scope| {
+            let start = |_| scope.spawn(|| Vec::from_iter(std::iter::from_fn(next).map(run)));
+            let workers: Vec<_> = (0..threads).map(start).collect();
+            workers.into_iter().flat_map(|one| one.join().expect("a task has panicked")).collect()
+        });
+        results.sort_by_key(|&(index, _)| index);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}
+
+fn prepared() -> Outcome {
+    Outcome::bare(Status::Pass, vec!["the design is in model/design_prep.il".into()])
+}

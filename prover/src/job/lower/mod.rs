@@ -1,0 +1,176 @@
+//! From Yosys's flat netlist to a circuit, with the meaning that SymbiYosys's `smtbmc` gives it.
+//!
+//! Yosys could make the gates itself, but its `techmap` takes longer than most proofs, and gives
+//! undefined values another meaning than `write_smt2` does.
+
+mod journal;
+mod memory;
+mod netlist;
+mod nets;
+mod operators;
+
+use anyhow::{Context, bail, ensure};
+use crr_formats::aiger::{Aig, AigerLit, Section};
+use foldhash::HashMap;
+
+use self::{
+    netlist::{Bit, Cell, Module, Net, digits},
+    nets::Nets,
+};
+use super::circuit::{Circuit, Statement};
+use crate::vacuity::Trigger;
+
+/// After the cycle `horizon`, the circuit may have more runs than the design, but never fewer.
+pub fn lower(json: &[u8], horizon: Option<u32>) -> anyhow::Result<Circuit> {
+    let (top, module) = netlist::top_module(json)?;
+    refuse_hidden_meaning(&module)?;
+    let first_values = first_values(&module);
+    let mut nets =
+        Nets::of(&module, first_values.iter().map(|bit| (bit.net, bit.value)).collect())?;
+    nets.horizon = horizon;
+
+    let (mut assertions, mut triggers, mut covers) = (Vec::new(), Vec::new(), Vec::new());
+    for (statement, cell) in statements(&module, "$assert") {
+        let (enabled, holds) = sides(&mut nets, cell)?;
+        // `assert (0)` says that its place is never reached, so that is no vacuity.
+        if !nets.is_always_false(cell.port("A")[0]) {
+            triggers.push(Trigger { property: assertions.len(), lit: enabled });
+        }
+        assertions.push(Statement { lit: nets.builder.and(enabled, !holds), ..statement });
+    }
+    for (statement, cell) in statements(&module, "$cover") {
+        let (enabled, holds) = sides(&mut nets, cell)?;
+        covers.push(Statement { lit: nets.builder.and(enabled, holds), ..statement });
+    }
+    for (statement, cell) in statements(&module, "$assume") {
+        let (enabled, holds) = sides(&mut nets, cell)?;
+        assume(&mut nets, enabled, holds, Some(statement.name()));
+    }
+    hold_clocks(&module, &mut nets)?;
+    for bit in first_values.iter().filter(|bit| !nets.is_register(bit.net)).collect::<Vec<_>>() {
+        let (is_first, value) = (nets.first_cycle(), nets.value(Bit::Net(bit.net))?);
+        assume(&mut nets, is_first, value.having(bit.value), None);
+    }
+    nets.finish()?;
+    let aig = with_wires(&module, nets);
+    Ok(Circuit { top, aig, assertions, covers, triggers, warnings: Vec::new() })
+}
+
+/// Cells that could change the verdict though no property reads their outputs.
+fn refuse_hidden_meaning(module: &Module) -> anyhow::Result<()> {
+    for cell in module.cells.values() {
+        match &*cell.kind {
+            kind @ ("$allconst" | "$allseq") => {
+                bail!("crr lacks {kind}{}: a circuit has no \"for all\"", cell.place())
+            }
+            kind @ ("$check" | "$live" | "$fair") => bail!("a {kind}{} is left", cell.place()),
+            kind if !kind.starts_with('$') || kind.starts_with("$paramod") => {
+                bail!("the module {kind}{} has no body that Yosys can flatten", cell.place())
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Holds each clock where it is just before its edge, as `formalff -assume` does.
+fn hold_clocks(module: &Module, nets: &mut Nets) -> anyhow::Result<()> {
+    let mut held = Vec::new();
+    for (name, wire) in &module.wires {
+        let (Some(edge), &[bit]) = (&wire.attributes.replaced_by_gclk, &*wire.bits) else {
+            continue;
+        };
+        let is_idle = nets.value(bit)?.negated_if(edge.contains('1'));
+        ensure!(
+            is_idle.is_constant() || !held.contains(&!is_idle),
+            "both edges of the clock `{name}` are used: that needs `multiclock on`"
+        );
+        if !held.contains(&is_idle) {
+            held.push(is_idle);
+            assume(nets, AigerLit::TRUE, is_idle, None);
+        }
+    }
+    Ok(())
+}
+
+struct FirstValue {
+    net: Net,
+    value: bool,
+}
+
+fn first_values(module: &Module) -> Vec<FirstValue> {
+    let bits = module.wires.values().flat_map(|wire| {
+        wire.bits.iter().zip(digits(wire.attributes.init.as_deref().unwrap_or_default()))
+    });
+    bits.filter_map(|(bit, value)| Some(FirstValue { net: bit.net()?, value: value? })).collect()
+}
+
+/// In the order of the source.
+fn statements<'a>(module: &'a Module, kind: &str) -> Vec<(Statement, &'a Cell)> {
+    let cells = module.cells.iter().filter(|(_, cell)| cell.kind == kind);
+    let mut found: Vec<_> = cells.map(|(name, cell)| (statement(name, cell), cell)).collect();
+    found.sort_by_cached_key(|(statement, _)| {
+        let (file, position) = statement.location.rsplit_once(':').unwrap_or_default();
+        let numbers = position.split(['.', '-']).map(|number| number.parse::<u32>().ok());
+        (statement.scope.clone(), file.to_owned(), numbers.collect::<Vec<_>>())
+    });
+    found
+}
+
+/// A flattened cell is called `dut.fifo.label`, or `$flatten\dut.\fifo.$assert$fifo.v:12$34`.
+fn statement(name: &str, cell: &Cell) -> Statement {
+    let (scope, label) = match name.strip_prefix("$flatten") {
+        Some(path) => (path.split_once(".$").unwrap_or_default().0.replace('\\', ""), None),
+        None if name.starts_with('$') => (String::new(), None),
+        None => {
+            let (scope, label) = name.rsplit_once('.').unwrap_or(("", name));
+            (scope.into(), Some(label.into()))
+        }
+    };
+    let location =
+        cell.attributes.src.as_deref().unwrap_or_default().replace(char::is_control, " ");
+    Statement { scope, label, location, lit: AigerLit::FALSE }
+}
+
+/// Whether the statement is reached, and whether its condition holds.
+fn sides(nets: &mut Nets, cell: &Cell) -> anyhow::Result<(AigerLit, AigerLit)> {
+    let mut side = |port| nets.value(*cell.port(port).first().context("a statement lacks a port")?);
+    Ok((side("EN")?, side("A")?))
+}
+
+fn assume(nets: &mut Nets, enabled: AigerLit, holds: AigerLit, name: Option<String>) {
+    let violated = nets.builder.and(enabled, !holds);
+    let aig = &mut nets.builder.aig;
+    aig.symbols.extend(name.map(|name| ((Section::Constraint, aig.constraints.len()), name)));
+    aig.constraints.push(!violated);
+}
+
+/// Names the inputs and latches, and makes an output of every other named bit, for waveforms.
+fn with_wires(module: &Module, mut nets: Nets) -> Aig {
+    let essential = nets.builder.aig.clone();
+    nets.is_for_show = true;
+    let mut named = Vec::new();
+    for (name, wire) in module.wires.iter().filter(|(_, wire)| wire.hide_name == 0) {
+        // What no property reads need not have a meaning.
+        let values: Result<Vec<_>, _> = wire.bits.iter().map(|&bit| nets.value(bit)).collect();
+        let bits = values.into_iter().flatten().enumerate();
+        named.extend(bits.map(|(position, lit)| (wire.name_of_bit(name, position), lit)));
+    }
+    let mut aig = if nets.finish().is_ok() { nets.into_aig() } else { essential };
+
+    let inputs = aig.inputs.iter().copied().zip((0..).map(|at| (Section::Input, at)));
+    let latches = aig.latches.iter().map(|one| one.lit).zip((0..).map(|at| (Section::Latch, at)));
+    let mut unnamed: HashMap<AigerLit, (Section, usize)> = inputs.chain(latches).collect();
+    for (name, lit) in named.into_iter().filter(|(_, lit)| lit.var() <= aig.max_var) {
+        let place = unnamed.remove(&lit).unwrap_or_else(|| {
+            aig.outputs.push(lit);
+            (Section::Output, aig.outputs.len() - 1)
+        });
+        aig.symbols.insert(place, name);
+    }
+    // One bus takes less room in a viewer than thousands of nameless bits.
+    let mut places: Vec<_> = unnamed.into_values().collect();
+    places.sort_unstable();
+    aig.symbols.extend(places.into_iter().zip((0..).map(|at| format!("$internal[{at}]"))));
+    aig
+}

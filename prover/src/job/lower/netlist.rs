@@ -1,0 +1,151 @@
+//! Yosys's JSON netlist, with its word-level cells.
+
+use std::{collections::BTreeMap, fmt};
+
+use anyhow::Context;
+use serde::{Deserialize, Deserializer, de};
+
+#[derive(Deserialize)]
+struct Netlist {
+    modules: BTreeMap<String, Module>,
+}
+
+#[derive(Deserialize)]
+pub struct Module {
+    attributes: Attributes,
+    pub ports: BTreeMap<String, Port>,
+    pub cells: BTreeMap<String, Cell>,
+    #[serde(rename = "netnames")]
+    pub wires: BTreeMap<String, Wire>,
+}
+
+#[derive(Deserialize)]
+pub struct Attributes {
+    top: Option<de::IgnoredAny>,
+    pub src: Option<String>,
+    /// A digit for each bit, the most significant first.
+    pub init: Option<String>,
+    /// On a clock that now ticks in every cycle: its value after its edge.
+    pub replaced_by_gclk: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Port {
+    pub direction: String,
+    pub bits: Vec<Bit>,
+}
+
+#[derive(Deserialize)]
+pub struct Cell {
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub attributes: Attributes,
+    parameters: BTreeMap<String, String>,
+    #[serde(default)]
+    port_directions: BTreeMap<String, String>,
+    connections: BTreeMap<String, Vec<Bit>>,
+}
+
+#[derive(Deserialize)]
+pub struct Wire {
+    pub hide_name: u8,
+    pub bits: Vec<Bit>,
+    #[serde(default)]
+    offset: i64,
+    #[serde(default)]
+    upto: u8,
+    pub attributes: Attributes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Net(u64);
+
+/// Words list their least significant bit first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Bit {
+    Net(Net),
+    /// An `x` that `setundef` has left is 0, as it is in `write_smt2`.
+    Constant(bool),
+}
+
+impl<'de> Deserialize<'de> for Bit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct NumberOrDigit;
+        impl de::Visitor<'_> for NumberOrDigit {
+            type Value = Bit;
+
+            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str("a net's number, or a digit")
+            }
+
+            fn visit_u64<E>(self, number: u64) -> Result<Bit, E> {
+                Ok(Bit::Net(Net(number)))
+            }
+
+            fn visit_str<E>(self, digit: &str) -> Result<Bit, E> {
+                Ok(Bit::Constant(digit == "1"))
+            }
+        }
+        deserializer.deserialize_any(NumberOrDigit)
+    }
+}
+
+impl Bit {
+    pub fn net(self) -> Option<Net> {
+        if let Self::Net(net) = self { Some(net) } else { None }
+    }
+}
+
+pub fn top_module(json: &[u8]) -> anyhow::Result<(String, Module)> {
+    let netlist: Netlist = serde_json::from_str(&String::from_utf8_lossy(json))
+        .context("cannot read Yosys's netlist")?;
+    let top = netlist.modules.into_iter().find(|(_, module)| module.attributes.top.is_some());
+    top.context("the script chooses no top module: end it with `prep -top NAME`")
+}
+
+/// The bits of a constant, the least significant first. `x` has no value.
+pub fn digits(constant: &str) -> impl Iterator<Item = Option<bool>> {
+    constant.bytes().rev().map(|digit| matches!(digit, b'0' | b'1').then_some(digit == b'1'))
+}
+
+impl Cell {
+    /// Empty, if the cell has no such port.
+    pub fn port(&self, name: &str) -> &[Bit] {
+        self.connections.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn outputs(&self) -> impl Iterator<Item = Bit> {
+        let ports = self.port_directions.iter().filter(|(_, direction)| *direction != "input");
+        ports.flat_map(|(name, _)| self.port(name)).copied()
+    }
+
+    pub fn parameter(&self, name: &str) -> &str {
+        self.parameters.get(name).map_or("", String::as_str)
+    }
+
+    /// Whether any bit of the parameter is set.
+    pub fn flag(&self, name: &str) -> bool {
+        self.parameter(name).contains('1')
+    }
+
+    pub fn number(&self, name: &str) -> anyhow::Result<usize> {
+        usize::from_str_radix(self.parameter(name), 2)
+            .with_context(|| format!("Yosys made a {} without a number for {name}", self.kind))
+    }
+
+    /// As in ` at fifo.sv:12.5-12.30`, if that is known.
+    pub fn place(&self) -> String {
+        self.attributes.src.as_ref().map_or_else(String::new, |src| format!(" at {src}"))
+    }
+}
+
+impl Wire {
+    /// As in `count[3]`.
+    pub fn name_of_bit(&self, name: &str, position: usize) -> String {
+        let from_offset = if self.upto == 1 { self.bits.len() - 1 - position } else { position };
+        match self.bits.len() {
+            1 => name.into(),
+            _ => format!("{name}[{}]", self.offset + from_offset as i64),
+        }
+    }
+}

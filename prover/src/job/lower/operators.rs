@@ -1,0 +1,162 @@
+//! Yosys's combinational cells. Where they give `x`, the value is the one that `write_smt2` gives.
+
+use crr_formats::aiger::AigerLit;
+
+use super::netlist::{Bit, Cell};
+use crate::words::{Word, Words, resized};
+
+/// If one bit of the cell's result depends on only some of its inputs, those. Wires that feed
+/// other bits of their own word are then no loops.
+pub fn lane(cell: &Cell, index: usize) -> Option<Vec<Bit>> {
+    let is_signed = cell.flag("A_SIGNED");
+    let at = |name| {
+        let port = cell.port(name);
+        let sign = port.last().filter(|_| is_signed);
+        port.get(index).or(sign).copied().unwrap_or(Bit::Constant(false))
+    };
+    Some(match &*cell.kind {
+        "$not" | "$pos" | "$buf" => vec![at("A")],
+        "$and" | "$or" | "$xor" | "$xnor" | "$bweqx" => vec![at("A"), at("B")],
+        "$bwmux" => vec![at("A"), at("B"), at("S")],
+        "$mux" | "$pmux" => {
+            let cases = cell.port("B").iter().skip(index).step_by(cell.port("Y").len());
+            let pairs = cases.zip(cell.port("S")).flat_map(|(&value, &select)| [value, select]);
+            [at("A")].into_iter().chain(pairs).collect()
+        }
+        gate if gate.starts_with("$_") => {
+            ["A", "B", "C", "D", "S"].iter().flat_map(|&name| cell.port(name)).copied().collect()
+        }
+        _ => return None,
+    })
+}
+
+/// One bit of the result, from the values of its [`lane`].
+pub fn bit(words: &mut Words, kind: &str, lane: &[AigerLit]) -> Option<AigerLit> {
+    Some(match (kind, lane) {
+        ("$pos" | "$buf" | "$_BUF_", &[a]) => a,
+        ("$not" | "$_NOT_", &[a]) => !a,
+        ("$and" | "$_AND_", &[a, b]) => words.0.and(a, b),
+        ("$or" | "$_OR_", &[a, b]) => words.or(a, b),
+        ("$xor" | "$_XOR_", &[a, b]) => words.xor(a, b),
+        ("$xnor" | "$bweqx" | "$_XNOR_", &[a, b]) => !words.xor(a, b),
+        ("$_NAND_", &[a, b]) => !words.0.and(a, b),
+        ("$_NOR_", &[a, b]) => !words.or(a, b),
+        ("$_ANDNOT_", &[a, b]) => words.0.and(a, !b),
+        ("$_ORNOT_", &[a, b]) => words.or(a, !b),
+        ("$_NMUX_", &[a, b, select]) => !words.choose(select, b, a),
+        ("$_AOI3_", &[a, b, c]) => neither_pair(words, [a, b], [c, c]),
+        ("$_OAI3_", &[a, b, c]) => !neither_pair(words, [!a, !b], [!c, !c]),
+        ("$_AOI4_", &[a, b, c, d]) => neither_pair(words, [a, b], [c, d]),
+        ("$_OAI4_", &[a, b, c, d]) => !neither_pair(words, [!a, !b], [!c, !d]),
+        // Of several selected cases, the last wins.
+        ("$mux" | "$pmux" | "$bwmux" | "$_MUX_", &[default, ref cases @ ..]) => {
+            cases.chunks(2).fold(default, |others, case| words.choose(case[1], case[0], others))
+        }
+        _ => return None,
+    })
+}
+
+fn neither_pair(words: &mut Words, one: [AigerLit; 2], other: [AigerLit; 2]) -> AigerLit {
+    let (one, other) = (words.0.all(one), words.0.all(other));
+    !words.or(one, other)
+}
+
+/// The whole result of a cell that has no lanes, from the values at its ports A and B.
+pub fn word(words: &mut Words, cell: &Cell, a: &[AigerLit], b: &[AigerLit]) -> Option<Word> {
+    let (width, is_signed) = (cell.port("Y").len(), cell.flag("A_SIGNED"));
+    let both = |width| (resized(a, width, is_signed), resized(b, width, is_signed));
+    let result = match &*cell.kind {
+        "$neg" => words.negate_if(&both(width).0, AigerLit::TRUE),
+        "$add" | "$sub" | "$mul" => match (&*cell.kind, both(width)) {
+            ("$add", (a, b)) => words.add(&a, &b, AigerLit::FALSE),
+            ("$sub", (a, b)) => words.subtract(&a, &b),
+            (_, (a, b)) => words.multiply(&a, &b),
+        },
+        "$div" | "$mod" | "$divfloor" | "$modfloor" => {
+            let (a, b) = both(width.max(a.len()).max(b.len()));
+            division(words, &cell.kind, &a, &b, is_signed)
+        }
+        "$shl" | "$sshl" | "$shr" | "$sshr" | "$shift" | "$shiftx" => {
+            shift(words, cell, &both(width.max(a.len())).0, b)
+        }
+        "$concat" => [a, b].concat(),
+        "$slice" => a.get(cell.number("OFFSET").ok()?..)?.to_vec(),
+        kind => {
+            let (wide_a, wide_b) = both(a.len().max(b.len()));
+            let compared = comparison(words, kind, &wide_a, &wide_b, is_signed);
+            vec![compared.or_else(|| reduction(words, kind, a, b))?]
+        }
+    };
+    Some(resized(&result, width, false))
+}
+
+fn comparison(
+    words: &mut Words,
+    kind: &str,
+    a: &[AigerLit],
+    b: &[AigerLit],
+    is_signed: bool,
+) -> Option<AigerLit> {
+    Some(match kind {
+        "$eq" | "$eqx" => words.equal(a, b),
+        "$ne" | "$nex" => !words.equal(a, b),
+        "$lt" => words.less(a, b, is_signed),
+        "$ge" => !words.less(a, b, is_signed),
+        "$gt" => words.less(b, a, is_signed),
+        "$le" => !words.less(b, a, is_signed),
+        _ => return None,
+    })
+}
+
+fn reduction(words: &mut Words, kind: &str, a: &[AigerLit], b: &[AigerLit]) -> Option<AigerLit> {
+    Some(match kind {
+        "$reduce_and" => words.0.all(a.iter().copied()),
+        "$reduce_or" | "$reduce_bool" => words.any(a),
+        "$reduce_xor" => words.parity(a),
+        "$reduce_xnor" => !words.parity(a),
+        "$logic_not" => !words.any(a),
+        "$logic_or" => words.any(&[a, b].concat()),
+        "$logic_and" => {
+            let (a, b) = (words.any(a), words.any(b));
+            words.0.and(a, b)
+        }
+        _ => return None,
+    })
+}
+
+fn shift(words: &mut Words, cell: &Cell, a: &[AigerLit], amount: &[AigerLit]) -> Word {
+    match &*cell.kind {
+        "$shl" | "$sshl" => words.shift_up(a, amount),
+        "$sshr" => words.shift_down(a, amount, sign(a, cell.flag("A_SIGNED"))),
+        "$shift" | "$shiftx" if cell.flag("B_SIGNED") => {
+            let opposite = words.negate_if(amount, AigerLit::TRUE);
+            let (up, down) =
+                (words.shift_up(a, &opposite), words.shift_down(a, amount, AigerLit::FALSE));
+            words.choose_word(sign(amount, true), &up, &down)
+        }
+        _ => words.shift_down(a, amount, AigerLit::FALSE),
+    }
+}
+
+fn sign(word: &[AigerLit], is_signed: bool) -> AigerLit {
+    word.last().copied().filter(|_| is_signed).unwrap_or(AigerLit::FALSE)
+}
+
+fn division(words: &mut Words, kind: &str, a: &[AigerLit], b: &[AigerLit], signed: bool) -> Word {
+    let (a_sign, b_sign) = (sign(a, signed), sign(b, signed));
+    let (dividend, divisor) = (words.negate_if(a, a_sign), words.negate_if(b, b_sign));
+    let (quotient, rest) = words.divide(&dividend, &divisor);
+    let (is_negative, is_inexact) = (words.xor(a_sign, b_sign), words.any(&rest));
+    let rounds_down = words.0.and(is_negative, is_inexact);
+    let (quotient, rest) =
+        (words.negate_if(&quotient, is_negative), words.negate_if(&rest, a_sign));
+    match kind {
+        "$div" => quotient,
+        "$mod" => rest,
+        "$divfloor" => words.subtract(&quotient, &resized(&[rounds_down], a.len(), false)),
+        _ => {
+            let wrapped = words.add(&rest, b, AigerLit::FALSE);
+            words.choose_word(rounds_down, &wrapped, &rest)
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! One task, from its work folder to its closing line.
+
+use std::{
+    path::{Path, PathBuf},
+    time::Instant,
+};
+
+use super::{
+    Status,
+    file::{Config, Mode},
+    folder, front_end,
+    junit::Suite,
+    log::Log,
+    outcome::{Judge, Outcome},
+    question::Question,
+};
+use crate::{
+    inquiry::{Findings, Limits, write_whole},
+    vacuity::Scrutiny,
+};
+
+pub struct Task {
+    /// The job file's name without its folder and `.sby`.
+    pub job: String,
+    /// Nothing, in a job without tasks.
+    pub name: Option<String>,
+    pub folder: PathBuf,
+    pub config: Config,
+}
+
+/// A task whose work folder stands.
+pub struct Running<'a> {
+    pub task: &'a Task,
+    log: Log,
+    started: Instant,
+    top: String,
+}
+
+impl Task {
+    pub fn start(&self) -> anyhow::Result<Running<'_>> {
+        folder::create(&self.folder, &self.config)?;
+        let log = Log::create(&self.folder)?;
+        Ok(Running { task: self, log, started: Instant::now(), top: String::new() })
+    }
+
+    /// The limits with the task's own time-out, which starts now.
+    pub fn limits(&self, outer: &Limits) -> Limits {
+        self.config.options.timeout.map_or_else(|| outer.clone(), |time| outer.at_most(time))
+    }
+
+    fn file(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.folder.join(name)
+    }
+}
+
+impl Running<'_> {
+    /// Runs the script. In prep mode that is all, and there is no question.
+    pub fn elaborate(&mut self, limits: &Limits) -> anyhow::Result<Option<Question>> {
+        let Task { config, folder, .. } = self.task;
+        let circuit = front_end::read(config, folder, limits, &mut self.log)?;
+        let Some(circuit) = circuit.filter(|_| config.options.mode != Mode::Prep) else {
+            return Ok(None);
+        };
+        let question = Question::new(circuit, &config.options)?;
+        for warning in &question.circuit.warnings {
+            self.log.say(format_args!("warning: {warning}"));
+        }
+        let model = &question.inquiry.model;
+        write_whole(&self.task.file("model/design.aig"), model.bytes())?;
+        let (latches, gates) = (model.aig().latches.len(), model.aig().gates.len());
+        let statements = question.statements().len();
+        self.log
+            .say(format_args!("model: properties {statements}, latches {latches}, gates {gates}"));
+        self.top.clone_from(&question.circuit.top);
+        Ok(Some(question))
+    }
+
+    pub fn judge(
+        &self,
+        question: &Question,
+        findings: &Findings,
+        limits: &Limits,
+        scrutiny: Scrutiny,
+    ) -> anyhow::Result<Outcome> {
+        let (options, folder) = (&self.task.config.options, &self.task.folder);
+        let time_so_far = self.started.elapsed();
+        Judge { question, findings, options, folder, limits, scrutiny, time_so_far }.outcome()
+    }
+
+    /// Writes the files that scripts read, and returns the task's exit code. An error is a status
+    /// too, and `stopped` is the status of a task that was cut short before it had one.
+    pub fn finish(
+        mut self,
+        outcome: anyhow::Result<Outcome>,
+        stopped: Option<Status>,
+    ) -> anyhow::Result<u8> {
+        let mut outcome = outcome.unwrap_or_else(|error| match stopped {
+            Some(_) if error.is::<crate::design::Stopped>() => {
+                Outcome::bare(Status::Unknown, Vec::new())
+            }
+            _ => Outcome::bare(Status::Error, vec![format!("ERROR: {error:#}")]),
+        });
+        if outcome.status == Status::Unknown {
+            outcome.status = stopped.unwrap_or(Status::Unknown);
+        }
+        let (task, status, seconds) = (self.task, outcome.status, self.started.elapsed().as_secs());
+        let (hours, minutes) = (seconds / 3600, seconds / 60 % 60);
+        let clock = format!("{hours}:{minutes:02}:{:02} ({seconds})", seconds % 60);
+        outcome.summary.insert(0, format!("Elapsed clock time [H:MM:SS (secs)]: {clock}"));
+        outcome.summary.iter().for_each(|line| self.log.say(format_args!("summary: {line}")));
+        write_whole(&task.file(status.to_string()), outcome.summary.join("\n") + "\n")?;
+
+        let expected = &task.config.options.expect;
+        let code = status.exit_code(expected);
+        self.log.say(format_args!("DONE ({status}, rc={code})"));
+        let suite = Suite {
+            job: &task.job,
+            task: task.name.as_deref().unwrap_or("default"),
+            top: &self.top,
+            expected,
+            outcome: &outcome,
+            seconds,
+            log: &self.log.text,
+        };
+        let suffix = task.name.as_ref().map(|name| format!("_{name}")).unwrap_or_default();
+        write_whole(&task.file(format!("{}{suffix}.xml", task.job)), suite.to_xml()?)?;
+        write_whole(&task.file("status"), format!("{status} {code} {seconds}\n"))?;
+        Ok(code)
+    }
+}

@@ -1,0 +1,139 @@
+//! Runs a task's script, and then the passes that SymbiYosys adds to it.
+
+use std::{
+    env,
+    ffi::OsString,
+    fs::{self, File},
+    path::{self, Path},
+    process::{Command, Stdio},
+    thread,
+    time::Duration,
+};
+
+use anyhow::{Context, bail};
+
+use super::file::{Config, Mode, Options};
+use crate::inquiry::{Limits, write_whole};
+
+const POLL: Duration = Duration::from_millis(1);
+
+/// Leaves one module of cells that `lower` knows.
+const TO_NETLIST: &str = "\
+hierarchy -smtcheck
+delete */t:$print
+dffunmap
+bmuxmap
+demuxmap
+memory_collect
+setattr -unset src t:* t:$* %d t:$paramod* %u
+setattr -unset keep_hierarchy
+setattr -mod -unset keep_hierarchy
+flatten
+write_json ../model/netlist.json
+";
+
+/// What Yosys said, if it did not succeed.
+#[derive(Debug, thiserror::Error)]
+#[error("Yosys: {0}")]
+pub struct Refusal(pub String);
+
+pub struct Output {
+    /// Empty in prep mode.
+    pub netlist: Vec<u8>,
+    pub messages: Vec<String>,
+}
+
+/// No name of a file, a folder or a task enters the script, but for what its author wrote there.
+pub fn run(config: &Config, folder: &Path, limits: &Limits) -> anyhow::Result<Output> {
+    let model = folder.join("model");
+    write_whole(&model.join("design.ys"), script(config))?;
+    let messages = File::create(model.join("design.out"))?;
+    let program = program()?;
+    let mut yosys = Command::new(&program)
+        .args(["-ql", "../model/design.log", "../model/design.ys"])
+        .current_dir(folder.join("src"))
+        .stdin(Stdio::null())
+        .stdout(messages.try_clone()?)
+        .stderr(messages)
+        .spawn()
+        .with_context(|| {
+            format!("cannot run `{}`: install Yosys, or name it in YOSYS", program.display())
+        })?;
+    let status = loop {
+        if limits.is_spent() {
+            yosys.kill().and_then(|()| yosys.wait())?;
+            bail!(crate::design::Stopped);
+        } else if let Some(status) = yosys.try_wait()? {
+            break status;
+        }
+        thread::sleep(POLL);
+    };
+    let said = String::from_utf8_lossy(&fs::read(model.join("design.out"))?).into_owned();
+    if !status.success() {
+        let error = said.lines().skip_while(|line| !line.contains("ERROR")).collect::<Vec<_>>();
+        bail!(Refusal(if error.is_empty() {
+            format!("{said}({status})")
+        } else {
+            error.join("\n")
+        }));
+    }
+    let netlist = match config.options.mode {
+        Mode::Prep => Vec::new(),
+        _ => fs::read(model.join("netlist.json")).context("Yosys has written no netlist")?,
+    };
+    Ok(Output { netlist, messages: said.lines().map(String::from).collect() })
+}
+
+/// Yosys runs in another folder, so a relative path must not stay one.
+fn program() -> anyhow::Result<OsString> {
+    let named = env::var_os("YOSYS").unwrap_or_else(|| "yosys".into());
+    Ok(if Path::new(&named).components().count() > 1 {
+        path::absolute(named)?.into()
+    } else {
+        named
+    })
+}
+
+fn script(config: &Config) -> String {
+    let options = &config.options;
+    let mut lines: Vec<&str> = config.script.iter().map(|line| &*line.text).collect();
+    // SymbiYosys starts a new Yosys here, which has forgotten what the script selected.
+    lines.extend(["# The job's script ends here.", "hierarchy -smtcheck", "cd"]);
+    if options.mode == Mode::Prep {
+        lines.extend(["rename -witness", "write_rtlil ../model/design.il"]);
+    }
+    if !options.skip_prep {
+        lines.extend(preparation(options));
+    }
+    lines.push(match options.mode {
+        Mode::Prep => "write_rtlil ../model/design_prep.il\n",
+        _ => TO_NETLIST,
+    });
+    lines.join("\n")
+}
+
+/// Those of SymbiYosys's passes that give the design its meaning. The rest only tidy it.
+fn preparation(options: &Options) -> Vec<&'static str> {
+    let mut passes = vec!["memory_nordff"];
+    match (options.multiclock, options.assume_early) {
+        (true, _) => passes.push("clk2fflogic"),
+        (false, true) => passes.extend(["async2sync", "chformal -assume -early"]),
+        (false, false) => passes.push("async2sync"),
+    }
+    passes.extend(match options.mode {
+        Mode::Bmc | Mode::Prove => Some("chformal -live -fair -cover -remove"),
+        Mode::Cover if options.cover_assert => Some("chformal -live -fair -remove"),
+        Mode::Cover => Some("chformal -live -fair -assert -remove"),
+        Mode::Prep => None,
+    });
+    passes.extend(["opt_clean", "formalff -clk2ff", "setundef -undriven -anyseq"]);
+    if options.mode == Mode::Prep {
+        passes.extend([
+            "formalff -setundef -ff2anyinit",
+            "opt -fast",
+            "rename -witness",
+            "opt_clean",
+        ]);
+    }
+    passes
+}
