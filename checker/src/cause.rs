@@ -13,7 +13,7 @@ pub enum Cause {
     #[error("the certificate is about the model with SHA-256 {actual}, not {given}")]
     OtherModel { actual: String, given: String },
     #[error(
-        "the properties must be some of the model's, ascending, with the failing one among them"
+        "the properties must be some of the model's, ascending, with the failing ones among them"
     )]
     BadProperties,
     #[error("this rule cannot serve this kind of claim")]
@@ -74,6 +74,8 @@ pub enum Cause {
     NoRepeat(Time),
     #[error("the property has not failed by the last frame, {0}")]
     NotBad(Time),
+    #[error("the run does not fail property {property} in frame {depth}")]
+    NotAlsoBad { property: usize, depth: Time },
     #[error("the counterexample has {frames} frames, but the claimed depth is {depth}")]
     WrongDepth { frames: usize, depth: Time },
 

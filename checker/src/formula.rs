@@ -25,7 +25,8 @@ const UNBUILT: Lit = Lit::from_code(u32::MAX);
 
 pub struct Formula<'a> {
     pub circuit: &'a Circuit,
-    variables: usize,
+    /// By variable. Only a gate has any but the constant.
+    fan_ins: Vec<[Lit; 2]>,
     /// The clauses end to end, and where each starts.
     literals: Vec<Lit>,
     starts: Vec<usize>,
@@ -42,7 +43,7 @@ impl<'a> Formula<'a> {
     pub fn new(circuit: &'a Circuit) -> Self {
         Self {
             circuit,
-            variables: 1,
+            fan_ins: vec![[Lit::FALSE; 2]],
             literals: vec![Lit::TRUE],
             starts: vec![0, 1],
             nodes: Vec::new(),
@@ -55,7 +56,7 @@ impl<'a> Formula<'a> {
 
     /// Back to the one clause that makes variable 0 false, keeping the memory.
     pub fn clear(&mut self) {
-        self.variables = 1;
+        self.fan_ins.truncate(1);
         self.literals.truncate(1);
         self.starts.truncate(2);
         self.nodes.clear();
@@ -68,7 +69,12 @@ impl<'a> Formula<'a> {
     }
 
     pub fn variables(&self) -> usize {
-        self.variables
+        self.fan_ins.len()
+    }
+
+    /// By variable.
+    pub fn fan_ins(&self) -> &[[Lit; 2]] {
+        &self.fan_ins
     }
 
     pub fn clause_count(&self) -> usize {
@@ -175,8 +181,8 @@ impl<'a> Formula<'a> {
     }
 
     fn fresh(&mut self) -> Lit {
-        self.variables += 1;
-        Lit::of_var(self.variables - 1)
+        self.fan_ins.push([Lit::FALSE; 2]);
+        Lit::of_var(self.variables() - 1)
     }
 
     /// Gates with the same fan-ins are one variable, so a witness shares what it does not change.
@@ -188,10 +194,10 @@ impl<'a> Formula<'a> {
         if low == Lit::TRUE || low == high {
             return high;
         }
-        let unused = Lit::of_var(self.variables);
+        let unused = Lit::of_var(self.variables());
         let gate = *self.gates.entry([low, high]).or_insert(unused);
         if gate == unused {
-            self.fresh();
+            self.fan_ins.push([low, high]);
             self.add_clause(&[!gate, low]);
             self.add_clause(&[!gate, high]);
             self.add_clause(&[gate, !low, !high]);

@@ -12,6 +12,7 @@
 
 #![forbid(unsafe_code)]
 
+mod agenda;
 #[doc(hidden)]
 pub mod cause;
 #[doc(hidden)]

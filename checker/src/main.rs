@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+mod several;
+
 use std::{
     fs::{self, File},
     io::{self, Write},
@@ -11,7 +13,7 @@ use std::{
 };
 
 use clap::Parser;
-use crr_checker::{Error, Model, Options, Verdict, Verified};
+use crr_checker::{Error, Model, Options, Property, Verdict, Verified};
 use indicatif::{ProgressBar, ProgressFinish};
 use serde_json::{Value, json};
 
@@ -19,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   crr-verify cert.json
   crr-verify cert.json --model design.aig
+  crr-verify proofs/ --model design.aig
   crr-verify --witness bug.aiw --model design.aig
 
 Exit codes: 0 verified, 1 rejected, 2 could not be read, or bad usage.";
@@ -27,15 +30,15 @@ Exit codes: 0 verified, 1 rejected, 2 could not be read, or bad usage.";
 #[derive(Parser)]
 #[command(name = "crr-verify", version, after_help = EXAMPLES)]
 struct Arguments {
-    /// The certificate
+    /// A certificate. Or several, or a folder of them, all about one model
     #[arg(value_name = "CERT", required_unless_present = "witness")]
-    certificate: Option<PathBuf>,
+    certificates: Vec<PathBuf>,
     /// Insist that the certificate is about this AIGER file
     #[arg(long)]
     model: Option<PathBuf>,
     /// Check a counterexample in AIGER's witness format instead
     #[arg(long, value_name = "FILE", requires = "model")]
-    #[arg(conflicts_with_all = ["certificate", "export_obligations"])]
+    #[arg(conflicts_with_all = ["certificates", "export_obligations"])]
     witness: Option<PathBuf>,
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N")]
@@ -52,30 +55,43 @@ fn unreadable(path: &Path, error: impl std::fmt::Display) -> Error {
     Error::Unreadable(format!("{}: {error}", path.display()).into())
 }
 
-fn check(arguments: &Arguments) -> Result<Verified, Error> {
-    let read_model = |path: &PathBuf| Model::read(path).map_err(|error| unreadable(path, error));
-    let mut options = Options::default();
-    options.model = arguments.model.as_ref().map(read_model).transpose()?;
-    options.jobs = arguments.jobs;
-    options.export_obligations.clone_from(&arguments.export_obligations);
-    let (path, outcome) = match (&arguments.certificate, &arguments.witness, &options.model) {
-        (Some(path), ..) => {
-            let file = File::open(path).map_err(|error| unreadable(path, error))?;
-            // The bar draws itself only on a terminal.
-            let length = file.metadata().map_or(0, |metadata| metadata.len());
-            let bar = ProgressBar::new(length).with_finish(ProgressFinish::AndClear);
-            (path, crr_checker::verify(bar.wrap_read(file), &options))
+impl Arguments {
+    fn options(&self) -> Result<Options, Error> {
+        let read_model =
+            |path: &PathBuf| Model::read(path).map_err(|error| unreadable(path, error));
+        let mut options = Options::default();
+        options.model = self.model.as_ref().map(read_model).transpose()?;
+        options.jobs = self.jobs;
+        options.export_obligations.clone_from(&self.export_obligations);
+        Ok(options)
+    }
+
+    fn check_one(&self) -> Result<Verified, Error> {
+        let options = self.options()?;
+        match (self.certificates.first(), &self.witness, &options.model) {
+            (Some(path), ..) => check_file(path, &options),
+            (None, Some(path), Some(model)) => {
+                let witness = fs::read(path).map_err(|error| unreadable(path, error))?;
+                crr_checker::verify_witness(&witness, model).map_err(|error| in_file(path, error))
+            }
+            _ => Err(Error::Unreadable("nothing to verify".into())),
         }
-        (None, Some(path), Some(model)) => {
-            let witness = fs::read(path).map_err(|error| unreadable(path, error))?;
-            (path, crr_checker::verify_witness(&witness, model))
-        }
-        _ => return Err(Error::Unreadable("nothing to verify".into())),
-    };
-    outcome.map_err(|error| match error {
+    }
+}
+
+fn check_file(path: &Path, options: &Options) -> Result<Verified, Error> {
+    let file = File::open(path).map_err(|error| unreadable(path, error))?;
+    // The bar draws itself only on a terminal.
+    let length = file.metadata().map_or(0, |metadata| metadata.len());
+    let bar = ProgressBar::new(length).with_finish(ProgressFinish::AndClear);
+    crr_checker::verify(bar.wrap_read(file), options).map_err(|error| in_file(path, error))
+}
+
+fn in_file(path: &Path, error: Error) -> Error {
+    match error {
         Error::Unreadable(error) => unreadable(path, error),
         rejected => rejected,
-    })
+    }
 }
 
 fn to_json(outcome: &Result<Verified, Error>) -> Value {
@@ -94,8 +110,11 @@ fn to_json(outcome: &Result<Verified, Error>) -> Value {
         Verdict::Safe => json!({"verdict": "safe"}),
         _ => json!({}),
     };
-    let properties = verified.properties.iter();
-    object["properties"] = properties.map(|p| json!({"index": p.index, "name": p.name})).collect();
+    let property = |Property { index, name, depth, .. }: &Property| match depth {
+        Some(depth) => json!({"index": index, "name": name, "depth": depth}),
+        None => json!({"index": index, "name": name}),
+    };
+    object["properties"] = verified.properties.iter().map(property).collect();
     object["model_properties"] = json!(verified.model_properties);
     object["sha256"] = json!(verified.sha256);
     object["steps"] = json!(verified.steps);
@@ -104,23 +123,42 @@ fn to_json(outcome: &Result<Verified, Error>) -> Value {
     object
 }
 
-fn main() -> ExitCode {
-    let arguments = Arguments::parse();
-    let outcome = check(&arguments);
-    let printed = match &outcome {
-        _ if arguments.json => writeln!(io::stdout(), "{}", to_json(&outcome)),
+fn exit_code(outcome: &Result<Verified, Error>) -> u8 {
+    match outcome {
+        Ok(_) => 0,
+        Err(Error::Rejected(_)) => 1,
+        Err(_) => 2,
+    }
+}
+
+/// Returns the exit code, and whether the outcome could be printed.
+fn report(outcome: &Result<Verified, Error>, as_json: bool) -> (u8, io::Result<()>) {
+    let printed = match outcome {
+        _ if as_json => writeln!(io::stdout(), "{}", to_json(outcome)),
         Ok(verified) => writeln!(io::stdout(), "verified: {verified}"),
         Err(Error::Rejected(rejection)) => writeln!(io::stderr(), "rejected: {rejection}"),
         Err(error) => writeln!(io::stderr(), "error: {error}"),
     };
-    ExitCode::from(match (outcome, printed) {
-        (Ok(_), Ok(())) => 0,
-        (Err(Error::Rejected(_)), _) => 1,
+    (exit_code(outcome), printed)
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let paths = &arguments.certificates;
+    let reported = if paths.len() > 1 || paths.iter().any(|path| path.is_dir()) {
+        match arguments.options().and_then(|options| several::Collection::check(paths, options)) {
+            Ok(collection) => (collection.exit_code(), collection.print(arguments.json)),
+            Err(error) => report(&Err(error), arguments.json),
+        }
+    } else {
+        report(&arguments.check_one(), arguments.json)
+    };
+    ExitCode::from(match reported {
         // An answer that nobody could read is no answer.
-        (Ok(_), Err(error)) => {
+        (0, Err(error)) => {
             let _ = writeln!(io::stderr(), "error: cannot print the verdict: {error}");
             2
         }
-        (Err(_), _) => 2,
+        (code, _) => code,
     })
 }

@@ -3,7 +3,10 @@
 //! Every clause in here follows from the formula. So what has been propagated without assumptions
 //! stays true when its reason is deleted, and a deletion may be ignored.
 
-use crate::formula::{Formula, Lit};
+use crate::{
+    agenda::{Agenda, MANY_WATCHES, Reach},
+    formula::{Formula, Lit},
+};
 
 /// Where a clause of three or more literals lies in the arena.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +38,7 @@ pub struct Propagator {
     hinted: Vec<usize>,
     hint: usize,
     scratch: Vec<Lit>,
+    agenda: Agenda,
 }
 
 impl Propagator {
@@ -48,11 +52,13 @@ impl Propagator {
         self.loaded = 0;
         self.hinted.clear();
         self.hint = 0;
+        self.agenda.clear();
     }
 
     /// Takes in the variables and clauses that the formula has gained.
     pub fn catch_up(&mut self, formula: &Formula) {
         self.holds.resize(2 * formula.variables(), false);
+        self.agenda.catch_up(formula);
         self.hinted.resize(formula.variables(), 0);
         self.watches.resize_with(self.watches.len().max(self.holds.len()), Vec::new);
         for clause in formula.clauses_from(self.loaded) {
@@ -87,7 +93,7 @@ impl Propagator {
             }
             [unit] => {
                 self.assign(unit);
-                self.refuted = self.conflicts(self.trail.len() - 1, 0);
+                self.refuted = self.conflicts(self.trail.len() - 1, &[], 0);
                 return None;
             }
             [first, second] => (first, second, BINARY),
@@ -129,32 +135,53 @@ impl Propagator {
                 self.assign(!lit);
             }
         }
-        follows = follows || self.conflicts(settled, hint);
+        follows = follows || self.conflicts(settled, clause, hint);
         for lit in self.trail.drain(settled..) {
             self.holds[lit.code()] = false;
         }
         follows
     }
 
-    /// Propagates the trail from position `next` on.
-    fn conflicts(&mut self, mut next: usize, hint: usize) -> bool {
-        while let Some(&lit) = self.trail.get(next) {
-            next += 1;
+    /// Propagates the trail from position `next` on, in an order that suits the refutation of `clause`.
+    fn conflicts(&mut self, mut next: usize, clause: &[Lit], hint: usize) -> bool {
+        self.agenda.restart();
+        loop {
+            let (lit, reach) = if let Some(&lit) = self.trail.get(next) {
+                next += 1;
+                let watches = self.watches[(!lit).code()].len();
+                if watches > MANY_WATCHES && hint == 0 {
+                    self.agenda.postpone(lit, watches);
+                    continue;
+                }
+                (lit, Reach::Everywhere)
+            } else if let Some(postponed) = self.agenda.next(clause) {
+                postponed
+            } else {
+                return false;
+            };
             let mut watches = std::mem::take(&mut self.watches[(!lit).code()]);
-            let conflict = self.visit(!lit, &mut watches, hint);
+            let conflict = self.visit(!lit, &mut watches, hint, reach);
             self.watches[(!lit).code()] = watches;
             if conflict {
                 return true;
             }
         }
-        false
     }
 
     /// Visits the clauses that watch a literal just made false. True if one is now false.
-    fn visit(&mut self, falsified: Lit, watches: &mut Vec<Watch>, hint: usize) -> bool {
+    fn visit(
+        &mut self,
+        falsified: Lit,
+        watches: &mut Vec<Watch>,
+        hint: usize,
+        reach: Reach,
+    ) -> bool {
         let mut position = 0;
         while let Some(watch) = watches.get_mut(position) {
-            let wanted = hint == 0 || self.hinted[watch.blocker.var()] == hint;
+            let wanted = match reach {
+                Reach::Near => self.agenda.is_near(watch.blocker),
+                Reach::Everywhere => hint == 0 || self.hinted[watch.blocker.var()] == hint,
+            };
             if wanted && !self.is_true(watch.blocker) {
                 if watch.clause != BINARY && self.moves_away(falsified, watch) {
                     watches.swap_remove(position);

@@ -9,7 +9,7 @@ use crr_formats::{Model, certificate::Claim};
 #[non_exhaustive]
 pub struct Verified {
     pub verdict: Verdict,
-    /// The property that fails, or all that are safe.
+    /// Those that the run fails, with the one of the verdict's depth first, or all that are safe.
     pub properties: Vec<Property>,
     /// How many properties the model has in all.
     pub model_properties: usize,
@@ -39,6 +39,8 @@ pub struct Property {
     /// Its position among the model's bad states, or among the outputs if there are none.
     pub index: usize,
     pub name: String,
+    /// Where one run fails several properties: the depth at which it fails this one.
+    pub depth: Option<usize>,
 }
 
 /// How much of each kind a certificate holds.
@@ -55,18 +57,22 @@ pub struct StepCounts {
 
 impl Verified {
     pub(crate) fn new(model: &Model, claim: &Claim, steps: StepCounts, vacuous: bool) -> Self {
-        let (verdict, indices) = match claim {
-            Claim::Unsafe { failing, depth, .. } => {
-                (Verdict::Unsafe { depth: depth.index() }, std::slice::from_ref(failing))
-            }
+        let (verdict, holding) = match claim {
+            Claim::Unsafe { depth, .. } => (Verdict::Unsafe { depth: depth.index() }, &[][..]),
             Claim::Bounded { properties, bound } => {
                 (Verdict::Bounded { bound: bound.index() }, &properties[..])
             }
             Claim::Safe { properties } => (Verdict::Safe, &properties[..]),
             Claim::Range { solution, .. } => (Verdict::Range { clauses: solution.len() }, &[][..]),
         };
-        let property = |&index| Property { index, name: model.aig().property_name(index) };
-        let properties = indices.iter().map(property).collect();
+        let property =
+            |index, depth| Property { index, name: model.aig().property_name(index), depth };
+        let failures = claim.failures();
+        let failing = failures
+            .iter()
+            .map(|one| property(one.property, (failures.len() > 1).then_some(one.depth.index())));
+        let properties =
+            failing.chain(holding.iter().map(|&index| property(index, None))).collect();
         let model_properties = model.aig().properties().len();
         Self {
             verdict,
@@ -103,9 +109,14 @@ impl fmt::Display for Verified {
         {
             writeln!(f, "warning: the claim leaves out some of the model's properties")?;
         }
-        for Property { index, name } in &self.properties {
+        for Property { index, name, depth } in &self.properties {
+            let depth = depth.map(|depth| format!(" fails at depth {depth}")).unwrap_or_default();
             // Quoted and escaped, so that a name cannot pose as a line of this report.
-            writeln!(f, "property {index} (the model has {}): {name:?}", self.model_properties)?;
+            writeln!(
+                f,
+                "property {index} (the model has {}): {name:?}{depth}",
+                self.model_properties
+            )?;
         }
         write!(f, "model SHA-256: {}", self.sha256)
     }

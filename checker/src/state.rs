@@ -6,7 +6,7 @@
 use crr_formats::{
     aiger::{Aig, AigerLit},
     bits::Bits,
-    certificate::{Claim, Step},
+    certificate::{Claim, Failure, Step},
     time::{Level, Time},
 };
 
@@ -38,7 +38,7 @@ pub struct State<'a> {
     pub(crate) looped: bool,
     /// A `counterexample` or `range` step has shown the claim outright.
     pub(crate) shown: bool,
-    /// After an `abstract` step: the steps that follow need a new state, on this circuit.
+    /// After `abstract` or `whole`: the steps that follow need a new state, on this circuit.
     pub next_circuit: Option<Circuit>,
     pub vacuous: bool,
     pub counts: StepCounts,
@@ -49,8 +49,11 @@ pub fn circuit_of(aig: &Aig, claim: &Claim) -> Result<Circuit, Cause> {
     let properties = match claim {
         Claim::Range { .. } => return Ok(Circuit::transition_relation(aig)),
         Claim::Safe { properties } | Claim::Bounded { properties, .. } => properties,
-        Claim::Unsafe { properties, failing, .. } => {
-            ensure(properties.contains(failing), Cause::BadProperties)?;
+        Claim::Unsafe { properties, failing, also, .. } => {
+            let is_listed = |one: &Failure| properties.binary_search(&one.property).is_ok();
+            let is_other = also.is_sorted_by(|a, b| a.property < b.property)
+                && also.iter().all(|one| one.property != *failing);
+            ensure(is_other && claim.failures().iter().all(is_listed), Cause::BadProperties)?;
             properties
         }
     };
@@ -98,6 +101,10 @@ impl<'a> State<'a> {
             Step::Loop { repeats } => self.repeat(*repeats).map(none),
             Step::Abstract { latches } => {
                 self.next_circuit = Some(self.circuit.abstraction(self.aig, latches)?);
+                Ok(Vec::new())
+            }
+            Step::Whole {} => {
+                self.next_circuit = Some(Circuit::whole(self.aig, &self.circuit.bads_in_file()));
                 Ok(Vec::new())
             }
             Step::Range(step) => self.range(step).map(Vec::from),

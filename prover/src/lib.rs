@@ -32,6 +32,8 @@ mod plan;
 mod reduce;
 #[doc(hidden)]
 pub mod report;
+#[doc(hidden)]
+pub mod reuse;
 mod sat;
 #[doc(hidden)]
 pub mod vacuity;
@@ -44,5 +46,5 @@ pub use crr_formats::Model;
 pub use self::plan::{random_clause, range};
 pub use self::{
     budget::Monitor,
-    plan::{Engine, Error, Options, Proof, prove},
+    plan::{Certificates, Engine, Error, Options, Proof, prove, prove_each},
 };

@@ -17,6 +17,10 @@ impl Circuit {
         freed.iter().try_for_each(|&lit| ensure(kept.remove(&lit), Cause::NotALatch(lit)))?;
         aig.latches.retain(|latch| kept.contains(&latch.lit));
         aig.inputs.extend(freed);
-        Ok(Self::cone(&aig, &Vec::from_iter(self.bads.iter().map(|&bad| self.file_lit(bad)))))
+        Ok(Self::cone(&aig, &self.bads_in_file()))
+    }
+
+    pub(crate) fn bads_in_file(&self) -> Vec<AigerLit> {
+        self.bads.iter().map(|&bad| self.file_lit(bad)).collect()
     }
 }

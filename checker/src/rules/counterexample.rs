@@ -1,5 +1,7 @@
 //! `counterexample`: simulation of the whole model.
 
+use std::collections::BTreeSet;
+
 use crr_formats::{aiger::Aig, bits::Run, certificate::Claim, time::Time, witness::Witness};
 
 use crate::{
@@ -11,43 +13,55 @@ use crate::{
 
 impl State<'_> {
     pub(crate) fn counterexample(&mut self, run: &Run) -> Result<(), Cause> {
-        let &Claim::Unsafe { failing, depth, .. } = self.claim else {
+        let &Claim::Unsafe { failing, depth, ref also, .. } = self.claim else {
             return Err(Cause::WrongKindOfClaim);
         };
         let frames = run.inputs.len();
         ensure(Time::at(frames) == depth + 1, Cause::WrongDepth { frames, depth })?;
-        last_failure(self.aig, run, &[failing], depth)?;
+        let mut unseen: BTreeSet<_> = also.iter().map(|one| (one.depth, one.property)).collect();
+        follow(self.aig, run, |time, fails| {
+            while unseen.first().is_some_and(|&(due, property)| due == time && fails(property)) {
+                unseen.pop_first();
+            }
+            (time == depth && fails(failing)).then_some(())
+        })?;
+        if let Some(&(depth, property)) = unseen.first() {
+            return Err(Cause::NotAlsoBad { property, depth });
+        }
         self.shown = true;
         Ok(())
     }
 }
 
-/// What an AIGER witness shows. Its frames after the failure are not looked at.
+/// What an AIGER witness shows: the time by which each of its properties has failed, and one that
+/// was the last to. Its frames after that are not looked at.
 pub fn of_witness(aig: &Aig, witness: &Witness) -> Result<Claim, Cause> {
-    let (depth, failing) = last_failure(aig, &witness.run, &witness.failing, Time::ZERO)?;
-    Ok(Claim::Unsafe { properties: vec![failing], failing, depth })
+    let mut holding = witness.failing.clone();
+    ensure(!holding.is_empty(), Cause::BadProperties)?;
+    follow(aig, &witness.run, |depth, fails| {
+        let failing = *holding.last()?;
+        holding.retain(|&property| !fails(property));
+        let claim =
+            || Claim::Unsafe { properties: vec![failing], failing, depth, also: Vec::new() };
+        holding.is_empty().then(claim)
+    })
 }
 
-/// Follows a legal run until each of the properties has failed, at time `earliest` or later.
-/// Returns that time, and a property that was the last to fail.
-fn last_failure(
+/// Follows a legal run until `look` has seen enough. It is told which properties fail in each frame.
+fn follow<T>(
     aig: &Aig,
     run: &Run,
-    properties: &[usize],
-    earliest: Time,
-) -> Result<(Time, usize), Cause> {
+    mut look: impl FnMut(Time, &dyn Fn(usize) -> bool) -> Option<T>,
+) -> Result<T, Cause> {
     let circuit = Circuit::whole(aig, aig.properties());
     may_simulate(&circuit, run.inputs.len())?;
-    let mut holding = properties.to_vec();
     let mut state = run.state.clone();
     for (index, inputs) in run.inputs.iter().enumerate() {
         let time = Time::at(index);
         let values = circuit.simulate_legal(time, &state, inputs)?;
-        let last = *holding.last().ok_or(Cause::BadProperties)?;
         // The claim's and the witness's properties have been found to be the model's.
-        holding.retain(|&property| time < earliest || !values.of(circuit.bads[property]));
-        if holding.is_empty() {
-            return Ok((time, last));
+        if let Some(seen) = look(time, &|property| values.of(circuit.bads[property])) {
+            return Ok(seen);
         }
         state = circuit.next_state(&values);
     }

@@ -86,7 +86,7 @@ fn the_properties_are_the_model_s_and_ascend() {
     for properties in [vec![], vec![2], vec![0, 0], vec![1, 0]] {
         Draft::safe(TWO).claiming(Claim::Safe { properties }).refused(0, "claim", BadProperties);
     }
-    let other = Claim::Unsafe { properties: vec![0], failing: 1, depth: at(1) };
+    let other = Claim::Unsafe { properties: vec![0], failing: 1, depth: at(1), also: vec![] };
     Draft::safe(TWO).claiming(other).run("00", &["1", "0"]).refused(0, "claim", BadProperties);
 }
 

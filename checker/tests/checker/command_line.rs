@@ -72,14 +72,13 @@ fn unreadable_files_and_bad_usage_exit_with_two() {
     let folder = Folder::of(&full_proof());
     for (arguments, message) in [
         ("missing.json", "error: missing.json: "),
-        (".", "error: .: "),
         ("model.aag", "error: model.aag: this is not a certificate"),
         ("cert.json --model cert.json", "error: cert.json: this is not AIGER"),
         ("--witness missing --model model.aag", "error: missing: "),
         ("", "error: the following required arguments"),
         ("--witness cert.json", "error: the following required arguments"),
         ("cert.json --jobs 0", "error: invalid value"),
-        ("cert.json cert.json", "error: unexpected argument"),
+        ("cert.json cert.json --export-obligations cnf", "error: --export-obligations takes one"),
     ] {
         let (stdout, stderr) = folder.run(arguments, 2);
         assert!(stdout.is_empty() && stderr.starts_with(message), "{arguments}: {stderr}");

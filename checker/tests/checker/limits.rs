@@ -115,7 +115,8 @@ fn a_simulation_has_a_greatest_length() {
     // With the constant and the property, a frame weighs 2^17.
     let wide = model(format!("aig {0} {0} 0 0 0 1\n2\n", (1 << 17) - 2));
     let frames = |count: usize| {
-        let claim = Claim::Unsafe { properties: vec![0], failing: 0, depth: at(count - 1) };
+        let claim =
+            Claim::Unsafe { properties: vec![0], failing: 0, depth: at(count - 1), also: vec![] };
         let run = Run { state: Bits::default(), inputs: vec![Bits::default(); count] };
         sizes(&wide, &claim, &[Step::Counterexample(run)])
     };

@@ -15,6 +15,7 @@ mod d_sequents;
 mod designs;
 mod export;
 mod files;
+mod format_2;
 mod formula;
 mod induction;
 mod justifications;

@@ -62,7 +62,12 @@ impl Draft {
     }
 
     pub fn fails(source: &str, failing: usize, depth: usize) -> Self {
-        Self::new(source, |properties| Claim::Unsafe { properties, failing, depth: at(depth) })
+        Self::new(source, |properties| Claim::Unsafe {
+            properties,
+            failing,
+            depth: at(depth),
+            also: vec![],
+        })
     }
 
     pub fn solves(source: &str, clause: &str, solution: &str) -> Self {

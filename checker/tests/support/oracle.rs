@@ -16,9 +16,9 @@ pub fn is_true(aig: &Aig, claim: &Claim) -> bool {
         Claim::Bounded { properties, bound } => {
             shortest(properties).is_none_or(|depth| depth > bound.index())
         }
-        Claim::Unsafe { failing, depth, .. } => {
-            shortest(&[*failing]).is_some_and(|least| least <= depth.index())
-        }
+        Claim::Unsafe { .. } => claim.failures().iter().all(|failure| {
+            shortest(&[failure.property]).is_some_and(|least| least <= failure.depth.index())
+        }),
         Claim::Range { clause, solution } => {
             let range = |keep: &dyn Fn(&Pair) -> bool| -> BTreeSet<u32> {
                 all_pairs(aig).filter(keep).map(|pair| pair.next_state()).collect()

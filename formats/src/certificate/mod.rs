@@ -1,6 +1,7 @@
 //! The certificate, as docs/certificate.md defines it.
 
 mod justification;
+mod packing;
 mod reader;
 mod scanner;
 mod step;
@@ -9,13 +10,14 @@ mod writer;
 pub use justification::{
     Auxiliary, AuxiliaryKind, Justification, Line, Malformed, Name, Place, Term, Terms,
 };
-pub use reader::{Header, ReadError, Reader};
+pub use packing::{MAX_PACKING, packed_line};
+pub use reader::{Header, ReadError, Reader, read_step};
 pub use scanner::{MAX_NESTING, MAX_STEP_BYTES};
 pub use step::*;
 pub use writer::{step_line, write_certificate};
 
-/// The version of the format that this release writes, and the newest that it reads.
-pub const FORMAT: u64 = 1;
+/// The newest version of the format. A certificate is written in the oldest that can hold it.
+pub const FORMAT: u64 = 2;
 
 /// The model's file inside a certificate: as text where it is ASCII AIGER in UTF-8.
 #[derive(serde::Serialize, serde::Deserialize)]

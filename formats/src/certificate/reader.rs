@@ -5,7 +5,11 @@ use std::{collections::BTreeMap, io, io::Read};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::de::DeserializeOwned;
 
-use super::{Claim, EmbeddedModel, FORMAT, MAX_NESTING, MAX_STEP_BYTES, Step, scanner::Scanner};
+use super::{
+    Claim, EmbeddedModel, FORMAT, MAX_NESTING, MAX_PACKING, MAX_STEP_BYTES, Step,
+    packing::{self, Packed},
+    scanner::Scanner,
+};
 use crate::{Model, ModelError};
 
 #[derive(Debug, thiserror::Error)]
@@ -26,8 +30,16 @@ pub enum ReadError {
     TooNested,
     #[error("a step is larger than the limit of {MAX_STEP_BYTES} bytes")]
     TooLarge,
+    #[error("a packed step is not zlib data in base64")]
+    DamagedPacking,
+    #[error(
+        "a packed step unpacks to over {MAX_PACKING} times its size, or past the limit of a step"
+    )]
+    OverPacked,
     #[error("it has format version {0}, newer than {FORMAT}: install a newer crr-verify")]
     NewerFormat(u64),
+    #[error("{what} needs format version {needed}, but the file states {stated}")]
+    NotInFormat { what: String, needed: u64, stated: u64 },
     #[error("there is no format version 0")]
     FormatZero,
     #[error("unknown key {0:?}")]
@@ -57,6 +69,7 @@ pub struct Header {
 
 pub struct Reader<R> {
     scanner: Scanner<R>,
+    format: u64,
     steps_read: usize,
     finished: bool,
 }
@@ -95,7 +108,7 @@ impl<R: Read> Reader<R> {
         }
         scanner.expect(b'{')?;
         let fields = Self::header_fields(&mut scanner)?;
-        field::<u64>(&fields, "format")?;
+        let format = field(&fields, "format")?;
         let file = match field(&fields, "model")? {
             EmbeddedModel::Text(text) => text.into_bytes(),
             EmbeddedModel::Base64(text) => {
@@ -113,7 +126,16 @@ impl<R: Read> Reader<R> {
             sha256: field(&fields, "sha256")?,
         };
         scanner.expect(b'[')?;
-        Ok((header, Self { scanner, steps_read: 0, finished: false }))
+        let reader = Self { scanner, format, steps_read: 0, finished: false };
+        reader.allows(header.claim.format(), || "the claim".into())?;
+        Ok((header, reader))
+    }
+
+    fn allows(&self, needed: u64, what: impl Fn() -> String) -> Result<(), ReadError> {
+        if needed > self.format {
+            return Err(ReadError::NotInFormat { what: what(), needed, stated: self.format });
+        }
+        Ok(())
     }
 
     /// A newer format may have keys that this one lacks, so its version is reported first.
@@ -164,6 +186,20 @@ impl<R: Read> Reader<R> {
             self.scanner.expect(b',')?;
         }
         self.steps_read += 1;
-        parse(self.scanner.value()?, || format!("step {}", self.steps_read)).map(Some)
+        let place = || format!("step {}", self.steps_read);
+        let (step, needed) = read_step(self.scanner.value()?, place)?;
+        self.allows(needed, place).map(|()| Some(step))
+    }
+}
+
+/// A step, packed or not, and the version of the format that it needs.
+pub fn read_step(text: &[u8], place: impl Fn() -> String) -> Result<(Step, u64), ReadError> {
+    match serde_json::from_slice::<Packed>(text) {
+        Ok(packed) => Ok((parse(&packed.unpack()?, place)?, packing::FORMAT)),
+        Err(_) => {
+            let step: Step = parse(text, place)?;
+            let needed = step.format();
+            Ok((step, needed))
+        }
     }
 }

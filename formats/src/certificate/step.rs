@@ -23,6 +23,9 @@ pub enum Claim {
         properties: Vec<usize>,
         failing: usize,
         depth: Time,
+        /// What else the same run fails.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        also: Vec<Failure>,
     },
     Bounded {
         properties: Vec<usize>,
@@ -36,6 +39,26 @@ pub enum Claim {
         clause: Clause,
         solution: Vec<Clause>,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Failure {
+    pub property: usize,
+    pub depth: Time,
+}
+
+impl Claim {
+    /// All that an `unsafe` claim says, with `failing` first.
+    pub fn failures(&self) -> Vec<Failure> {
+        let Self::Unsafe { failing, depth, also, .. } = self else { return Vec::new() };
+        [&[Failure { property: *failing, depth: *depth }], &also[..]].concat()
+    }
+
+    /// The first version of the format that has it.
+    pub(super) fn format(&self) -> u64 {
+        if self.failures().len() > 1 { 2 } else { 1 }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -61,6 +84,8 @@ pub enum Step {
     Abstract {
         latches: Vec<AigerLit>,
     },
+    /// The steps after this one start afresh, on the whole model in place of the cone.
+    Whole {},
     Range(Range),
     /// Over every latch and input of the model, where the other steps speak of the cone.
     Counterexample(Run),
@@ -189,9 +214,20 @@ impl Step {
             Self::Collapse(_) => "collapse",
             Self::Loop { .. } => "loop",
             Self::Abstract { .. } => "abstract",
+            Self::Whole {} => "whole",
             Self::Range(_) => "range",
             Self::Counterexample(_) => "counterexample",
         }
+    }
+
+    /// The first version of the format that has it.
+    pub(super) fn format(&self) -> u64 {
+        if matches!(self, Self::Whole {}) { 2 } else { 1 }
+    }
+
+    /// What it shows by induction.
+    pub fn levels(&self) -> &[LevelClauses] {
+        if let Self::Induction(induction) = self { &induction.levels } else { &[] }
     }
 
     /// The step's proofs, in the order of its obligations.
@@ -208,6 +244,7 @@ impl Step {
             | Self::Abandon {}
             | Self::Loop { .. }
             | Self::Abstract { .. }
+            | Self::Whole {}
             | Self::Counterexample(_) => Vec::new(),
         }
     }

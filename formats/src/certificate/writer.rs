@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde_json::to_string;
 
-use super::{Claim, EmbeddedModel, FORMAT, Step};
+use super::{Claim, EmbeddedModel, Step, packing};
 use crate::Model;
 
 pub fn step_line(step: &Step) -> String {
@@ -18,14 +18,22 @@ pub fn write_certificate(
     claim: &Claim,
     engine: &str,
     model: &Model,
-    steps: impl IntoIterator<Item = impl AsRef<str>>,
+    steps: impl IntoIterator<Item = impl AsRef<str>> + Clone,
 ) -> io::Result<()> {
     let embedded = match std::str::from_utf8(model.bytes()) {
         Ok(text) if text.starts_with("aag") => EmbeddedModel::Text(text.into()),
         _ => EmbeddedModel::Base64(BASE64_STANDARD.encode(model.bytes())),
     };
+    let (whole, whole_line) = (Step::Whole {}, step_line(&Step::Whole {}));
+    let needed = |line: &str| match line {
+        _ if line == whole_line => whole.format(),
+        _ if line.starts_with(packing::START) => packing::FORMAT,
+        _ => 1,
+    };
+    let format =
+        steps.clone().into_iter().map(|line| needed(line.as_ref())).fold(claim.format(), u64::max);
     writeln!(out, "{{\n\"claim\":{},", to_string(claim)?)?;
-    writeln!(out, "\"engine\":{},\n\"format\":{FORMAT},", to_string(engine)?)?;
+    writeln!(out, "\"engine\":{},\n\"format\":{format},", to_string(engine)?)?;
     writeln!(out, "\"model\":{},", to_string(&embedded)?)?;
     write!(out, "\"sha256\":\"{}\",\n\"steps\":[", model.sha256())?;
     for (index, step) in steps.into_iter().enumerate() {

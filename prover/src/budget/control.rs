@@ -85,6 +85,14 @@ impl Control {
         work(&Self { seat: Some(seat.clone()), ..self.branch(None) })
     }
 
+    /// Leaves the core to others while `wait` runs.
+    pub fn aside(&self, wait: impl FnOnce()) {
+        match &self.seat {
+            Some(seat) => seat.step_aside(wait),
+            None => wait(),
+        }
+    }
+
     /// For certifying a bound that this search has reached.
     pub fn for_bound(&self) -> Self {
         Self { purpose: Purpose::Bound, ..self.clone() }
@@ -156,6 +164,11 @@ impl Control {
     /// If so, what is no longer needed must be freed at once.
     pub fn is_memory_scarce(&self) -> bool {
         self.budget.memory.is_scarce()
+    }
+
+    /// For each of so many results, this work gets some time on a core almost free.
+    pub fn reward(&self, results: usize) {
+        self.seat.iter().for_each(|seat| seat.reward(results));
     }
 
     /// Changes this work's share of the cores.

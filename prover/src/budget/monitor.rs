@@ -20,6 +20,8 @@ struct Watched {
     depth: AtomicUsize,
     justifying: AtomicBool,
     short_of_memory: AtomicBool,
+    searched: AtomicBool,
+    refused_hint: AtomicBool,
 }
 
 impl Monitor {
@@ -47,6 +49,26 @@ impl Monitor {
     #[doc(hidden)]
     pub fn was_short_of_memory(&self) -> bool {
         self.0.short_of_memory.load(Relaxed)
+    }
+
+    /// Whether any engine has been started.
+    #[doc(hidden)]
+    pub fn has_searched(&self) -> bool {
+        self.0.searched.load(Relaxed)
+    }
+
+    /// Whether the checker has refused an earlier proof about the very same circuit.
+    #[doc(hidden)]
+    pub fn has_refused_a_hint(&self) -> bool {
+        self.0.refused_hint.load(Relaxed)
+    }
+
+    pub(crate) fn note_search(&self) {
+        self.0.searched.store(true, Relaxed);
+    }
+
+    pub(crate) fn note_refused_hint(&self) {
+        self.0.refused_hint.store(true, Relaxed);
     }
 
     pub(super) fn interrupted_at(&self) -> Option<Instant> {

@@ -17,6 +17,11 @@ use std::{
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
 const LONGEST_TURN: Duration = Duration::from_millis(50);
 
+/// What a result earns, the most that can be saved up, and how much slower it makes the clock run.
+const REWARD_MICROS: u64 = 50_000;
+const MOST_CREDIT_MICROS: u64 = 500_000;
+const DISCOUNT: u32 = 8;
+
 /// A share of the cores, relative to the others.
 #[derive(Clone, Copy)]
 pub struct Weight(pub u32);
@@ -42,6 +47,7 @@ pub struct Seat {
     turn_began: AtomicU64,
     /// The microseconds of its finished turns.
     earlier_turns: AtomicU64,
+    credit_micros: AtomicU64,
 }
 
 impl Turns {
@@ -58,6 +64,7 @@ impl Turns {
             weight: weight.into(),
             turn_began: 0.into(),
             earlier_turns: 0.into(),
+            credit_micros: 0.into(),
         };
         weights.iter().enumerate().map(seat).map(Arc::new).collect()
     }
@@ -89,6 +96,11 @@ impl Seat {
         self.weight.store(weight, Relaxed);
     }
 
+    pub fn reward(&self, results: usize) {
+        let credit = self.credit_micros.load(Relaxed) + REWARD_MICROS * results as u64;
+        self.credit_micros.store(credit.min(MOST_CREDIT_MICROS), Relaxed);
+    }
+
     /// How long it has held a core. It must hold one now.
     pub fn busy(&self) -> Duration {
         let began = Duration::from_micros(self.turn_began.load(Relaxed));
@@ -103,13 +115,32 @@ impl Seat {
         if held >= (elapsed / 32).clamp(SHORTEST_TURN, LONGEST_TURN)
             && self.player.get() == Some(&thread::current().id())
         {
-            self.earlier_turns.fetch_add(held.as_micros() as u64, Relaxed);
-            let mut table = self.turns.lock();
-            table.clocks[self.index] += held / self.weight.load(Relaxed);
-            table.free_cores += 1;
+            let mut table = self.end_turn(held);
             table.waiting.push(self.index);
             self.wait(table);
         }
+    }
+
+    /// Only the player may call this.
+    pub fn step_aside(&self, meanwhile: impl FnOnce()) {
+        let held = self.busy() - Duration::from_micros(self.earlier_turns.load(Relaxed));
+        drop(self.end_turn(held));
+        self.turns.changed.notify_all();
+        meanwhile();
+        let mut table = self.turns.lock();
+        table.waiting.push(self.index);
+        self.wait(table);
+    }
+
+    fn end_turn(&self, held: Duration) -> MutexGuard<'_, Table> {
+        self.earlier_turns.fetch_add(held.as_micros() as u64, Relaxed);
+        let covered = held.min(Duration::from_micros(self.credit_micros.load(Relaxed)));
+        self.credit_micros.fetch_sub(covered.as_micros() as u64, Relaxed);
+        let mut table = self.turns.lock();
+        table.clocks[self.index] +=
+            (held - covered + covered / DISCOUNT) / self.weight.load(Relaxed);
+        table.free_cores += 1;
+        table
     }
 
     fn wait(&self, mut table: MutexGuard<Table>) {

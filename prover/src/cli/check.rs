@@ -1,25 +1,35 @@
 //! `crr check`.
 
-use std::path::{Path, PathBuf};
+use std::{
+    fmt::Display,
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex},
+};
 
 use anyhow::ensure;
-use crr::Engine;
+use crr::{
+    Certificates, Engine, Options, Proof,
+    report::{
+        Export, Exports, Finding, Live, Report, Status, Subject, Summary, files::Files,
+        folder::Folder,
+    },
+};
+use serde_json::{Value, json};
 
 use super::{
-    Exit,
+    Exit, hints,
     input::{Input, Loaded},
-    limits::{Budget, asked, witness_text},
-    output::{Draft, keep_apart, print},
+    limits::{Budget, asked},
+    output::{Draft, keep_apart, print, print_in_colour},
     properties,
-    report::{Finding, Report, Summary},
     watch::Watch,
 };
-use crr::report::certifaiger::witness_circuit;
 
 const EXAMPLES: &str = "\
 Examples:
   crr check fifo.sv --vcd bug.vcd
-  crr check top.sv fifo.sv --top top -P DEPTH=16 --each-property
+  crr check top.sv fifo.sv --top top -P DEPTH=16 --each-property --out proofs
+  crr check top.sv fifo.sv --each-property --reuse proofs --out proofs --junit report.xml
   crr check model.aig --engine crr --bound 30000 --witness bug.aiw
   crr check model.aig --timeout 60 --json
 
@@ -42,9 +52,12 @@ pub struct Arguments {
     /// Check only this property [default: all together]
     #[arg(long, value_name = "I|NAME")]
     property: Option<String>,
-    /// Give each property its own verdict and files: cert-0.json, cert-1.json, ...
+    /// Give each property its own verdict. Without --out, its own files too: cert-0.json, ...
     #[arg(long, conflicts_with = "property")]
     each_property: bool,
+    /// Start from an earlier certificate, or a folder of them. It is a hint, and never trusted
+    #[arg(long, value_name = "CERT|DIR")]
+    reuse: Vec<PathBuf>,
     /// Keep only the steps that the verdict rests on
     #[arg(long)]
     trim: bool,
@@ -54,14 +67,14 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    files: Files,
+    outputs: Outputs,
     #[command(flatten)]
     input: Input,
 }
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Files to write")]
-struct Files {
+struct Outputs {
     /// The certificate
     #[arg(long, value_name = "FILE", default_value = "cert.json")]
     cert: PathBuf,
@@ -74,130 +87,214 @@ struct Files {
     /// The proof, as a witness circuit for Certifaiger. Only such a proof then concludes "safe"
     #[arg(long, value_name = "FILE")]
     certifaiger: Option<PathBuf>,
+    /// With --each-property: one certificate for all that is safe, each failure's certificate and waveform, and index.html
+    #[arg(long, value_name = "DIR", requires = "each_property")]
+    #[arg(conflicts_with_all = ["cert", "witness", "vcd", "certifaiger"])]
+    out: Option<PathBuf>,
+    /// The results, as JUnit's XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// The results, as a page with links to the evidence
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 }
 
 impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
         let may_be_exact = matches!(self.engine, Engine::Auto | Engine::Crr);
         ensure!(may_be_exact || !self.exact, "--exact is for --engine crr, not {}", self.engine);
-        keep_apart(&self.input.files, self.files.paths())?;
+        let files = self.outputs.files();
+        keep_apart(&self.input.files, files.paths().chain(self.outputs.reports()))?;
         let watch = Watch::start(self.budget.timeout)?;
-        let Some(loaded) = self.input.load(&watch)? else {
-            return self.show(&self.report(None, Vec::new()));
+        let Some(Loaded { model, top }) = self.input.load(&watch)? else {
+            let reports = self.outputs.drafts(None)?;
+            return self.conclude(&watch, &Report::new(None, Vec::new(), self.engine), reports);
         };
-        if self.each_property {
-            return self.check_each(&watch, &loaded);
+        let subject = Arc::new(Subject { model, top });
+        let property = self
+            .property
+            .as_ref()
+            .map(|name| properties::select(&subject.model, name))
+            .transpose()?;
+        let hints = hints::read(&self.reuse, &subject.model, &watch);
+        let mut options = self.budget.options(&watch);
+        (options.engine, options.exact, options.trim) = (self.engine, self.exact, self.trim);
+        (options.bound, options.property, options.hints) = (self.bound, property, hints);
+        options.exportable = self.outputs.certifaiger.is_some();
+        match &self.outputs.out {
+            Some(folder) => self.check_into(folder, &watch, &subject, &options),
+            None if self.each_property => self.check_apart(&files, &watch, &subject, &options),
+            None => self.check(&files, &watch, &subject, &options),
         }
-        let property = self.property.as_ref().map(|name| properties::select(&loaded.model, name));
-        self.show(&self.check(&watch, &loaded, property.transpose()?, &self.files, 1)?)
     }
 
-    fn show(&self, report: &Report) -> anyhow::Result<Exit> {
-        print(if self.json { format!("{}\n", report.to_json()) } else { report.to_string() })?;
-        Ok(report.exit())
+    fn check(
+        &self,
+        files: &Files,
+        watch: &Watch,
+        subject: &Arc<Subject>,
+        options: &Options,
+    ) -> anyhow::Result<Exit> {
+        let (model, drafts, reports) =
+            (&subject.model, files.drafts()?, self.outputs.drafts(None)?);
+        let proof = self.budget.search(watch, || crr::prove(model, options))?;
+        let mut report =
+            Report::new(Some(subject.clone()), asked(model, options.property), self.engine);
+        let (certificate, exports) =
+            drafts.commit(model, &report.asked, proof.verdict.and(Some(&proof)))?;
+        report.finding = certificate.map(|path| Finding::new(&proof, proof.verdicts()[0], path));
+        self.conclude(watch, &Report { exports, ..report }, reports)
     }
 
-    /// Each property gets an equal share of the time that those before it have left.
-    fn check_each(&self, watch: &Watch, loaded: &Loaded) -> anyhow::Result<Exit> {
-        let count = loaded.model.aig().properties().len();
-        let mut summary = Summary::default();
-        for index in 0..count {
-            let files = self.files.numbered(index);
-            keep_apart(&self.input.files, files.paths())?;
-            let report = if watch.must_stop() {
-                self.report(Some(loaded), vec![index])
-            } else {
-                self.check(watch, loaded, Some(index), &files, count - index)?
-            };
-            if !self.json {
-                print(report.line())?;
-            }
-            summary.reports.push(report);
+    fn conclude(&self, watch: &Watch, report: &Report, reports: Reports) -> anyhow::Result<Exit> {
+        reports.commit(&Summary::of_question(report))?;
+        self.show(watch, report, || report.to_json()).map(|()| report.status().into())
+    }
+
+    /// Each property gets files of its own.
+    fn check_apart(
+        &self,
+        files: &Files,
+        watch: &Watch,
+        subject: &Arc<Subject>,
+        options: &Options,
+    ) -> anyhow::Result<Exit> {
+        let (model, reports) = (&subject.model, self.outputs.drafts(None)?);
+        for index in asked(model, None) {
+            keep_apart(
+                &self.input.files,
+                files.numbered(index).paths().chain(self.outputs.reports()),
+            )?;
         }
-        print(if self.json { format!("{}\n", summary.to_json()) } else { summary.to_string() })?;
-        Ok(summary.exit())
+        files.numbered(0).drafts()?;
+        let write = |index, proof: Option<&Proof>| {
+            files.numbered(index).drafts()?.commit(model, &[index], proof)
+        };
+        let summary = self.each(watch, subject, Certificates::Separate, options, |proof| {
+            let (certificate, exports) = write(proof.verdicts()[0].0, Some(proof))?;
+            Ok((certificate.unwrap_or_default(), exports))
+        })?;
+        // A witness can say "unknown" too.
+        for report in summary
+            .reports
+            .iter()
+            .filter(|report| report.finding.is_none() && self.outputs.witness.is_some())
+        {
+            write(report.asked[0], None)?;
+        }
+        self.conclude_each(watch, &summary, reports)
     }
 
-    fn check<'a>(
+    fn check_into(
+        &self,
+        path: &Path,
+        watch: &Watch,
+        subject: &Arc<Subject>,
+        options: &Options,
+    ) -> anyhow::Result<Exit> {
+        let folder = Folder::open(path)?;
+        let reports = self.outputs.drafts(Some(folder.page()))?;
+        let summary =
+            self.each(watch, subject, Certificates::Shared, options, |proof| folder.store(proof))?;
+        if summary.reports.iter().all(|report| report.status() != Status::Undecided) {
+            folder.forget_earlier_run();
+        }
+        self.conclude_each(watch, &summary, reports)
+    }
+
+    fn each(
         &self,
         watch: &Watch,
-        loaded: &'a Loaded,
-        property: Option<usize>,
-        files: &Files,
-        shares: usize,
-    ) -> anyhow::Result<Report<'a>> {
-        let (model, aig) = (&loaded.model, loaded.model.aig());
-        // A path that cannot be written is found before the search, not after it.
-        let certificate = Draft::create(&files.cert)?;
-        let witness = Draft::create_if_asked(files.witness.as_deref())?;
-        let waveform = Draft::create_if_asked(files.vcd.as_deref())?;
-        let circuit = Draft::create_if_asked(files.certifaiger.as_deref())?;
-
-        let mut options = self.budget.options(watch);
-        options.timeout = options.timeout.map(|left| left.div_f64(shares as f64));
-        (options.engine, options.exact, options.trim) = (self.engine, self.exact, self.trim);
-        (options.bound, options.property) = (self.bound, property);
-        options.exportable = circuit.is_some();
-        let certified = self.budget.certify(watch, certificate, || crr::prove(model, &options))?;
-
-        let mut report = self.report(Some(loaded), asked(model, property));
-        let proof = certified.as_ref().map(|certified| &certified.proof);
-        let mut drafts = Vec::new();
-        if let Some(draft) = witness {
-            let text = witness_text(certified.as_ref(), &report.asked);
-            drafts.push(("witness", Some(draft.with_text(text)?)));
-        }
-        if let Some(draft) = waveform {
-            let run = proof.and_then(|proof| proof.counterexample.as_ref());
-            let filled =
-                run.map(|run| draft.filled(|file| crr_formats::vcd::write(aig, run, file)));
-            drafts.push(("waveform", filled.transpose()?));
-        }
-        if let Some(draft) = circuit {
-            let invariant = proof.and_then(|proof| proof.invariant.as_ref());
-            let exported = invariant.map(|clauses| witness_circuit(aig, &report.asked, clauses));
-            let filled = exported.map(|exported| draft.with_circuit(&exported));
-            drafts.push(("witness circuit", filled.transpose()?));
-        }
-        // Nothing is replaced until everything is written.
-        for (kind, draft) in drafts {
-            report.exports.push((kind, draft.map(Draft::commit).transpose()?));
-        }
-        report.finding = certified.map(Finding::commit).transpose()?;
-        Ok(report)
+        subject: &Arc<Subject>,
+        certificates: Certificates,
+        options: &Options,
+        store: impl Fn(&Proof) -> anyhow::Result<(PathBuf, Exports)> + Sync,
+    ) -> anyhow::Result<Summary> {
+        let properties = asked(&subject.model, None);
+        let summary = Arc::new(Mutex::new(Summary::new(subject.clone(), &properties, self.engine)));
+        let shown = summary.clone();
+        let table = watch.progress(move || {
+            let summary = shown.lock().expect("recording does not panic");
+            if console::colors_enabled_stderr() {
+                format!("{:#}", Live(&summary))
+            } else {
+                Live(&summary).to_string()
+            }
+        });
+        crr::prove_each(&subject.model, &properties, certificates, options, |proof| {
+            let (certificate, exports) = store(proof)?;
+            summary.lock().expect("recording does not panic").record(proof, &certificate, &exports);
+            anyhow::Ok(())
+        })?;
+        drop(table);
+        watch.warn();
+        Ok(summary.lock().expect("recording does not panic").clone())
     }
 
-    /// The report of a run that has found nothing.
-    fn report<'a>(&self, loaded: Option<&'a Loaded>, asked: Vec<usize>) -> Report<'a> {
-        let (engine, is_verified) = (self.engine, !self.budget.no_verify);
-        Report { loaded, asked, engine, is_verified, finding: None, exports: Vec::new() }
+    fn conclude_each(
+        &self,
+        watch: &Watch,
+        summary: &Summary,
+        reports: Reports,
+    ) -> anyhow::Result<Exit> {
+        reports.commit(summary)?;
+        self.show(watch, summary, || summary.to_json()).map(|()| summary.status().into())
+    }
+
+    fn show(
+        &self,
+        watch: &Watch,
+        text: impl Display,
+        object: impl FnOnce() -> Value,
+    ) -> anyhow::Result<()> {
+        let searched = watch.monitor.has_searched();
+        if self.json {
+            let mut object = object();
+            object["searched"] = json!(searched);
+            return print(format_args!("{object}\n"));
+        }
+        print_in_colour(text)?;
+        let is_recalled = !searched && !self.reuse.is_empty() && !watch.must_stop();
+        print(if is_recalled { "no search was needed\n" } else { "" })
     }
 }
 
-impl Files {
-    fn paths(&self) -> impl Iterator<Item = &Path> {
-        let optional = [&self.witness, &self.vcd, &self.certifaiger].into_iter().flatten();
-        optional.chain([&self.cert]).map(PathBuf::as_path)
+/// The drafts of the reports, made before the search so that a wrong path costs nothing.
+struct Reports {
+    junit: Option<Draft>,
+    pages: Vec<(PathBuf, Draft)>,
+}
+
+impl Reports {
+    fn commit(self, summary: &Summary) -> anyhow::Result<()> {
+        let junit = self.junit.map(|draft| draft.filled(|file| summary.write_junit(file)));
+        let pages = self
+            .pages
+            .into_iter()
+            .map(|(path, draft)| draft.filled(|file| summary.write_page(&path, file)));
+        junit.into_iter().chain(pages).try_for_each(|draft| draft?.commit().map(drop))
+    }
+}
+
+impl Outputs {
+    fn files(&self) -> Files {
+        let exports = [
+            (Export::Witness, &self.witness),
+            (Export::Waveform, &self.vcd),
+            (Export::WitnessCircuit, &self.certifaiger),
+        ];
+        let exports = exports.into_iter().filter_map(|(kind, path)| Some((kind, path.clone()?)));
+        Files { certificate: self.cert.clone(), exports: exports.collect() }
     }
 
-    fn numbered(&self, index: usize) -> Self {
-        let numbered = |path: &PathBuf| {
-            if path.exists() && !path.is_file() {
-                return path.clone(); // Such as /dev/null.
-            }
-            let mut name = path.file_stem().unwrap_or_default().to_owned();
-            name.push(format!("-{index}"));
-            if let Some(extension) = path.extension() {
-                name.push(".");
-                name.push(extension);
-            }
-            path.with_file_name(name)
-        };
-        Self {
-            cert: numbered(&self.cert),
-            witness: self.witness.as_ref().map(numbered),
-            vcd: self.vcd.as_ref().map(numbered),
-            certifaiger: self.certifaiger.as_ref().map(numbered),
-        }
+    fn reports(&self) -> impl Iterator<Item = &Path> {
+        self.junit.iter().chain(&self.html).map(PathBuf::as_path)
+    }
+
+    fn drafts(&self, index: Option<PathBuf>) -> anyhow::Result<Reports> {
+        let page = |path: PathBuf| Draft::create(&path).map(|draft| (path, draft));
+        let pages =
+            self.html.clone().into_iter().chain(index).map(page).collect::<Result<_, _>>()?;
+        Ok(Reports { junit: Draft::create_if_asked(self.junit.as_deref())?, pages })
     }
 }

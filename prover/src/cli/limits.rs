@@ -2,14 +2,10 @@
 
 use std::{num::NonZeroUsize, time::Duration};
 
-use crr::{Model, Proof, Verdict, budget::Bytes};
-use crr_formats::{certificate::Claim, witness::Witness};
+use crr::{Model, Proof, Verdict, budget::Bytes, report::files};
+use crr_formats::witness::Witness;
 
-use super::{
-    Exit,
-    output::{Draft, warn},
-    watch::Watch,
-};
+use super::{Exit, output::Draft, watch::Watch};
 
 /// The options of every command that makes a certificate.
 #[derive(clap::Args)]
@@ -55,6 +51,22 @@ impl Budget {
         options
     }
 
+    /// Shows the search's progress, and warns of what it has met.
+    pub fn search(
+        &self,
+        watch: &Watch,
+        search: impl FnOnce() -> Result<Proof, crr::Error>,
+    ) -> anyhow::Result<Proof> {
+        let progress = watch.search_line();
+        let proof = search()?;
+        drop(progress);
+        if self.timings {
+            eprintln!("seconds to justify: {}", proof.time_to_justify.as_secs_f64());
+        }
+        watch.warn();
+        Ok(proof)
+    }
+
     /// Nothing, if no verdict was found and verified in time.
     pub fn certify(
         &self,
@@ -62,22 +74,10 @@ impl Budget {
         certificate: Draft,
         search: impl FnOnce() -> Result<Proof, crr::Error>,
     ) -> anyhow::Result<Option<Certified>> {
-        let progress = watch.search_line();
-        let proof = search()?;
-        drop(progress);
-        if self.timings {
-            eprintln!("seconds to justify: {}", proof.time_to_justify.as_secs_f64());
-        }
-        warn_of_shortage(watch);
+        let proof = self.search(watch, search)?;
         let Some(verdict) = proof.verdict else { return Ok(None) };
         let certificate = certificate.filled(|file| proof.write_certificate(file))?;
         Ok(Some(Certified { proof, verdict, certificate }))
-    }
-}
-
-pub fn warn_of_shortage(watch: &Watch) {
-    if watch.monitor.was_short_of_memory() {
-        warn("memory ran short, so some of the work was stopped early");
     }
 }
 
@@ -90,24 +90,13 @@ impl Certified {
         }
     }
 
-    pub fn failing(&self) -> Option<usize> {
-        let Some(Claim::Unsafe { failing, .. }) = self.proof.claim else { return None };
-        Some(failing)
-    }
-
     pub fn witness(&self) -> Option<Witness> {
-        Some(Witness { failing: vec![self.failing()?], run: self.proof.counterexample.clone()? })
+        files::witness(&self.proof)
     }
 }
 
-/// An AIGER witness: the counterexample, or else the status 0 for safe or 2 for unknown.
 pub fn witness_text(certified: Option<&Certified>, properties: &[usize]) -> String {
-    if let Some(witness) = certified.and_then(Certified::witness) {
-        return witness.to_string();
-    }
-    let status = if certified.is_some_and(|known| known.verdict == Verdict::Safe) { 0 } else { 2 };
-    let properties: String = properties.iter().map(|index| format!("b{index}")).collect();
-    format!("{status}\n{properties}\n.\n")
+    files::witness_text(certified.map(|certified| &certified.proof), properties)
 }
 
 /// The one property, or else all of them.

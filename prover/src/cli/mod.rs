@@ -3,13 +3,13 @@
 mod aiger;
 mod check;
 mod explain;
+mod hints;
 mod hwmcc;
 mod input;
 mod limits;
 mod output;
 mod properties;
 mod range;
-mod report;
 mod run;
 mod sby;
 mod watch;
@@ -20,6 +20,7 @@ use std::{
 };
 
 use clap::{CommandFactory, Parser};
+use crr::report::Status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -60,6 +61,16 @@ enum Exit {
     /// Also safe up to the bound asked for, and a solved range.
     Safe = 20,
     Undecided = 30,
+}
+
+impl From<Status> for Exit {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Fails => Self::Unsafe,
+            Status::Undecided => Self::Undecided,
+            Status::Holds => Self::Safe,
+        }
+    }
 }
 
 pub fn main() -> ExitCode {

@@ -8,10 +8,7 @@ use std::{
 };
 
 use anyhow::{Context, bail};
-use crr_formats::{
-    aiger::{Aig, write_ascii, write_binary},
-    whole_file::WholeFile,
-};
+pub use crr::report::Draft;
 
 pub fn print(text: impl Display) -> anyhow::Result<()> {
     let mut stdout = io::stdout().lock();
@@ -19,57 +16,14 @@ pub fn print(text: impl Display) -> anyhow::Result<()> {
     printed.context("cannot write to standard output")
 }
 
+/// In its alternate form, which has colour, if a terminal is there to show it.
+pub fn print_in_colour(text: impl Display) -> anyhow::Result<()> {
+    if console::colors_enabled() { print(format_args!("{text:#}")) } else { print(text) }
+}
+
 pub fn warn(text: impl Display) {
     // A warning that cannot be shown is no reason to give up the run.
     let _ = writeln!(io::stderr(), "warning: {text}");
-}
-
-/// A file in the making, whose errors name it.
-pub struct Draft {
-    file: WholeFile,
-    path: PathBuf,
-}
-
-impl Draft {
-    pub fn create(path: &Path) -> anyhow::Result<Self> {
-        let file = WholeFile::create(path).with_context(|| cannot_write(path))?;
-        Ok(Self { file, path: path.into() })
-    }
-
-    pub fn create_if_asked(path: Option<&Path>) -> anyhow::Result<Option<Self>> {
-        path.map(Self::create).transpose()
-    }
-
-    pub fn filled(
-        mut self,
-        fill: impl FnOnce(&mut WholeFile) -> io::Result<()>,
-    ) -> anyhow::Result<Self> {
-        let written = fill(&mut self.file).and_then(|()| self.file.flush());
-        written.with_context(|| cannot_write(&self.path))?;
-        Ok(self)
-    }
-
-    pub fn with_text(self, text: impl Display) -> anyhow::Result<Self> {
-        self.filled(|file| write!(file, "{text}"))
-    }
-
-    /// Binary if the name ends in `.aig`, and otherwise ASCII.
-    pub fn with_circuit(self, aig: &Aig) -> anyhow::Result<Self> {
-        if self.path.extension().is_some_and(|extension| extension == "aig") {
-            self.filled(|file| file.write_all(&write_binary(aig)))
-        } else {
-            self.with_text(write_ascii(aig))
-        }
-    }
-
-    pub fn commit(self) -> anyhow::Result<PathBuf> {
-        self.file.commit().with_context(|| cannot_write(&self.path))?;
-        Ok(self.path)
-    }
-}
-
-fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
 }
 
 /// Refuses outputs that would replace an input, or each other.

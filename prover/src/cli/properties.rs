@@ -2,10 +2,10 @@
 
 use anyhow::bail;
 use crr_formats::Model;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{Exit, input::Input, output::print};
-use crr::report::names::printable;
+use crr::report::{names::printable, properties_json};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,7 +29,7 @@ impl Arguments {
         let names = model.property_names();
         if self.json {
             let all: Vec<usize> = (0..names.len()).collect();
-            print(format_args!("{}\n", json!({"properties": to_json(&model, &all)})))?;
+            print(format_args!("{}\n", json!({"properties": properties_json(&model, &all)})))?;
         } else {
             let lines =
                 names.iter().zip(0..).map(|(name, at)| format!("{at}\t{}\n", printable(name)));
@@ -37,12 +37,6 @@ impl Arguments {
         }
         Ok(Exit::Done)
     }
-}
-
-pub fn to_json(model: &Model, indices: &[usize]) -> Value {
-    let property =
-        |&index: &usize| json!({"index": index, "name": model.aig().property_name(index)});
-    indices.iter().map(property).collect()
 }
 
 /// The index of the one property that `wanted` names.

@@ -9,6 +9,8 @@ use anyhow::Context;
 use crr::{Monitor, budget::listen_for_signals};
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
+use super::output::warn;
+
 const TICK: Duration = Duration::from_millis(200);
 
 pub struct Watch {
@@ -34,13 +36,37 @@ impl Watch {
         self.monitor.is_interrupted() || self.time_left() == Some(Duration::ZERO)
     }
 
+    /// Of what the run has met, once it is over.
+    pub fn warn(&self) {
+        if self.monitor.was_short_of_memory() {
+            warn("memory ran short, so some of the work was stopped early");
+        }
+        if self.monitor.has_refused_a_hint() {
+            warn("an earlier proof about this very circuit does not verify, so it was only a hint");
+        }
+    }
+
     /// A progress line that follows the search.
     pub fn search_line(&self) -> ProgressBar {
         let monitor = self.monitor.clone();
-        show(move || match monitor.depth() {
-            _ if monitor.is_interrupted() => "certifying what is known (Ctrl-C again quits)".into(),
+        self.progress(move || match monitor.depth() {
             _ if monitor.is_justifying() => "writing the certificate".into(),
             depth => format!("searching at depth {depth}"),
+        })
+    }
+
+    /// Shows the activity, which may have several lines, until a signal comes.
+    pub fn progress(
+        &self,
+        activity: impl Fn() -> String + Clone + Send + Sync + 'static,
+    ) -> ProgressBar {
+        let monitor = self.monitor.clone();
+        show(move || {
+            if monitor.is_interrupted() {
+                "certifying what is known (Ctrl-C again quits)".into()
+            } else {
+                activity()
+            }
         })
     }
 }

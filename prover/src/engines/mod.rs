@@ -2,18 +2,21 @@
 //! progress: a [`Control`] stops them, and a [`Listener`] says which bounds are worth having.
 
 pub mod bmc;
+mod board;
 pub mod kind;
 pub mod mc_crr;
 pub mod pdr;
+pub mod simulate;
 
 use crr_checker::kernel::{Circuit, Node};
 use crr_formats::{
     aiger::{Aig, AigerLit},
     bits::Run,
-    certificate::Step,
+    certificate::{Clause, Induction, LevelClauses, Step},
     time::{Level, Time},
 };
 
+pub use self::board::{Board, Sweep, Target};
 use crate::budget::Control;
 
 pub trait Search: Sync {
@@ -64,6 +67,7 @@ impl Question<'_> {
     }
 }
 
+#[derive(Clone)]
 pub enum Finding {
     /// Over the cone's latches and inputs. The last pair is bad, and no deeper than the bound.
     Unsafe(Run),
@@ -71,6 +75,7 @@ pub enum Finding {
     Bounded(Time),
 }
 
+#[derive(Clone)]
 pub struct Answer {
     pub finding: Finding,
     /// The steps from which the finding follows, without a counterexample's own.
@@ -79,16 +84,44 @@ pub struct Answer {
     pub justified: Vec<usize>,
     /// PQE steps that gave up precision.
     pub widened: usize,
+    /// Its lemmas may name what lies outside the cone.
+    pub is_on_whole_model: bool,
 }
 
 impl Answer {
     /// With steps that are all still to be justified.
     pub fn new(finding: Finding, steps: Vec<Step>) -> Self {
-        Self { finding, steps, justified: Vec::new(), widened: 0 }
+        Self { finding, steps, justified: Vec::new(), widened: 0, is_on_whole_model: false }
+    }
+
+    /// If so, its steps can stand beside those of other proofs.
+    pub fn makes_only_facts(&self) -> bool {
+        self.steps.iter().all(|step| matches!(step, Step::Unroll(_) | Step::Induction(_)))
+    }
+
+    /// Takes the steps of another answer, after its own.
+    pub fn append(&mut self, other: Self) {
+        self.justified.extend(other.justified.iter().map(|index| index + self.steps.len()));
+        self.steps.extend(other.steps);
+        self.is_on_whole_model |= other.is_on_whole_model;
     }
 }
 
 /// Clauses or cubes in the literals of the model's file.
 pub fn in_file(circuit: &Circuit, lists: &[Vec<Node>]) -> Vec<Vec<AigerLit>> {
     lists.iter().map(|list| list.iter().map(|&node| circuit.file_lit(node)).collect()).collect()
+}
+
+/// Those of the clauses that lie in the circuit.
+pub fn in_circuit(circuit: &Circuit, clauses: &[Clause]) -> Vec<Vec<Node>> {
+    clauses
+        .iter()
+        .filter_map(|clause| clause.iter().map(|&lit| circuit.node(lit)).collect())
+        .collect()
+}
+
+/// The step that says that these clauses are inductive.
+pub fn forever(clauses: Vec<Clause>) -> Step {
+    let levels = vec![LevelClauses { level: Level::Forever, clauses }];
+    Step::Induction(Induction { depth: 1, levels, base: Vec::new(), step: Vec::new() })
 }

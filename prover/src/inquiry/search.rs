@@ -69,8 +69,10 @@ impl Inquiry {
         let step = step_line(&Step::Counterexample(hit.run.clone()));
         let depth = Time::at(hit.run.inputs.len() - 1);
         hit.properties.iter().try_for_each(|&failing| {
-            let (claim, mut text) =
-                (Claim::Unsafe { properties: vec![failing], failing, depth }, Vec::new());
+            let (claim, mut text) = (
+                Claim::Unsafe { properties: vec![failing], failing, depth, also: Vec::new() },
+                Vec::new(),
+            );
             write_certificate(&mut text, &claim, "bmc", &self.model, [&step])?;
             sink(text)
         })

@@ -1,12 +1,17 @@
 //! The prover's judge. Each goal goes to the cheapest means that can show it: unit propagation,
-//! a few conflicts of our own solver, varisat once if the formula is small, and last CaDiCaL.
+//! a few conflicts of our own solver, varisat once if the formula is small, our own solver on a part
+//! of the formula if it is an induction's, and last CaDiCaL.
 
 use std::{cell::RefCell, rc::Rc};
 
 use crr_checker::kernel::{Circuit, Formula, Judge, Lit, Obligation, Propagator, Unproved};
 use crr_formats::certificate::Proof;
 
-use super::{Failure, precedent};
+use super::{
+    Failure,
+    focused::{Attempt, Focused},
+    precedent,
+};
 use crate::{
     budget::{Control, Stopped},
     sat::{Cadical, Derivation, LemmaId, Solver, varisat},
@@ -35,6 +40,7 @@ struct Finder<'a> {
     quick: Option<Quick<'a>>,
     /// varisat starts afresh for each goal, so later ones are left to CaDiCaL, which does not.
     varisat_tried: bool,
+    focused: Option<Focused>,
     cadical: Option<Cadical>,
     precedent: Option<&'a Proof>,
     /// The precedent's lemmas that hold. They are in the propagator, so any goal may rest on them.
@@ -76,6 +82,7 @@ impl<'a> Tools<'a> {
             propagator: &mut self.propagator,
             quick: Some(Quick { solver: &mut self.solver, loaded: 0, lemmas: Vec::new() }),
             varisat_tried: false,
+            focused: matches!(obligation.name, "base" | "step").then(Focused::default),
             cadical: None,
             precedent: Some(&self.precedent).filter(|proof| is_join && !proof.is_empty()),
             replayed: Vec::new(),
@@ -138,6 +145,10 @@ impl Finder<'_> {
         goal: &[Lit],
     ) -> Result<Option<Vec<LemmaId>>, Stopped> {
         self.control.check()?;
+        // On a large formula, propagation that fails costs more than a focused solver's whole proof.
+        if self.focused.is_some() && formula.clause_count() > QUICK_FORMULA_CLAUSES {
+            return self.search(formula, goal);
+        }
         self.propagator.catch_up(formula);
         if self.propagator.implies(goal) {
             return Ok(Some(self.replayed.clone()));
@@ -167,9 +178,23 @@ impl Finder<'_> {
         {
             return Ok(Some(lemmas));
         }
+        self.search(formula, goal)
+    }
+
+    fn search(&mut self, formula: &Formula, goal: &[Lit]) -> Result<Option<Vec<LemmaId>>, Stopped> {
+        let mut kept = Vec::new();
+        if let Some(focused) = &mut self.focused {
+            let Attempt { is_proved, needed } =
+                focused.prove(formula, goal, &mut self.derivation.borrow_mut(), self.control)?;
+            if is_proved {
+                return Ok(Some(needed));
+            }
+            kept = needed;
+        }
         // Goals come one after another over the same variables, so eliminating them is undone.
         let start = || Cadical::new(self.derivation, &[("elim", 0), ("lucky", 0)], self.control);
-        self.cadical.get_or_insert_with(start).prove(formula, goal)
+        let lemmas = self.cadical.get_or_insert_with(start).prove(formula, goal)?;
+        Ok(lemmas.map(|lemmas| [kept, lemmas].concat()))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Finds the justifications. The checker's own rules pose each obligation, so that there is one
 //! definition of it. The bytes do not depend on the clock or on the number of threads.
 
+mod focused;
 mod judge;
 mod precedent;
 
@@ -48,7 +49,7 @@ struct Queue<'a> {
 
 type Posed = (usize, Step, Vec<Obligation>);
 
-/// Fills in the proofs of all steps but those whose indices are in `justified`.
+/// Fills in the proofs of all steps but those whose indices are in `justified`, which ascends.
 pub fn justify(
     state: State,
     steps: Vec<Step>,
@@ -79,7 +80,8 @@ fn drain(
             // Batches are cut the same way on every run, but which thread gets one is chance.
             tools.forget_precedents();
             let line = |(index, step, obligations): Posed| {
-                let open = if justified.contains(&index) { &[][..] } else { &obligations };
+                let open =
+                    if justified.binary_search(&index).is_ok() { &[][..] } else { &obligations };
                 Ok((
                     index,
                     justified_line(step, open, &mut tools, control).map_err(|f| f.at(index))?,

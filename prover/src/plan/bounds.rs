@@ -31,8 +31,11 @@ const MARGIN: f64 = 1.3;
 const RESOLUTION: u32 = 64;
 
 /// What all engines of a race have reached and certified.
-#[derive(Default)]
-pub struct BestBound(Mutex<Best>);
+pub struct BestBound {
+    best: Mutex<Best>,
+    /// A certificate with more bytes of steps is of no use.
+    most_bytes: usize,
+}
 
 #[derive(Default)]
 struct Best {
@@ -49,15 +52,22 @@ impl Best {
 }
 
 impl BestBound {
-    fn lock(&self) -> MutexGuard<'_, Best> {
-        self.0.lock().expect("nothing panics while it holds the bound")
+    pub fn new(most_bytes: usize) -> Self {
+        Self { best: Mutex::default(), most_bytes }
     }
 
-    fn offer(&self, proof: Proof) {
+    fn lock(&self) -> MutexGuard<'_, Best> {
+        self.best.lock().expect("nothing panics while it holds the bound")
+    }
+
+    /// Returns whether it is small enough.
+    fn offer(&self, proof: Proof) -> bool {
+        let fits = proof.lines.iter().map(String::len).sum::<usize>() <= self.most_bytes;
         let (mut best, offered) = (self.lock(), Best { proof: Some(proof), ..Best::default() });
-        if offered.certified() > best.certified() {
+        if fits && offered.certified() > best.certified() {
             best.proof = offered.proof;
         }
+        fits
     }
 
     pub fn take(self) -> Result<Option<Proof>, Error> {
@@ -143,7 +153,7 @@ impl<'a> Checkpoints<'a> {
         self.measured = mark.search.max(Duration::from_micros(1));
         self.ratio = took.div_duration_f64(self.measured);
         match outcome {
-            Ok(proof) => proof.map(|proof| self.best.offer(proof)).is_some(),
+            Ok(proof) => proof.is_some_and(|proof| self.best.offer(proof)),
             Err(error) => {
                 self.best.lock().failure = Some(error);
                 false

@@ -10,7 +10,7 @@ use std::{
 use crr_checker::kernel::{Circuit, State, verify_until};
 use crr_formats::{
     bits::Run,
-    certificate::{Claim, Clause, Step},
+    certificate::{self, Claim, Clause, Step, packed_line, step_line},
     time::{Level, Time},
 };
 
@@ -23,12 +23,17 @@ use crate::{
     reduce::over_whole_model,
 };
 
+/// A shorter step stays readable.
+const WORTH_PACKING: usize = 8 << 10;
+
 /// For the answers to one question.
 pub struct Certifier<'a> {
     model: &'a Model,
     properties: &'a [usize],
     options: &'a Options,
     pub question: Question<'a>,
+    /// Long steps are packed, which needs format 2.
+    pub packs: bool,
 }
 
 impl<'a> Certifier<'a> {
@@ -38,7 +43,18 @@ impl<'a> Certifier<'a> {
         cone: &'a Circuit,
         options: &'a Options,
     ) -> Self {
-        Self { model, properties, options, question: super::question(model, cone, options) }
+        Self {
+            model,
+            properties,
+            options,
+            question: super::question(model, cone, options),
+            packs: false,
+        }
+    }
+
+    /// The same, under other options.
+    pub fn with<'b>(&'b self, options: &'b Options) -> Certifier<'b> {
+        Certifier { options, ..*self }
     }
 
     /// None if it was stopped.
@@ -70,12 +86,18 @@ impl<'a> Certifier<'a> {
                 answer.steps.push(Step::Counterexample(run.clone()));
                 proof.counterexample = Some(run);
                 let verdict = Verdict::Unsafe { depth: depth.index() };
-                (Claim::Unsafe { properties, failing, depth }, verdict)
+                (Claim::Unsafe { properties, failing, depth, also: Vec::new() }, verdict)
             }
         };
         (proof.claim, proof.verdict) = (Some(claim), Some(verdict));
+        if answer.is_on_whole_model || leaves_cone(circuit, &answer.steps) {
+            let mut widened = Answer::new(Finding::Safe, vec![Step::Whole {}]);
+            widened.append(Answer { finding: Finding::Safe, ..answer });
+            answer = widened;
+        }
         let complete = |proof: Proof, steps, justified: &[usize], control: &Control| {
             let proof = with_steps(proof, circuit, steps, justified, cores, control)?;
+            let proof = proof.map(|proof| if self.packs { packed(proof) } else { proof });
             proof.map_or(Ok(None), |proof| checked(proof, self.options, cores, control))
         };
         let bare = proof.counterexample.is_some().then(|| proof.clone());
@@ -148,12 +170,47 @@ pub fn checked(
     }
 }
 
+fn packed(proof: Proof) -> Proof {
+    let pack = |line: &String| {
+        Some(line).filter(|line| line.len() >= WORTH_PACKING).and_then(|line| packed_line(line))
+    };
+    let lines = proof.lines.iter().map(|line| pack(line).unwrap_or_else(|| line.clone()));
+    Proof { lines: lines.collect(), ..proof }
+}
+
+/// A run that fails each of these properties at its time, the last of them at its end.
+pub fn failure_proof(
+    model: &Model,
+    run: Run,
+    mut also: Vec<certificate::Failure>,
+    options: &Options,
+    control: &Control,
+) -> Result<Option<Proof>, Error> {
+    let mut properties: Vec<_> = also.iter().map(|failure| failure.property).collect();
+    properties.sort_unstable();
+    let certificate::Failure { property: failing, depth } = also.pop().expect("something fails");
+    also.sort_unstable_by_key(|failure| failure.property);
+    let proof = Proof {
+        verdict: Some(Verdict::Unsafe { depth: depth.index() }),
+        claim: Some(Claim::Unsafe { properties, failing, depth, also }),
+        decided: true,
+        lines: [step_line(&Step::Counterexample(run.clone()))].into(),
+        counterexample: Some(run),
+        ..Proof::undecided(model, options.chosen_engine())
+    };
+    checked(proof, options, 1, control)
+}
+
+/// A circuit that was reduced for many properties may merge a node with one of another's cone.
+fn leaves_cone(cone: &Circuit, steps: &[Step]) -> bool {
+    let clauses = steps.iter().flat_map(Step::levels).flat_map(|listed| &listed.clauses);
+    clauses.flatten().any(|&lit| cone.node(lit).is_none())
+}
+
 fn invariant(steps: &[Step]) -> Vec<Clause> {
-    let levels = steps.iter().flat_map(|step| match step {
-        Step::Induction(induction) => &induction.levels[..],
-        _ => &[],
-    });
-    levels.filter(|listed| listed.level == Level::Forever).flat_map(|l| l.clauses.clone()).collect()
+    let lasting =
+        steps.iter().flat_map(Step::levels).filter(|listed| listed.level == Level::Forever);
+    lasting.flat_map(|listed| listed.clauses.clone()).collect()
 }
 
 /// The position among the circuit's bad states of one that holds on the run's last pair.

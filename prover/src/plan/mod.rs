@@ -2,19 +2,22 @@
 
 mod bounds;
 mod certifier;
+mod each;
 mod options;
 mod proof;
 mod race;
 mod range;
+mod recall;
 
 use crr_checker::kernel::{Circuit, Formula, Known, Root};
-use crr_formats::{
-    certificate::{Induction, LevelClauses, Step},
-    time::{Level, Time},
-};
+use crr_formats::time::Time;
 
-use self::{certifier::Certifier, race::Entrant};
+use self::{
+    certifier::Certifier,
+    race::{Bounds, Entrant},
+};
 pub use self::{
+    each::{Certificates, prove_each},
     options::{Engine, Options},
     proof::{Error, Proof},
     range::{random_clause, range},
@@ -22,7 +25,7 @@ pub use self::{
 use crate::{
     Model,
     budget::Control,
-    engines::{Answer, Finding, Question},
+    engines::{Answer, Finding, Question, forever},
     sat::Solver,
 };
 
@@ -35,10 +38,14 @@ pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
     let properties = options.asked(model)?;
     let circuit = cone_of(model, &properties);
     let certifier = Certifier::new(model, &properties, &circuit, options);
+    if let Some(proof) = recall::answer(&certifier, options, &control)? {
+        return Ok(proof);
+    }
+    options.monitor.note_search();
     let engine = options.chosen_engine();
     let outcome = match vacuous(&circuit, &control) {
         Some(answer) => race::Outcome::of(engine.or(Engine::Kind), answer),
-        None => race::run(&Entrant::all_for(options), &certifier, &control)?,
+        None => race::run(&Entrant::all_for(options), &certifier, Bounds::Any, &control)?,
     };
     options.monitor.set_justifying(true);
     Ok(outcome.certified(&certifier, &control)?.unwrap_or_else(|| Proof::undecided(model, engine)))
@@ -61,9 +68,6 @@ fn vacuous(circuit: &Circuit, control: &Control) -> Option<Answer> {
     let (mut formula, mut solver) = (Formula::new(circuit), Solver::new());
     Known { root: Some(Root::Resets), ..Known::default() }.push(&mut formula);
     formula.clauses_from(0).for_each(|clause| solver.add_clause(clause));
-    (solver.solve(&[], VACUITY_CONFLICTS, &control.branch(None)) == Ok(Some(false))).then(|| {
-        let levels = vec![LevelClauses { level: Level::Forever, clauses: vec![Vec::new()] }];
-        let induction = Induction { depth: 1, levels, base: Vec::new(), step: Vec::new() };
-        Answer::new(Finding::Safe, vec![Step::Induction(induction)])
-    })
+    (solver.solve(&[], VACUITY_CONFLICTS, &control.branch(None)) == Ok(Some(false)))
+        .then(|| Answer::new(Finding::Safe, vec![forever(vec![Vec::new()])]))
 }

@@ -6,6 +6,7 @@ use super::Error;
 use crate::{
     Model, Monitor,
     budget::{Budget, Bytes},
+    reuse::Hints,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -66,6 +67,9 @@ pub struct Options {
     /// Conclude "safe" only from an inductive invariant, which Certifaiger can check.
     pub exportable: bool,
     pub monitor: Monitor,
+    /// From earlier certificates, for this model.
+    #[doc(hidden)]
+    pub hints: Hints,
     /// Give only what the checker has accepted, within the same time-out.
     #[doc(hidden)]
     pub verify: bool,

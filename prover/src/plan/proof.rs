@@ -8,7 +8,7 @@ use std::{
 
 use crr_formats::{
     bits::Run,
-    certificate::{self, Claim, Clause},
+    certificate::{self, Claim, Clause, Failure},
 };
 
 use crate::{Engine, Model, StepCounts, Verdict};
@@ -53,6 +53,9 @@ pub struct Proof {
     /// The checker has accepted the certificate, as the options asked.
     #[doc(hidden)]
     pub verified: bool,
+    /// It takes the place of the last proof of which this was true, and claims all that that did.
+    #[doc(hidden)]
+    pub is_cumulative: bool,
     pub(crate) model: Model,
     pub(crate) lines: Arc<[String]>,
 }
@@ -71,8 +74,25 @@ impl Proof {
             invariant: None,
             time_to_justify: Duration::ZERO,
             verified: false,
+            is_cumulative: false,
             model: model.clone(),
             lines: Arc::default(),
+        }
+    }
+
+    /// What it claims of each property, by position. A trace may fail several, each at its depth.
+    pub fn verdicts(&self) -> Vec<(usize, Verdict)> {
+        match (&self.claim, self.verdict) {
+            (Some(claim @ Claim::Unsafe { .. }), _) => {
+                let verdict =
+                    |one: Failure| (one.property, Verdict::Unsafe { depth: one.depth.index() });
+                claim.failures().into_iter().map(verdict).collect()
+            }
+            (
+                Some(Claim::Safe { properties } | Claim::Bounded { properties, .. }),
+                Some(verdict),
+            ) => properties.iter().map(|&index| (index, verdict)).collect(),
+            _ => Vec::new(),
         }
     }
 

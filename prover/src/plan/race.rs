@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     budget::{Control, Turns, Weight},
-    engines::{Answer, Search, bmc::Bmc, kind::KInduction, mc_crr::McCrr, pdr::Pdr},
+    engines::{Answer, Listener, Search, bmc::Bmc, kind::KInduction, mc_crr::McCrr, pdr::Pdr},
 };
 
 /// Of the time-out, what an engine gives up for certifying its bound while a verdict may yet come.
@@ -53,13 +53,29 @@ impl Entrant {
             entrants
                 .insert(0, Self::new(Engine::Kind, KInduction { deepest, eager_base: true }, 36));
         }
+        let hints = options.hints.clauses();
+        if !hints.is_empty() {
+            // Old clauses can lead astray, so the search that starts from nothing keeps its core.
+            let seeded = Self::new(Engine::Pdr, Pdr { hints, ..Pdr::default() }, 12);
+            entrants.insert(0, seeded);
+        }
         if alone {
             entrants.retain(|entrant| entrant.name == chosen);
+            entrants.truncate(1);
             // Whoever names another engine than PDR may well be after its bound.
             entrants[0].closing_share = if chosen == Engine::Pdr { CLOSING_SHARE } else { 1.0 };
         }
         entrants
     }
+}
+
+/// Which bounds short of an answer are worth certifying.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bounds {
+    None,
+    Any,
+    /// Those whose steps take at most so many bytes.
+    UpTo(usize),
 }
 
 /// The first answer, and the best bound that was certified on the way.
@@ -89,14 +105,18 @@ impl Outcome {
 pub fn run(
     entrants: &[Entrant],
     certifier: &Certifier,
+    bounds: Bounds,
     control: &Control,
 ) -> Result<Outcome, Error> {
-    let (race, best, first) = (control.branch(None), BestBound::default(), Mutex::new(None));
+    let most_bytes = if let Bounds::UpTo(bytes) = bounds { bytes } else { usize::MAX };
+    let (race, best, first) = (control.branch(None), BestBound::new(most_bytes), Mutex::new(None));
     let cores = control.budget().cores();
     let play = |entrant: &Entrant, control: &Control| {
         let cores = (cores / entrants.len()).max(1);
         let mut checkpoints = Checkpoints::new(entrant, certifier, &best, cores, control);
-        if let Some(answer) = entrant.search.search(certifier.question, control, &mut checkpoints) {
+        let listener: &mut dyn Listener =
+            if bounds == Bounds::None { &mut () } else { &mut checkpoints };
+        if let Some(answer) = entrant.search.search(certifier.question, control, listener) {
             first.lock().expect("storing does not panic").get_or_insert((entrant.name, answer));
             race.cancel();
         }

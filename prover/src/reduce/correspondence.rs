@@ -132,13 +132,7 @@ impl<'a> Correspondence<'a> {
     ) -> Result<Option<bool>, Stopped> {
         self.gates.focus(&self.graph, [left, right].into_iter());
         self.overhead += self.gates.cone().len() / GATES_HASHED;
-        for difference in [[left, !right], [!left, right]] {
-            match self.gates.solver.solve(&difference, CONFLICTS_EACH, control)? {
-                Some(false) => self.gates.solver.add_clause(&difference.map(|lit| !lit)),
-                other => return Ok(other),
-            }
-        }
-        Ok(Some(false))
+        self.gates.can_differ([left, right], CONFLICTS_EACH, control)
     }
 
     /// Simulates the models, each with random values wherever it has none.

@@ -58,6 +58,18 @@ impl Definitions {
         }
     }
 
+    /// Adds the next variable, which is `old` in `other`.
+    pub fn push_copy(&mut self, other: &Self, old: Lit, renumber: impl Fn(Lit) -> Lit) {
+        self.fan_ins.push(other.fan_ins(old).iter().copied().map(&renumber));
+        for implied in [old, !old] {
+            self.supports.push(other.supports(implied).iter().map(|&support| {
+                let start = self.causes.len() as u32;
+                self.causes.extend(other.causes(support).iter().copied().map(&renumber));
+                Support { start, end: self.causes.len() as u32 }
+            }));
+        }
+    }
+
     pub fn supports(&self, lit: Lit) -> &[Support] {
         self.supports.get(lit.code())
     }

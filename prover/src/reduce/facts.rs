@@ -30,6 +30,14 @@ pub fn needed_facts(
     let twins = hashed_twins(circuit, merges);
     let mut visited = vec![[false; 2]; circuit.size()];
     let mut pending = roots;
+    pending.extend(merges.always_needed().iter().map(|&node| (node, Side::Proved)));
+    // An asserted gate is also read on the frame before, through its own fan-ins.
+    let gates = merges
+        .always_needed()
+        .iter()
+        .filter_map(|node| node.var().checked_sub(circuit.latch_vars().end));
+    pending
+        .extend(gates.flat_map(|gate| circuit.gates[gate]).map(|fan_in| (fan_in, Side::Assumed)));
     while let Some((node, side)) = pending.pop() {
         if std::mem::replace(&mut visited[node.var()][side as usize], true) {
             continue;

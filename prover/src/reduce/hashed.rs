@@ -21,6 +21,12 @@ pub struct Latch {
     pub reset: Lit,
 }
 
+impl Latch {
+    pub fn renumbered(self, new: impl Fn(Lit) -> Lit) -> Self {
+        Self { lit: new(self.lit), next: new(self.next), reset: new(self.reset), ..self }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Input {
     pub origin: Node,
@@ -34,13 +40,15 @@ pub struct Input {
 pub enum Keep {
     EveryLatch,
     ConeOfInfluence,
+    /// The same, with the bad states kept apart. Otherwise they become one.
+    EachTarget,
 }
 
 pub struct Hashed {
     pub graph: Graph,
     pub latches: Vec<Latch>,
     pub inputs: Vec<Input>,
-    pub bad: Lit,
+    pub bads: Vec<Lit>,
     pub constraints: Vec<Lit>,
     /// By variable: whether it matters, and whether something other than a gate reads it.
     pub in_cone: Vec<bool>,
@@ -72,10 +80,13 @@ impl Hashed {
             }
             inputs.push(Input { origin, lit: input, early });
         }
-        let good = circuit.bads.iter().fold(Lit::TRUE, |good, &bad| graph.and(good, !lit(bad)));
+        let mut bads: Vec<_> = circuit.bads.iter().map(|&bad| lit(bad)).collect();
+        if keep != Keep::EachTarget {
+            bads = vec![!bads.iter().fold(Lit::TRUE, |good, &bad| graph.and(good, !bad))];
+        }
         let constraints = circuit.constraints.iter().map(|&node| lit(node)).collect();
         let (in_cone, is_root) = (vec![false; graph.size()], vec![false; graph.size()]);
-        let mut hashed = Self { graph, latches, inputs, bad: !good, constraints, in_cone, is_root };
+        let mut hashed = Self { graph, latches, inputs, bads, constraints, in_cone, is_root };
         hashed.keep_cone(keep);
         hashed
     }
@@ -83,7 +94,7 @@ impl Hashed {
     fn keep_cone(&mut self, keep: Keep) {
         let mut latch_reads = vec![None; self.graph.size()];
         self.latches.iter().for_each(|l| latch_reads[l.lit.var()] = Some([l.next, l.reset]));
-        let mut pending = [&[Lit::FALSE, self.bad], &self.constraints[..]].concat();
+        let mut pending = [&[Lit::FALSE], &self.bads[..], &self.constraints].concat();
         if keep == Keep::EveryLatch {
             pending.extend(self.latches.iter().map(|latch| latch.lit));
         }

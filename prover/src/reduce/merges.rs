@@ -12,6 +12,8 @@ pub struct Merges {
     /// By variable: the first node of its class, which may be a constant or the node itself.
     representatives: Vec<Node>,
     merged: Vec<Node>,
+    /// Any other merge may rest on these, whether or not they lie in its cone.
+    asserted: Vec<Node>,
 }
 
 impl Merges {
@@ -19,17 +21,38 @@ impl Merges {
         Self {
             representatives: (0..circuit.size()).map(Node::of_var).collect(),
             merged: Vec::new(),
+            asserted: Vec::new(),
         }
     }
 
-    /// The guess that each of these nodes, which ascend, is always false.
-    pub fn all_false(circuit: &Circuit, nodes: impl Iterator<Item = Node>) -> Self {
-        let mut merges = Self::none(circuit);
+    /// With the guess that these nodes, which are not merged, are always false.
+    pub fn with_false(&self, nodes: impl Iterator<Item = Node>) -> Self {
+        let mut merges = self.clone();
         for node in nodes {
             merges.representatives[node.var()] = Node::constant(node.is_negated());
             merges.merged.push(node.plain());
         }
+        merges.merged.sort_unstable();
+        merges.merged.dedup();
         merges
+    }
+
+    pub fn asserted_beyond(mut self, known: &Self) -> Self {
+        self.asserted =
+            self.merged.iter().copied().filter(|&node| self.of(node) != known.of(node)).collect();
+        self
+    }
+
+    /// The merged nodes that any proof must list, whatever it reads.
+    pub fn always_needed(&self) -> &[Node] {
+        &self.asserted
+    }
+
+    /// The runs in which each node has its representative's value.
+    pub fn agreeing(&self, word: impl Fn(Node) -> u64) -> u64 {
+        self.merged.iter().fold(u64::MAX, |all, &node| {
+            all & !(word(node) ^ word(self.representatives[node.var()]))
+        })
     }
 
     pub fn count(&self) -> usize {

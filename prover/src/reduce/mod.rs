@@ -1,5 +1,6 @@
 //! Makes the circuit smaller for the search. What is merged becomes a fact of the certificate.
 
+mod assertive;
 mod correspondence;
 mod definitions;
 mod eliminate;
@@ -8,20 +9,25 @@ mod graph;
 mod guess;
 mod hashed;
 mod merges;
+mod part;
 mod runs;
 mod simulate;
 mod structural;
 mod system;
+mod unrolling;
 
 pub use self::{
+    assertive::{Guesses, assertive_merges},
     correspondence::Correspondence,
     definitions::{Definitions, Support},
     eliminate::is_subset,
     facts::{Side, needed_facts},
     hashed::Keep,
     merges::Merges,
-    runs::over_whole_model,
+    part::Part,
+    runs::{onto_cone, over_whole_model},
     simulate::{Words, sign},
     structural::equal_latches,
     system::System,
+    unrolling::Unrolling,
 };

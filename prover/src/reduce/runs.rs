@@ -1,4 +1,4 @@
-//! From a run of a part of the model back to a run of all of it.
+//! Between the runs of a part of the model and those of all of it.
 
 use crr_checker::kernel::{Circuit, Node};
 use crr_formats::{
@@ -24,4 +24,12 @@ pub fn over_whole_model(aig: &Aig, cone: &Circuit, run: &Run) -> Run {
             return Run { state, inputs };
         }
     }
+}
+
+/// The part of a run of the whole model that lies in the cone.
+pub fn onto_cone(aig: &Aig, cone: &Circuit, run: &Run) -> Run {
+    let kept = |(lit, &value): (AigerLit, &bool)| cone.node(lit).map(|_| value);
+    let inputs = |all: &Bits| aig.inputs.iter().copied().zip(all.iter()).filter_map(kept).collect();
+    let state = aig.latches.iter().map(|latch| latch.lit).zip(run.state.iter());
+    Run { state: state.filter_map(kept).collect(), inputs: run.inputs.iter().map(inputs).collect() }
 }

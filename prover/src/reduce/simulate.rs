@@ -1,7 +1,7 @@
 //! Simulation of 64 runs at once, one in each bit of a word.
 
 use crr_checker::kernel::{Circuit, Node};
-use crr_formats::literal::Literal;
+use crr_formats::{bits::Bits, literal::Literal};
 
 /// What turns the word of a variable into that of the literal.
 pub fn sign<Space: Copy>(lit: Literal<Space>) -> u64 {
@@ -33,6 +33,16 @@ impl Words {
             }
         }
         words
+    }
+
+    /// The runs whose pair obeys the constraints.
+    pub fn legal(&self, circuit: &Circuit) -> u64 {
+        circuit.constraints.iter().fold(u64::MAX, |legal, &node| legal & self.of(node))
+    }
+
+    /// The latches of the first run.
+    pub fn state(&self, circuit: &Circuit) -> Bits {
+        self.0[circuit.latch_vars()].iter().map(|word| word & 1 == 1).collect()
     }
 
     pub fn advance_latches(&mut self, circuit: &Circuit) {

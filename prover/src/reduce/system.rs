@@ -23,11 +23,13 @@ use crate::{
 pub struct System {
     pub latches: Vec<Latch>,
     pub inputs: Vec<Input>,
-    pub bad: Lit,
+    pub bads: Vec<Lit>,
     pub constraints: Vec<Lit>,
     pub gates: Definitions,
     /// Every and-gate and its two fan-ins. The eliminated ones are numbered after the variables.
-    and_gates: Vec<[Lit; 3]>,
+    pub(super) and_gates: Vec<[Lit; 3]>,
+    /// For each variable after the inputs, its place in that list.
+    pub(super) places: Vec<usize>,
 }
 
 impl System {
@@ -37,7 +39,7 @@ impl System {
         keep: Keep,
         control: &Control,
     ) -> Result<Self, Stopped> {
-        let Hashed { graph, latches, inputs, bad, constraints, in_cone, is_root } =
+        let Hashed { graph, latches, inputs, bads, constraints, in_cone, is_root } =
             Hashed::new(circuit, merges, keep);
         let in_cone = (0..graph.size()).filter(|&var| in_cone[var]).map(Lit::of_var);
         let and_gates: Vec<_> = in_cone.filter_map(|lit| Some((lit, graph.gate(lit)?))).collect();
@@ -66,28 +68,41 @@ impl System {
         let new = |lit| image(&numbers, lit);
         let mut gates = Definitions::default();
         kept.iter().for_each(|&lit| gates.push(lit, &definitions[lit.var()], new));
-        let latch = |old: Latch| Latch {
-            lit: new(old.lit),
-            next: new(old.next),
-            reset: new(old.reset),
-            ..old
-        };
-        Ok(Self {
-            latches: latches.into_iter().map(latch).collect(),
-            inputs: inputs.into_iter().map(|old| Input { lit: new(old.lit), ..old }).collect(),
-            bad: new(bad),
-            constraints: constraints.into_iter().map(new).collect(),
+        Ok(Self::of_parts(
+            latches.into_iter().map(|latch| latch.renumbered(new)).collect(),
+            inputs.into_iter().map(|old| Input { lit: new(old.lit), ..old }).collect(),
+            [bads, constraints].map(|lits| lits.into_iter().map(new).collect()),
             gates,
-            and_gates: and_gates
+            and_gates
                 .into_iter()
                 .map(|(gate, [left, right])| [gate, left, right].map(new))
                 .collect(),
-        })
+        ))
+    }
+
+    pub(super) fn of_parts(
+        latches: Vec<Latch>,
+        inputs: Vec<Input>,
+        [bads, constraints]: [Vec<Lit>; 2],
+        gates: Definitions,
+        and_gates: Vec<[Lit; 3]>,
+    ) -> Self {
+        let (mut places, leaves) = (vec![0; and_gates.len()], 1 + latches.len() + inputs.len());
+        and_gates
+            .iter()
+            .enumerate()
+            .for_each(|(place, [gate, ..])| places[gate.var() - leaves] = place);
+        Self { latches, inputs, bads, constraints, gates, and_gates, places }
     }
 
     /// The number of variables, the constant included.
     pub fn size(&self) -> usize {
         self.gates.size()
+    }
+
+    /// Starting again on another system loses the clauses, so the gain must be clear.
+    pub fn is_much_smaller_than(&self, other: &Self) -> bool {
+        10 * self.latches.len() < 9 * other.latches.len() || 3 * self.size() < 2 * other.size()
     }
 
     /// The same with the eliminated gates.

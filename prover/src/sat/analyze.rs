@@ -32,6 +32,7 @@ impl Solver {
         }
         match (1..learnt.len()).max_by_key(|&place| self.trail.depth_of(learnt[place])) {
             None => {
+                self.note_lemma(&learnt, None);
                 self.backtrack(0);
                 self.trail.assign(asserted, ClauseId::NONE);
             }
@@ -39,6 +40,7 @@ impl Solver {
                 learnt.swap(1, deepest);
                 self.backtrack(self.trail.depth_of(learnt[1]));
                 let id = self.attach(&learnt, self.worth_now());
+                self.note_lemma(&learnt, Some(id));
                 self.learnt_clauses += 1;
                 self.trail.assign(asserted, id);
             }
@@ -51,6 +53,7 @@ impl Solver {
         learnt.push(Lit::FALSE);
         let (mut place, mut unresolved) = (self.trail.literals.len(), 0);
         loop {
+            self.note_use(clause);
             self.clauses.set_worth(clause, self.clauses.worth(clause).max(self.worth_now()));
             for &lit in self.clauses.literals(clause) {
                 let depth = self.trail.depth_of(lit);
@@ -88,7 +91,7 @@ impl Solver {
         if reason == ClauseId::NONE || patience == 0 {
             return false;
         }
-        (0..self.clauses.literals(reason).len()).all(|place| {
+        let is_implied = (0..self.clauses.literals(reason).len()).all(|place| {
             let cause = self.clauses.literals(reason)[place];
             if cause.var() == lit.var() || self.trail.depth_of(cause) == 0 {
                 return true;
@@ -99,7 +102,11 @@ impl Solver {
                 self.marked.push(cause);
             }
             self.marks[cause.var()] == Mark::Seen
-        })
+        });
+        if is_implied {
+            self.note_use(reason);
+        }
+        is_implied
     }
 
     fn unmark(&mut self) {
@@ -113,6 +120,10 @@ impl Solver {
             self.marks[assumption.var()] = Mark::Seen;
             self.marked.push(assumption);
         }
+        self.trace_marked_to_assumptions();
+    }
+
+    pub(super) fn trace_marked_to_assumptions(&mut self) {
         let mut next = 0;
         while let Some(&falsified) = self.marked.get(next) {
             next += 1;
@@ -121,6 +132,7 @@ impl Solver {
                 self.core.push(!falsified);
                 continue;
             }
+            self.note_use(reason);
             for &cause in self.clauses.literals(reason) {
                 if self.marks[cause.var()] == Mark::Unseen && self.trail.depth_of(cause) > 0 {
                     self.marks[cause.var()] = Mark::Seen;

@@ -3,7 +3,7 @@
 use crr_checker::kernel::Lit;
 
 /// Where a clause starts. The top bit is set for one of two or three literals.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ClauseId(u32);
 
 impl ClauseId {

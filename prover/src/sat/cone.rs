@@ -3,6 +3,7 @@
 use crr_checker::kernel::Lit;
 
 use super::Solver;
+use crate::budget::{Control, Stopped};
 
 /// A circuit in which each gate is a function of its fan-ins.
 pub trait Gates {
@@ -73,6 +74,22 @@ impl ConeSolver {
         self.lasting = self.cone.len();
         self.add_cone(gates, roots, Membership::Passing);
         self.solver.focus(&self.cone);
+    }
+
+    /// For two literals in focus. If they cannot, the solver keeps that as clauses.
+    pub fn can_differ(
+        &mut self,
+        [left, right]: [Lit; 2],
+        conflicts: u64,
+        control: &Control,
+    ) -> Result<Option<bool>, Stopped> {
+        for difference in [[left, !right], [!left, right]] {
+            match self.solver.solve(&difference, conflicts, control)? {
+                Some(false) => self.solver.add_clause(&difference.map(|lit| !lit)),
+                other => return Ok(other),
+            }
+        }
+        Ok(Some(false))
     }
 
     fn add_cone(&mut self, gates: &impl Gates, roots: impl Iterator<Item = Lit>, kind: Membership) {

@@ -15,6 +15,7 @@ mod temporary;
 #[cfg(test)]
 mod tests;
 mod traced;
+mod tracing;
 mod trail;
 mod watches;
 
@@ -25,6 +26,7 @@ use self::{
     clauses::{ClauseId, Clauses, Worth},
     order::Order,
     temporary::Temporary,
+    tracing::Trace,
     trail::{Trail, Value},
     watches::{List, Watches},
 };
@@ -47,6 +49,7 @@ pub struct Solver {
     /// The failed assumptions, sorted.
     core: Vec<Lit>,
     lemmas: Option<Vec<Vec<Lit>>>,
+    trace: Option<Box<Trace>>,
     /// Only the variables of a domain are decided.
     focused: bool,
     temporary: Temporary,
@@ -168,6 +171,11 @@ impl Solver {
     /// The value in the model, until the next clause or call. An unknown variable is false.
     pub fn value(&self, lit: Lit) -> bool {
         (self.trail.values.get(lit.plain().code()) == Some(&Value::True)) != lit.is_negated()
+    }
+
+    /// Whether the model has a value for it.
+    pub fn is_assigned(&self, lit: Lit) -> bool {
+        matches!(self.trail.values.get(lit.code()), Some(Value::True | Value::False))
     }
 
     /// Whether the last refutation used this assumption.

@@ -6,7 +6,9 @@ pub const FIRST_LEARNT_LIMIT: usize = 2000;
 
 impl Solver {
     pub(super) fn tidy_if_due(&mut self) {
-        if self.learnt_clauses > self.learnt_limit {
+        if self.trace.is_some() {
+            return;
+        } else if self.learnt_clauses > self.learnt_limit {
             self.learnt_limit += self.learnt_limit.isqrt() * 4;
             self.forget_idle_half();
         } else if !self.clauses.is_mostly_deleted() {

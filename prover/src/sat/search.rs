@@ -35,7 +35,12 @@ impl Solver {
             if let Some(conflict) = self.propagate() {
                 self.conflicts += 1;
                 if self.trail.depth() == 0 {
+                    self.note_use(conflict);
                     self.contradictory = true;
+                    break;
+                } else if self.trace.is_some() && self.trail.depth() <= assumptions.len() {
+                    self.explain_conflict(conflict);
+                    self.backtrack(0);
                     break;
                 }
                 self.learn_from(conflict);

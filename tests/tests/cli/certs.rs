@@ -67,3 +67,16 @@ fn the_examples_and_the_released_certificates_verify_and_use_every_rule() {
         assert_eq!(Vec::from_iter(rules).join(" "), every_rule, "{folder}");
     }
 }
+
+/// Nor are those in certs/format-2/, which have what that version adds.
+#[test]
+fn the_certificates_of_format_2_verify() {
+    let (verdicts, keys) = verify_all("certs/format-2");
+    assert_eq!(Vec::from_iter(verdicts), ["safe", "unsafe"]);
+    assert!(keys.contains("whole") && keys.contains("packed"), "{keys:?}");
+    assert!(
+        fs::read_to_string(project_file("certs/format-2/shared-trace.json"))
+            .unwrap()
+            .contains("\"also\"")
+    );
+}

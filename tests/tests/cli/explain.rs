@@ -12,7 +12,7 @@ fn page_in_browser(sandbox: &Sandbox) -> String {
                    \"file://$PWD/report.html\"";
     let page = sandbox.run(0, &format!("timeout 120 {browser} && test -s page.png")).stdout;
     assert_contains(&page, sandbox.json(0, "crr-verify cert.json")["sha256"].as_str().unwrap());
-    assert_contains(&page, "<p class=\"badge verified\">");
+    assert_contains(&page, "\">verified");
     assert_contains(&page, "</footer>");
     page
 }

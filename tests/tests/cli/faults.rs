@@ -47,13 +47,15 @@ fn a_time_out_gives_the_best_certified_bound() {
 }
 
 #[test]
-fn ctrl_c_gives_the_best_certified_bound() {
-    let sandbox = with_earlier_certificate();
-    let child = start_endless_search(&sandbox);
-    sandbox.run(0, &format!("kill -INT {}", child.id()));
-    let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(30));
-    assert_bound_is_certified(&sandbox, &serde_json::from_slice(&output.stdout).unwrap());
+fn ctrl_c_and_its_like_give_the_best_certified_bound() {
+    for signal in ["INT", "TERM", "HUP"] {
+        let sandbox = with_earlier_certificate();
+        let child = start_endless_search(&sandbox);
+        sandbox.run(0, &format!("kill -{signal} {}", child.id()));
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(30), "{signal}");
+        assert_bound_is_certified(&sandbox, &serde_json::from_slice(&output.stdout).unwrap());
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod edge_models;
 mod explain;
 mod export;
 mod faults;
+mod many;
 mod other_tools;
 mod range;
 mod recipes;

@@ -9,7 +9,7 @@ use crr_checker::{
 };
 use crr_formats::{
     bits::Run,
-    certificate::{Claim, DSequent, Range, Start, Step},
+    certificate::{Claim, DSequent, Failure, Range, Start, Step},
     time::Time,
 };
 use fastrand::Rng;
@@ -41,10 +41,16 @@ pub fn counterexamples(model: &Model, rng: &mut Rng, tally: &mut Tally) -> Optio
         })?;
         let pairs = path.pairs.iter().map(|&at| &table.pairs[at]).chain([last]);
         let inputs = pairs.map(|pair| pair.inputs.clone()).collect();
+        let (count, failing) = (circuit.bads.len(), rng.usize(..circuit.bads.len()));
+        let other = Failure {
+            property: rng.usize(..count),
+            depth: Time::at(rng.usize(..path.pairs.len() + 2)),
+        };
         let claim = Claim::Unsafe {
-            properties: (0..circuit.bads.len()).collect(),
-            failing: rng.usize(..circuit.bads.len()),
+            properties: (0..count).collect(),
+            failing,
             depth: Time::at(path.pairs.len() - usize::from(lie == 4)),
+            also: Vec::from_iter((other.property != failing).then_some(other)),
         };
         let run = Run { state: table.bits(path.state), inputs };
         offer(model, &claim, Step::Counterexample(run), tally)

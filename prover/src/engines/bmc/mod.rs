@@ -1,5 +1,6 @@
 //! `--engine bmc`: bounded model checking, certified by `unroll` steps.
 
+mod shared;
 pub mod unroller;
 
 use crr_checker::kernel::{Circuit, Known, Root, window};
@@ -9,6 +10,7 @@ use crr_formats::{
     time::Time,
 };
 
+pub use self::shared::SharedBmc;
 use self::unroller::Unroller;
 use super::{Answer, Finding, Listener, Question, Search, in_file};
 use crate::budget::{Control, Stopped};

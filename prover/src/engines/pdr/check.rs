@@ -3,16 +3,16 @@
 //! The search starts at once on a circuit with its evident merges. Signal correspondence gets a
 //! share of the work beside it, and if it merges much more, the search starts again.
 
-use crr_checker::kernel::Circuit;
+use crr_checker::kernel::{Circuit, Node};
 use crr_formats::{
-    certificate::Step,
+    certificate::{Clause, Step},
     time::{Level, Time},
 };
 
 use super::{block::Progress, engine::Engine, verdict};
 use crate::{
     budget::{Control, Stopped},
-    engines::{Answer, Finding, Listener, Question, Search},
+    engines::{Answer, Finding, Listener, Question, Search, in_circuit},
     reduce::{Correspondence, Keep, Merges, System, equal_latches},
 };
 
@@ -28,11 +28,13 @@ const WORK_FOR_A_NODE: u64 = 16;
 
 pub struct Pdr {
     pub head_start: u64,
+    /// The clauses of an earlier proof, to start from.
+    pub hints: Vec<Clause>,
 }
 
 impl Default for Pdr {
     fn default() -> Self {
-        Self { head_start: HEAD_START }
+        Self { head_start: HEAD_START, hints: Vec::new() }
     }
 }
 
@@ -43,7 +45,7 @@ impl Search for Pdr {
         control: &Control,
         listener: &mut dyn Listener,
     ) -> Option<Answer> {
-        let mut sweep = Sweep::new(question, self.head_start, control).ok()?;
+        let mut sweep = Sweep::new(question, self, control).ok()?;
         let answer = sweep.run(control, listener).ok();
         if answer.is_none() && !control.is_cancelled() {
             sweep.keep_bound();
@@ -74,6 +76,7 @@ struct Sweep<'a> {
     deepest: Level,
     merges: Merges,
     engine: Engine,
+    hints: Vec<Vec<Node>>,
     correspondence: Option<Correspondence<'a>>,
     /// The search's work at which signal correspondence has its next turn.
     next_turn: u64,
@@ -85,11 +88,13 @@ struct Sweep<'a> {
 impl<'a> Sweep<'a> {
     fn new(
         Question { circuit, bound, .. }: Question<'a>,
-        head_start: u64,
+        settings: &Pdr,
         control: &Control,
     ) -> Result<Self, Stopped> {
         let merges = equal_latches(circuit, control)?;
-        let engine = Engine::new(System::new(circuit, &merges, Keep::ConeOfInfluence, control)?);
+        let hints = in_circuit(circuit, &settings.hints);
+        let system = System::new(circuit, &merges, Keep::ConeOfInfluence, control)?;
+        let engine = Engine::seeded(system, &hints, &merges, control)?;
         let deepest = bound.map_or(Level::Forever, Level::Until);
         Ok(Self {
             circuit,
@@ -97,7 +102,8 @@ impl<'a> Sweep<'a> {
             merges,
             engine,
             correspondence: None,
-            next_turn: head_start,
+            next_turn: settings.head_start,
+            hints,
             bounds: Bounds::default(),
             next_bound: 0,
         })
@@ -144,11 +150,10 @@ impl<'a> Sweep<'a> {
         };
         (self.correspondence, self.next_turn) = (None, u64::MAX);
         let system = System::new(self.circuit, &merges, Keep::ConeOfInfluence, control)?;
-        let old = &self.engine.system;
-        // Starting again loses the clauses, so the gain must be clear.
-        if 10 * system.latches.len() < 9 * old.latches.len() || 3 * system.size() < 2 * old.size() {
+        if system.is_much_smaller_than(&self.engine.system) {
             self.keep_bound();
-            (self.merges, self.engine, self.next_bound) = (merges, Engine::new(system), 0);
+            self.engine = Engine::seeded(system, &self.hints, &merges, control)?;
+            (self.merges, self.next_bound) = (merges, 0);
         }
         Ok(())
     }

@@ -79,7 +79,7 @@ impl Engine {
         let mut is_set = vec![false; circuit.size()];
         system.latches.iter().for_each(|l| is_set[l.origin.var()] = frame.solver().value(l.lit));
         let first = Words::initial(circuit, |node| u64::from(is_set[node.var()]));
-        let state = circuit.latches.iter().map(|latch| first.of(latch.node) & 1 == 1).collect();
+        let state = first.state(circuit);
         let mut inputs = vec![vec![false; circuit.inputs.len()]; path.length + 2];
         inputs[0] = circuit.inputs.iter().map(|input| is_set[input.var()]).collect();
         for (time, path) in

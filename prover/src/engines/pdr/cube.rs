@@ -4,7 +4,7 @@ use std::{ops::Deref, sync::Arc};
 
 use crr_checker::kernel::Lit;
 
-use crate::reduce::is_subset;
+use crate::reduce::{Part, is_subset};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Cube {
@@ -26,6 +26,11 @@ impl Cube {
     /// Whether every state of `other` is in this cube.
     pub fn covers(&self, other: &Self) -> bool {
         self.signature & !other.signature == 0 && is_subset(self, other)
+    }
+
+    /// In the literals of a part of its system, if it lies there.
+    pub fn within(&self, part: &Part) -> Option<Self> {
+        self.iter().map(|&lit| part.inner(lit)).collect::<Option<_>>().map(Self::new)
     }
 
     pub fn has(&self, lit: Lit) -> bool {

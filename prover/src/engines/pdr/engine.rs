@@ -24,6 +24,8 @@ const MOST_CHANGES: usize = 1_000_000;
 
 pub struct Engine {
     pub system: System,
+    /// The one of the system's bad states that is being blocked.
+    pub bad: Lit,
     pub frames: Frames,
     pub solvers: Solvers,
     pub obligations: Obligations,
@@ -53,6 +55,7 @@ impl Engine {
     pub fn new(system: System) -> Self {
         let is_function = |reset: Lit, lit| !reset.is_constant() && reset != lit;
         Self {
+            bad: system.bads[0],
             frames: Frames::default(),
             solvers: Solvers::default(),
             obligations: Obligations::default(),
@@ -150,7 +153,7 @@ impl Engine {
         within: &[Lit],
         control: &Control,
     ) -> Result<Option<Lifted>, Stopped> {
-        let (frontier, bad) = (self.frontier, self.system.bad);
+        let (frontier, bad) = (self.frontier, self.bad);
         let (frame, system) = self.frame(frontier);
         let work = frame.solver().work();
         let is_bad = frame.allows(system, &[within, &[bad]].concat(), control)?;
@@ -168,6 +171,12 @@ impl Engine {
             self.frames.changes.clear();
             self.solvers = Solvers::default();
         }
+    }
+
+    /// The cube must be unreachable, by an induction over such cubes alone.
+    pub fn add_invariant(&mut self, cube: Cube) {
+        self.examples.exclude(&cube, Level::Forever);
+        self.frames.add_permanent(cube);
     }
 
     pub fn add_blocked(&mut self, cube: Cube, time: Time) {

@@ -73,6 +73,12 @@ impl Frames {
         from
     }
 
+    pub fn add_permanent(&mut self, cube: Cube) {
+        self.forever.push(cube.clone());
+        self.count += 1;
+        self.changes.push(Change { cube, from: Time::ZERO, level: Level::Forever });
+    }
+
     /// The cubes blocked at `time` have turned out inductive.
     pub fn make_permanent(&mut self, time: Time) {
         let later = self.until.split_off(time.index().min(self.until.len()));

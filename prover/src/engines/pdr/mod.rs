@@ -8,6 +8,7 @@ mod block;
 mod check;
 mod claims;
 mod cube;
+mod each;
 mod engine;
 mod examples;
 mod frame_solver;
@@ -17,10 +18,17 @@ mod lift;
 mod obligations;
 mod prop_back;
 mod push;
+mod seeds;
 mod shrink;
 mod solvers;
+mod stock;
 #[cfg(test)]
 mod tests;
 mod verdict;
 
-pub use self::{check::Pdr, prop_back::PropBack};
+pub use self::{
+    check::Pdr,
+    each::{Merging, OneByOne, Together},
+    prop_back::PropBack,
+    stock::Stock,
+};

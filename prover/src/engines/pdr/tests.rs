@@ -72,7 +72,9 @@ fn every_answer_on_a_merged_circuit_holds_on_the_original() {
 
         let bound = (seed % 2 == 0).then_some(Time::at(2));
         let question = Question { aig: &aig, circuit, bound };
-        let answer = Pdr { head_start: 0 }.search(question, &control, &mut ()).expect("a verdict");
+        let answer = Pdr { head_start: 0, ..Pdr::default() }
+            .search(question, &control, &mut ())
+            .expect("a verdict");
         let claim = match answer.finding {
             Finding::Safe => Claim::Safe { properties: vec![0] },
             Finding::Bounded(bound) => Claim::Bounded { properties: vec![0], bound },

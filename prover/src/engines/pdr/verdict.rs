@@ -1,12 +1,12 @@
 //! The engine's answers, each with the inductions that it rests on: the merges, then PDR's own.
 
-use crr_checker::kernel::Circuit;
+use crr_checker::kernel::{Circuit, Node};
 use crr_formats::{
     certificate::Step,
     time::{Level, Time},
 };
 
-use super::{claims::Claims, cube::Cube, engine::Engine, obligations::Path};
+use super::{claims::Claims, cube::Cube, engine::Engine, obligations::Path, shrink::needed_cubes};
 use crate::{
     budget::{Control, Stopped},
     engines::{Answer, Finding},
@@ -33,13 +33,14 @@ pub fn safe(
     engine: &Engine,
     control: &Control,
 ) -> Result<Answer, Stopped> {
-    let cubes = engine.needed_invariant(control)?;
+    let invariant = engine.frames.with_level(Level::Forever).to_vec();
+    let cubes = needed_cubes(&engine.system, &[engine.bad], &[], invariant, control)?;
     let mut claims = Claims::new(circuit);
     cubes.iter().for_each(|cube| claims.blocked(Level::Forever, &engine.system, cube));
     claims.not_bad(Level::Forever);
     Ok(answer(
         Finding::Safe,
-        [merges_behind(circuit, merges, &engine.system, cubes.iter()), claims],
+        [merges_behind(circuit, merges, &engine.system, &circuit.bads, cubes.iter()), claims],
     ))
 }
 
@@ -54,19 +55,25 @@ pub fn bounded(circuit: &Circuit, merges: &Merges, engine: &Engine, bound: Time)
         claims.blocked(level.min(Level::Until(bound)), &engine.system, cube);
     }
     claims.not_bad(Level::Until(bound));
-    let merges = merges_behind(circuit, merges, &engine.system, blocked().map(|(_, cube)| cube));
+    let merges = merges_behind(
+        circuit,
+        merges,
+        &engine.system,
+        &circuit.bads,
+        blocked().map(|(_, cube)| cube),
+    );
     answer(Finding::Bounded(bound), [merges, claims])
 }
 
-fn merges_behind<'a, 'b>(
+pub fn merges_behind<'a, 'b>(
     circuit: &'a Circuit,
     merges: &Merges,
     system: &System,
+    bads: &[Node],
     cubes: impl Iterator<Item = &'b Cube>,
 ) -> Claims<'a> {
     let latches = cubes.flat_map(|cube| cube.iter()).map(|&lit| (system.origin(lit), Side::Proved));
-    let checked =
-        circuit.bads.iter().chain(&circuit.constraints).map(|&node| (node, Side::Assumed));
+    let checked = bads.iter().chain(&circuit.constraints).map(|&node| (node, Side::Assumed));
     let mut claims = Claims::new(circuit);
     for clause in needed_facts(circuit, merges, latches.chain(checked).collect()) {
         claims.clause(Level::Forever, clause);

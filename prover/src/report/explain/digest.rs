@@ -64,7 +64,7 @@ impl Digest {
                 *self = Self { steps, listed, freed: latches, ..Self::default() };
             }
             Step::Counterexample(run) => self.counterexample = Some(run),
-            Step::NoBadState(_) | Step::Close {} | Step::Abandon {} => {}
+            Step::Whole {} | Step::NoBadState(_) | Step::Close {} | Step::Abandon {} => {}
         }
     }
 }

@@ -12,9 +12,11 @@ use crr_formats::bits::Run;
 use html_escape::encode_text as escaped;
 
 use super::{Explanation, plot, steps::Described, trace::Row};
-use crate::report::names::counted;
+use crate::{
+    Verdict,
+    report::{Status, names::counted, page::write_head},
+};
 
-const STYLE: &str = include_str!("page.css");
 const FRAMES: usize = 32;
 const ROWS: usize = 200;
 const CLAUSES: usize = 5000;
@@ -24,19 +26,16 @@ const GROUP: usize = 50;
 impl Explanation {
     pub fn write_html(&self, mut out: impl Write) -> io::Result<()> {
         let out = &mut out;
-        let claim = self.claim();
-        let claim = escaped(&claim);
-        let status = if self.outcome.is_ok() { "verified" } else { "rejected" };
-        writeln!(
-            out,
-            r#"<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{status}: {claim}</title>
-<style>{STYLE}</style></head><body>
-<p class="badge {status}">{status}</p><h1>{claim}</h1><dl>"#
-        )?;
+        let (class, badge) =
+            match self.outcome.as_ref().map(|verified| (verified.verdict, verified.vacuous)) {
+                Err(_) => ("rejected", "rejected"),
+                Ok((Verdict::Unsafe { .. }, _)) => (Status::Fails.class(), "verified failure"),
+                Ok((_, true)) => (Status::Undecided.class(), "verified, but vacuous"),
+                Ok((Verdict::Bounded { .. }, _)) => (Status::Undecided.class(), "verified bound"),
+                Ok(_) => (Status::Holds.class(), "verified"),
+            };
+        write_head(out, class, badge, &self.claim())?;
+        writeln!(out, "<dl>")?;
         for (label, fact) in self.facts() {
             writeln!(out, "<dt>{label}</dt><dd>{}</dd>", escaped(&fact))?;
         }

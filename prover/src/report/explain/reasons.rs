@@ -1,6 +1,9 @@
 //! The sentences that the text and the page share.
 
-use crr_formats::{certificate::Claim, time::Level};
+use crr_formats::{
+    certificate::{Claim, Failure},
+    time::Level,
+};
 
 use super::Explanation;
 use crate::report::names::{counted, printable};
@@ -26,8 +29,11 @@ pub struct Formula {
 impl Explanation {
     pub(super) fn claim(&self) -> String {
         match &self.header.claim {
-            Claim::Unsafe { failing, depth, .. } => {
-                format!("Unsafe: {} fails at depth {depth}.", self.properties(&[*failing]))
+            claim @ Claim::Unsafe { .. } => {
+                let fails = |one: Failure| {
+                    format!("{} fails at depth {}", self.properties(&[one.property]), one.depth)
+                };
+                format!("Unsafe: {}.", listed(claim.failures().into_iter().map(fails)))
             }
             Claim::Bounded { properties, bound } => {
                 format!("Safe up to depth {bound}: {}.", self.share(properties))

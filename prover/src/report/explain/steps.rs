@@ -94,6 +94,7 @@ pub fn describe(step: &Step, before: &Digest, names: &Names) -> Described {
             format!("starts afresh, with inputs in place of {}", counted(latches.len(), "latch")),
             first_few(latches.iter(), |&latch| names.literal(latch)),
         ),
+        Step::Whole {} => ("starts afresh, on the whole model".into(), Vec::new()),
         Step::Range(range) => {
             ("both directions of the claim".into(), first_few(range.d_sequents.iter(), d_sequent))
         }

@@ -1,12 +1,11 @@
 //! A stretch of the counterexample as a table, with the signals that matter most first.
 
-use std::ops::Range;
+use std::{collections::BTreeSet, ops::Range};
 
 use crr_checker::kernel::circuit_of;
 use crr_formats::{
     aiger::Section,
     bits::Run,
-    certificate::Claim,
     waveform::{Replay, Signal},
 };
 
@@ -59,8 +58,9 @@ impl Explanation {
             cone.as_ref().is_none_or(|cone| varying.any(|&lit| cone.node(lit).is_some()))
         };
         // The properties lead the list of signals, in their own order.
-        let fails =
-            |index| matches!(self.header.claim, Claim::Unsafe { failing, .. } if failing == index);
+        let failing: BTreeSet<_> =
+            self.header.claim.failures().iter().map(|one| one.property).collect();
+        let fails = |index| failing.contains(&index);
         let mut ranked: Vec<_> = self.names.signals.iter().enumerate().collect();
         ranked.sort_by_cached_key(|&(index, signal)| {
             let is_aside = matches!(signal.section, Section::Bad | Section::Constraint)

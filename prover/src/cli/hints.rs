@@ -1,0 +1,36 @@
+//! `--reuse`: earlier certificates. Whatever is wrong with one costs a warning, and no more.
+
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+};
+
+use crr::{Model, report::folder::certificates_in, reuse::Hints};
+
+use super::{output::warn, watch::Watch};
+
+const MOST_WARNINGS: usize = 5;
+
+pub fn read(paths: &[PathBuf], model: &Model, watch: &Watch) -> Hints {
+    let (mut hints, mut faults) = (Hints::default(), Vec::new());
+    let mut note = |path: &Path, cause: &dyn std::fmt::Display| {
+        faults.push(format!("{} is not reused: {cause}", path.display()));
+    };
+    for path in paths {
+        match if path.is_dir() { certificates_in(path) } else { Ok(vec![path.clone()]) } {
+            Ok(files) if files.is_empty() => note(path, &"it holds no certificate"),
+            Ok(files) => {
+                for file in files.iter().take_while(|_| !watch.must_stop()) {
+                    let mut add = || anyhow::Ok(hints.add(model, File::open(file)?)?);
+                    add().unwrap_or_else(|cause| note(file, &cause));
+                }
+            }
+            Err(cause) => note(path, &cause),
+        }
+    }
+    faults.iter().take(MOST_WARNINGS).for_each(warn);
+    if let Some(more @ 1..) = faults.len().checked_sub(MOST_WARNINGS) {
+        warn(format_args!("nor are {more} more"));
+    }
+    hints
+}
