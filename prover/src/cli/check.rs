@@ -2,6 +2,7 @@
 
 use std::{
     fmt::Display,
+    num::NonZeroUsize,
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
 };
@@ -9,6 +10,7 @@ use std::{
 use anyhow::ensure;
 use crr::{
     Certificates, Engine, Options, Proof,
+    farm::FarmOptions,
     report::{
         Export, Exports, Finding, Live, Report, Status, Subject, Summary, files::Files,
         folder::Folder,
@@ -39,6 +41,9 @@ failure, 2 bad usage.";
 /// Decide whether a property can fail, and write a verified certificate
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
+#[command(mut_arg("slurm", |slurm| {
+    slurm.requires("each_property").conflicts_with_all(["engine", "exact", "reuse", "certifaiger"])
+}))]
 pub struct Arguments {
     /// Look no deeper than so many transitions [default: no limit]
     #[arg(long, value_name = "N")]
@@ -68,6 +73,11 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     outputs: Outputs,
+    #[command(flatten)]
+    farm: FarmOptions,
+    /// Spread the properties over so many jobs [default: at most 16]
+    #[arg(long, value_name = "N", requires = "slurm", help_heading = "Slurm")]
+    slurm_jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     input: Input,
 }
@@ -213,6 +223,8 @@ impl Arguments {
         let properties = asked(&subject.model, None);
         let summary = Arc::new(Mutex::new(Summary::new(subject.clone(), &properties, self.engine)));
         let shown = summary.clone();
+        let results = self.outputs.out.as_ref().unwrap_or(&self.outputs.cert);
+        let farm = self.farm.farm(results.with_extension("slurm"))?;
         let table = watch.progress(move || {
             let summary = shown.lock().expect("recording does not panic");
             if console::colors_enabled_stderr() {
@@ -221,11 +233,18 @@ impl Arguments {
                 Live(&summary).to_string()
             }
         });
-        crr::prove_each(&subject.model, &properties, certificates, options, |proof| {
+        let record = |proof: &Proof| {
             let (certificate, exports) = store(proof)?;
             summary.lock().expect("recording does not panic").record(proof, &certificate, &exports);
             anyhow::Ok(())
-        })?;
+        };
+        match farm {
+            Some(farm) => {
+                table.finish_and_clear();
+                farm.prove_each(&subject.model, certificates, self.slurm_jobs, options, record)
+            }
+            None => crr::prove_each(&subject.model, &properties, certificates, options, record),
+        }?;
         drop(table);
         watch.warn();
         Ok(summary.lock().expect("recording does not panic").clone())

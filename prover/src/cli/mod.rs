@@ -36,7 +36,7 @@ Exit codes: 10 unsafe, 20 safe, 30 not decided in time, 1 bad input or a failure
 #[derive(Parser)]
 #[command(name = "crr", version, after_help = EXAMPLES)]
 enum Command {
-    Check(check::Arguments),
+    Check(Box<check::Arguments>),
     Run(run::Arguments),
     #[command(hide = true)]
     Node(run::Node),

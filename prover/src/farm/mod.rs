@@ -4,6 +4,7 @@
 //! call knows is in the folder or in Slurm's queue, so another call can take over at any moment.
 
 mod desk;
+mod each;
 mod slurm;
 
 use std::{

@@ -3,20 +3,21 @@
 use std::{io::Write, num::NonZeroUsize, path::Path, sync::Arc};
 
 use anyhow::{Context, bail};
+use clap::ValueEnum;
 use crr_formats::{
     bits::Run,
-    certificate::{Reader, Step},
+    certificate::{Reader, Step, step_line},
     whole_file::WholeFile,
 };
 
-use crate::{Model, Verdict};
+use crate::{Engine, Model, Proof, Verdict};
 
 #[derive(Clone)]
 pub struct Evidence(Arc<Verified>);
 
 struct Verified {
-    verdict: Verdict,
     properties: Vec<usize>,
+    report: crr_checker::Verified,
     run: Option<Run>,
     text: Vec<u8>,
 }
@@ -33,14 +34,41 @@ impl Evidence {
             _ => bail!("it is about no property"),
         };
         let properties = verified.properties.iter().map(|property| property.index).collect();
-        Ok(Self(Arc::new(Verified { verdict: verified.verdict, properties, run, text })))
+        Ok(Self(Arc::new(Verified { properties, report: verified, run, text })))
     }
 
     pub fn verdict(&self) -> Verdict {
-        self.0.verdict
+        self.0.report.verdict
     }
 
-    /// The one that is reached, or all that are not.
+    /// For each of its properties. A run may reach several, each at its own depth.
+    pub fn verdicts(&self) -> impl Iterator<Item = (usize, Verdict)> {
+        let verdict =
+            |depth: Option<_>| depth.map_or(self.verdict(), |depth| Verdict::Unsafe { depth });
+        self.0.report.properties.iter().map(move |one| (one.index, verdict(one.depth)))
+    }
+
+    /// As if the search had been made here. It has the very steps that were verified.
+    pub(super) fn to_proof(&self, decided: bool) -> anyhow::Result<Proof> {
+        let (header, mut reader) = Reader::open(self.text())?;
+        let steps = std::iter::from_fn(|| reader.next_step().transpose());
+        let lines =
+            steps.map(|step| step.map(|step| step_line(&step))).collect::<Result<_, _>>()?;
+        let engine = Engine::from_str(&header.engine, false).unwrap_or_default();
+        Ok(Proof {
+            verdict: Some(self.verdict()),
+            decided,
+            steps: self.0.report.steps,
+            vacuous: self.0.report.vacuous,
+            claim: Some(header.claim),
+            counterexample: self.0.run.clone(),
+            verified: true,
+            lines,
+            ..Proof::undecided(&header.model, engine)
+        })
+    }
+
+    /// Those that are reached, or all that are not.
     pub fn properties(&self) -> &[usize] {
         &self.0.properties
     }

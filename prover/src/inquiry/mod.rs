@@ -9,9 +9,13 @@ mod reach;
 mod search;
 mod variant;
 
-use std::{collections::BTreeMap, num::NonZeroUsize, time::Duration};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    num::NonZeroUsize,
+    time::Duration,
+};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
 
 pub use self::{
@@ -20,7 +24,7 @@ pub use self::{
     reach::unreached,
     variant::{Rewrite, Variant, cone},
 };
-use crate::{Model, Verdict};
+use crate::{Model, Proof, Verdict};
 
 #[derive(Clone)]
 pub struct Inquiry {
@@ -37,8 +41,8 @@ pub enum Goal {
     /// The same without a bound, for properties that were written to be inductive within so many
     /// cycles. The engines other than k-induction get `patience`, or all the time.
     Inductive { depth: u32, patience: Option<Duration> },
-    /// Whether each of these can fail.
-    Each { properties: Vec<usize>, bound: Option<u32> },
+    /// Whether each of these can fail. With `apart`, no certificate may speak of two.
+    Each { properties: Vec<usize>, bound: Option<u32>, apart: bool },
     /// A shortest run to each property within the bound. The others get `patience` to be decided
     /// without it.
     Covers { bound: u32, patience: Duration },
@@ -47,7 +51,7 @@ pub enum Goal {
 /// For each property, the best that has been shown of it.
 pub struct Findings {
     inquiry: Inquiry,
-    best: BTreeMap<usize, Evidence>,
+    best: BTreeMap<usize, (Verdict, Evidence)>,
 }
 
 impl Inquiry {
@@ -93,34 +97,50 @@ impl Findings {
     /// Fails with the checker's cause, and is then unchanged.
     pub fn accept(&mut self, certificate: Vec<u8>, cores: NonZeroUsize) -> anyhow::Result<()> {
         let evidence = Evidence::verify(&self.inquiry.model, certificate, cores)?;
-        for &property in evidence.properties() {
-            if self.of(property).is_none_or(|known| self.worth(known) < self.worth(&evidence)) {
-                self.best.insert(property, evidence.clone());
+        let is_apart =
+            matches!(self.inquiry.goal, Goal::Each { apart: true, .. } | Goal::Covers { .. });
+        ensure!(!is_apart || evidence.properties().len() == 1, "it speaks of several properties");
+        let asked = BTreeSet::from_iter(self.inquiry.properties());
+        for (property, verdict) in evidence.verdicts().filter(|(one, _)| asked.contains(one)) {
+            let is_better = |&(known, _): &(Verdict, _)| self.worth(known) < self.worth(verdict);
+            if self.best.get(&property).is_none_or(is_better) {
+                self.best.insert(property, (verdict, evidence.clone()));
             }
         }
         Ok(())
     }
 
     pub fn of(&self, property: usize) -> Option<&Evidence> {
-        self.best.get(&property)
+        self.best.get(&property).map(|(_, evidence)| evidence)
     }
 
     /// A run that is longer than the bound says nothing about the shorter ones.
     pub fn standing(&self, property: usize) -> Standing {
-        self.of(property).map_or(Standing::Open, |evidence| self.worth(evidence).0)
+        self.best.get(&property).map_or(Standing::Open, |&(verdict, _)| self.worth(verdict).0)
     }
 
     /// The shortest run to any property within the bound.
     pub fn failure(&self) -> Option<&Evidence> {
-        let reached = self.best.values().filter(|one| self.worth(one).0 == Standing::Reached);
-        reached.max_by_key(|evidence| self.worth(evidence))
+        let shortest = self.evidence().max_by_key(|one| self.worth(one.verdict()));
+        shortest.filter(|one| self.worth(one.verdict()).0 == Standing::Reached)
     }
 
     /// One certificate that no property is reached within the bound.
     pub fn proof_of_all(&self) -> Option<&Evidence> {
         let all = self.inquiry.properties();
-        let is_about_all = |evidence: &&Evidence| evidence.properties() == all;
-        self.best.values().find(is_about_all).filter(|one| self.worth(one).0 == Standing::Unreached)
+        let is_proof = |one: &&Evidence| self.worth(one.verdict()).0 == Standing::Unreached;
+        self.evidence().filter(is_proof).find(|evidence| evidence.properties() == all)
+    }
+
+    /// Each certificate that is the best for some property, once.
+    pub fn proofs(&self) -> impl Iterator<Item = anyhow::Result<Proof>> {
+        let mut seen = BTreeSet::new();
+        let distinct = self.evidence().filter(move |one| seen.insert(one.text().as_ptr()));
+        distinct.map(|one| one.to_proof(self.worth(one.verdict()).0 != Standing::Open))
+    }
+
+    fn evidence(&self) -> impl Iterator<Item = &Evidence> {
+        self.best.values().map(|(_, evidence)| evidence)
     }
 
     pub fn is_complete(&self) -> bool {
@@ -131,9 +151,9 @@ impl Findings {
     }
 
     /// Higher is better: a shorter run, a deeper bound.
-    fn worth(&self, evidence: &Evidence) -> (Standing, usize) {
+    fn worth(&self, verdict: Verdict) -> (Standing, usize) {
         let asked = self.inquiry.bound().map_or(usize::MAX, |bound| bound as usize);
-        match evidence.verdict() {
+        match verdict {
             Verdict::Unsafe { depth } if depth <= asked => (Standing::Reached, usize::MAX - depth),
             Verdict::Safe => (Standing::Unreached, usize::MAX),
             Verdict::Bounded { bound } if bound >= asked => (Standing::Unreached, bound),

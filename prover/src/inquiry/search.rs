@@ -1,5 +1,7 @@
 //! Which engines work on each kind of goal, and in what order.
 
+use std::{io, sync::Mutex, time::Duration};
+
 use crr_formats::{
     certificate::{Claim, Step, step_line, write_certificate},
     time::Time,
@@ -9,10 +11,10 @@ use super::{
     Goal, Inquiry, Limits,
     reach::{Hit, reach},
 };
-use crate::{Engine, Options, prove};
+use crate::{Certificates, Engine, Options, Proof, prove, prove_each};
 
 /// Takes the text of a certificate.
-pub type Sink<'a> = &'a mut dyn FnMut(Vec<u8>) -> anyhow::Result<()>;
+pub type Sink<'a> = &'a mut (dyn FnMut(Vec<u8>) -> anyhow::Result<()> + Send);
 
 impl Inquiry {
     /// Hands over certificates as they come. Nobody has verified them yet.
@@ -32,12 +34,16 @@ impl Inquiry {
                 }
                 Ok(())
             }
-            Goal::Each { ref properties, bound } => self.each(properties, bound, limits, sink),
+            Goal::Each { ref properties, bound, apart } => {
+                let kind = if apart { Certificates::Separate } else { Certificates::Shared };
+                self.each(properties, kind, Options { bound, ..limits.options() }, sink)
+            }
             Goal::Covers { bound, patience } => {
                 let report = |hit| self.hand_over(&hit, sink);
                 let left = reach(self.model.aig(), &self.properties(), bound, limits, report)?;
-                self.each(&left, Some(bound), limits, sink)?;
-                self.each(&left, None, &limits.at_most(patience), sink)
+                let within = Options { bound: Some(bound), ..limits.options() };
+                self.each(&left, Certificates::Separate, within, sink)?;
+                self.each(&left, Certificates::Separate, limits.at_most(patience).options(), sink)
             }
         }
     }
@@ -45,24 +51,25 @@ impl Inquiry {
     fn each(
         &self,
         properties: &[usize],
-        bound: Option<u32>,
-        limits: &Limits,
+        certificates: Certificates,
+        options: Options,
         sink: Sink,
     ) -> anyhow::Result<()> {
-        for (done, &property) in properties.iter().enumerate().take_while(|_| !limits.is_spent()) {
-            let options = limits.share(properties.len() - done).options();
-            self.prove(Options { property: Some(property), bound, ..options }, sink)?;
+        if properties.is_empty() || options.timeout == Some(Duration::ZERO) {
+            return Ok(());
         }
-        Ok(())
+        let sink = Mutex::new(sink);
+        prove_each(&self.model, properties, certificates, &options, |proof| {
+            let text = text_of(proof)?;
+            sink.lock().expect("taking a certificate does not panic")(text)
+        })
     }
 
     /// Whether the verdict is more than a bound.
     fn prove(&self, options: Options, sink: Sink) -> anyhow::Result<bool> {
         let proof = prove(&self.model, &options)?;
         let Some(verdict) = proof.verdict else { return Ok(false) };
-        let mut text = Vec::new();
-        proof.write_certificate(&mut text)?;
-        sink(text).map(|()| !matches!(verdict, crate::Verdict::Bounded { .. }))
+        sink(text_of(&proof)?).map(|()| !matches!(verdict, crate::Verdict::Bounded { .. }))
     }
 
     fn hand_over(&self, hit: &Hit, sink: Sink) -> anyhow::Result<()> {
@@ -77,4 +84,9 @@ impl Inquiry {
             sink(text)
         })
     }
+}
+
+fn text_of(proof: &Proof) -> io::Result<Vec<u8>> {
+    let mut text = Vec::new();
+    proof.write_certificate(&mut text).map(|()| text)
 }

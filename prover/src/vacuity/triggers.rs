@@ -40,7 +40,7 @@ impl Triggers {
         let model = rewrite.finish()?.model;
         let all = Vec::from_iter(0..triggers.len());
         let left = unreached(&model, &all, NEAR, &limits.share(2))?;
-        let goal = Goal::Each { properties: left.clone(), bound: None };
+        let goal = Goal::Each { properties: left.clone(), bound: None, apart: false };
         let findings = Inquiry { model, goal }.answer(limits)?;
         for index in left {
             let property = triggers[index].property;
