@@ -6,6 +6,7 @@ pub mod design;
 pub mod dpll;
 pub mod draft;
 pub mod justifier;
+mod lean;
 pub mod oracle;
 #[path = "../../../tests/src/small_models.rs"]
 pub mod small_models;
@@ -28,7 +29,9 @@ pub fn with_jobs(jobs: usize) -> Options {
 }
 
 pub fn verify(certificate: impl AsRef<[u8]>) -> Result<Verified, Error> {
-    crr_checker::verify(certificate.as_ref(), &with_jobs(1))
+    let outcome = crr_checker::verify(certificate.as_ref(), &with_jobs(1));
+    lean::assert_agrees(certificate.as_ref(), &outcome);
+    outcome
 }
 
 #[track_caller]

@@ -1,0 +1,2 @@
+import Crr.Command
+import Crr.Examples
