@@ -8,9 +8,9 @@ use std::{
 use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, Value, VarType, Writer};
 
 use crate::{
-    aiger::{Aig, Section},
+    aiger::{Aig, AigerLit, Section},
     bits::Run,
-    waveform::{Replay, Signal, signals},
+    waveform::{Note, Replay, Signal, signals},
 };
 
 const NANOSECONDS_A_FRAME: u64 = 10;
@@ -19,7 +19,18 @@ const FRAME_BITS: u32 = 32;
 /// The scope `design` holds the model's signals. The scope `crr` holds a clock, the frame's number,
 /// and the properties and constraints. The run must be over all latches and inputs.
 pub fn write(aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
-    let signals = signals(aig);
+    let mut signals = signals(aig);
+    // The only clock is no part of the model. Here its bit is its level as a frame begins.
+    let first_clock = signals.len();
+    for (note, level) in [(Note::Rises, AigerLit::TRUE), (Note::Falls, AigerLit::FALSE)] {
+        let clock = |name: &str| Signal {
+            section: Section::Input,
+            name: name.into(),
+            lowest_index: None,
+            bits: vec![level],
+        };
+        signals.extend(note.signals(aig).map(clock));
+    }
     let mut vcd = Writer::new(out);
     vcd.timescale(1, TimescaleUnit::NS)?;
     vcd.add_module("crr")?;
@@ -27,6 +38,14 @@ pub fn write(aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
     let frame = vcd.add_var(VarType::Integer, FRAME_BITS, "frame", None)?;
     let mut traces = declare(&mut vcd, &signals)?;
     vcd.enddefinitions()?;
+    let is_clock = |trace: &&Trace| signals[first_clock..].contains(trace.signal);
+    let clocks: Vec<_> = traces
+        .iter()
+        .filter(is_clock)
+        .map(|it| (it.code, it.signal.bits[0] == AigerLit::TRUE))
+        .chain([(clock, true)])
+        .collect();
+    traces.retain(|trace| !is_clock(&trace));
 
     let mut replay = Replay::new(aig, run);
     let mut time = 0;
@@ -35,7 +54,7 @@ pub fn write(aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
         if time == 0 {
             vcd.begin(SimulationCommand::Dumpvars)?;
         }
-        vcd.change_scalar(clock, true)?;
+        clocks.iter().try_for_each(|&(clock, level)| vcd.change_scalar(clock, level))?;
         let digits = (0..=time.max(1).ilog2()).rev();
         vcd.change_vector(frame, digits.map(|digit| Value::from(time >> digit & 1 == 1)))?;
         for Trace { signal, code, shown } in &mut traces {
@@ -49,7 +68,7 @@ pub fn write(aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
             vcd.end()?;
         }
         vcd.timestamp(time * NANOSECONDS_A_FRAME + NANOSECONDS_A_FRAME / 2)?;
-        vcd.change_scalar(clock, false)?;
+        clocks.iter().try_for_each(|&(clock, level)| vcd.change_scalar(clock, !level))?;
         time += 1;
     }
     // Viewers stop at the last time stamp, and the failing frame must be as wide as the others.
@@ -76,13 +95,14 @@ fn declare<'a>(vcd: &mut Writer<impl Write>, signals: &'a [Signal]) -> io::Resul
         scope[shared..].iter().try_for_each(|module| vcd.add_module(module))?;
         open = scope;
 
+        let (_, range) = signal.declared();
         // Viewers drop a signal whose name they have seen.
-        let count = uses.entry((scope, name, signal.range())).or_insert(0);
+        let count = uses.entry((scope, name, range)).or_insert(0);
         *count += 1;
         let name = if *count == 1 { name.clone() } else { format!("{name}#{count}") };
-        let index = signal.range().map(|(highest, lowest)| match highest - lowest {
-            0 => ReferenceIndex::BitSelect(lowest),
-            _ => ReferenceIndex::Range(highest, lowest),
+        let index = range.map(|(first, last)| match first == last {
+            true => ReferenceIndex::BitSelect(last),
+            false => ReferenceIndex::Range(first, last),
         });
         let kind = if signal.section == Section::Latch { VarType::Reg } else { VarType::Wire };
         let code = vcd.add_var(kind, signal.bits.len() as u32, &name, index)?;
@@ -94,7 +114,7 @@ fn declare<'a>(vcd: &mut Writer<impl Write>, signals: &'a [Signal]) -> io::Resul
 
 /// A signal's scope, and its name there.
 fn place(signal: &Signal) -> (Vec<String>, String) {
-    let name = &signal.name;
+    let (name, _) = signal.declared();
     let parts: Vec<&str> = match signal.section {
         Section::Bad => vec!["crr", "failed", name],
         Section::Constraint => vec!["crr", "assumed", name],

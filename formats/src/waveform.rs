@@ -2,7 +2,7 @@
 //!
 //! This is for display only. The checker simulates counterexamples with its own code.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::{
     aiger::{Aig, AigerLit, Section},
@@ -13,7 +13,7 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Signal {
     pub section: Section,
-    /// The whole dotted name, without the bit index.
+    /// The whole dotted name, without the bit index. An ascending bus has its range here instead.
     pub name: String,
     /// The index of the last bit, if the symbols have indices.
     pub lowest_index: Option<i32>,
@@ -21,7 +21,57 @@ pub struct Signal {
     pub bits: Vec<AigerLit>,
 }
 
+/// What symbols of bits cannot say of a signal. It goes in the symbol of a constant output.
+#[doc(hidden)]
+#[derive(Clone, Copy, PartialEq)]
+pub enum Note {
+    /// A bus such as `[0:7]`, whose lowest index is its most significant bit.
+    Ascending,
+    /// The clock whose rising edges are the frames.
+    Rises,
+    /// The clock whose falling edges are.
+    Falls,
+}
+
+impl Note {
+    fn prefix(self) -> &'static str {
+        match self {
+            Self::Ascending => "$ascending.",
+            Self::Rises => "$rises.",
+            Self::Falls => "$falls.",
+        }
+    }
+
+    pub fn symbol(self, signal: &str) -> String {
+        format!("{}{signal}", self.prefix())
+    }
+
+    /// The signals that have this note.
+    pub(crate) fn signals(self, aig: &Aig) -> impl Iterator<Item = &str> {
+        let outputs = aig.symbols.iter().filter(|((section, _), _)| *section == Section::Output);
+        outputs.filter_map(move |(_, symbol)| symbol.strip_prefix(self.prefix()))
+    }
+
+    fn is_in(symbol: &str) -> bool {
+        [Self::Ascending, Self::Rises, Self::Falls]
+            .iter()
+            .any(|note| symbol.starts_with(note.prefix()))
+    }
+}
+
 impl Signal {
+    /// The name without indices, and the indices of the first bit and the last, whichever way they run.
+    pub fn declared(&self) -> (&str, Option<(i32, i32)>) {
+        let ascending = || {
+            let (name, range) = self.name.strip_suffix(']')?.rsplit_once('[')?;
+            let (first, last) = range.split_once(':')?;
+            let (first, last): (i32, i32) = (first.parse().ok()?, last.parse().ok()?);
+            let fits = first < last && last.abs_diff(first) as usize + 1 == self.bits.len();
+            (fits && self.lowest_index.is_none()).then_some((name, Some((first, last))))
+        };
+        ascending().unwrap_or((&self.name, self.range()))
+    }
+
     /// The indices of the first bit and of the last.
     pub fn range(&self) -> Option<(i32, i32)> {
         self.lowest_index.map(|lowest| (lowest + (self.bits.len() as i32 - 1), lowest))
@@ -46,12 +96,22 @@ pub fn signals(aig: &Aig) -> Vec<Signal> {
         [(Section::Input, &*aig.inputs), (Section::Latch, &latches), (Section::Output, outputs)]
     {
         for (position, &lit) in lits.iter().enumerate() {
-            for (name, index) in bits_named(&aig.name(section, position)) {
+            let symbol = aig.name(section, position);
+            for (name, index) in bits_named(&symbol).into_iter().filter(|_| !Note::is_in(&symbol)) {
                 buses.add(section, name, index, lit);
             }
         }
     }
-    signals.extend(buses.found.into_iter().flat_map(Bus::into_signals));
+    let ascending: HashSet<&str> = Note::Ascending.signals(aig).collect();
+    for mut signal in buses.found.into_iter().flat_map(Bus::into_signals) {
+        let ascends = ascending.contains(signal.name.trim_start_matches("$stored."));
+        if let Some((last, first)) = signal.range().filter(|(last, first)| ascends && first < last)
+        {
+            (signal.name, signal.lowest_index) = (format!("{}[{first}:{last}]", signal.name), None);
+            signal.bits.reverse();
+        }
+        signals.push(signal);
+    }
     signals
 }
 

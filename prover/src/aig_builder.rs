@@ -36,6 +36,34 @@ impl AigBuilder {
         lit
     }
 
+    pub fn input(&mut self) -> AigerLit {
+        let lit = self.fresh();
+        self.aig.inputs.push(lit);
+        lit
+    }
+
+    pub fn or(&mut self, one: AigerLit, other: AigerLit) -> AigerLit {
+        !self.and(!one, !other)
+    }
+
+    pub fn xor(&mut self, one: AigerLit, other: AigerLit) -> AigerLit {
+        let (high, low) = (one.max(other).plain(), one.min(other).plain());
+        self.mux(high, !low, low).negated_if(one.is_negated() != other.is_negated())
+    }
+
+    pub fn mux(&mut self, select: AigerLit, one: AigerLit, zero: AigerLit) -> AigerLit {
+        if one == zero {
+            one
+        } else if one == AigerLit::TRUE || one == select {
+            self.or(select, zero)
+        } else if zero == AigerLit::TRUE {
+            self.or(!select, one)
+        } else {
+            let (one, zero) = (self.and(select, one), self.and(!select, zero));
+            self.or(one, zero)
+        }
+    }
+
     pub fn all(&mut self, lits: impl IntoIterator<Item = AigerLit>) -> AigerLit {
         lits.into_iter().fold(AigerLit::TRUE, |all, lit| self.and(all, lit))
     }

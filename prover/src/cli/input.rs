@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 use clap::ValueHint;
-use crr_formats::{Model, aiger::write_ascii};
+use crr_formats::Model;
 
 use super::{
     output::warn,
@@ -15,7 +15,8 @@ use crr::design;
 #[derive(clap::Args)]
 pub struct Input {
     /// An AIGER file (ASCII or binary, plain or gzipped), or Verilog files (.v, .sv)
-    #[arg(value_name = "MODEL", required = true, value_hint = ValueHint::FilePath)]
+    #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
+    #[arg(required_unless_present_any = ["file_lists", "relative_file_lists"])]
     #[arg(help_heading = None)]
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -26,6 +27,7 @@ pub struct Loaded {
     pub model: Model,
     /// The top module, if the model comes from Verilog.
     pub top: Option<String>,
+    pub unchecked: Vec<design::Unchecked>,
 }
 
 impl Input {
@@ -39,7 +41,7 @@ impl Input {
                     "options for Verilog were given, but {} does not end in .v or .sv",
                     file.display()
                 );
-                Ok(Some(Loaded { model: read_aiger(file)?, top: None }))
+                Ok(Some(Loaded { model: read_aiger(file)?, top: None, unchecked: Vec::new() }))
             }
             (_, Some(other)) => {
                 bail!(
@@ -57,15 +59,20 @@ impl Input {
 
     fn synthesise(&self, watch: &Watch) -> anyhow::Result<Option<Loaded>> {
         let progress = progress_line("running Yosys");
-        let outcome = design::synthesise(&self.files, &self.verilog, || watch.must_stop());
+        let outcome = design::read(&self.files, &self.verilog, || watch.must_stop());
         drop(progress);
         let design = match outcome {
             Err(error) if error.is::<design::Stopped>() => return Ok(None),
             outcome => outcome?,
         };
         design.warnings.iter().for_each(warn);
-        let model = Model::from_bytes(write_ascii(&design.aig).as_bytes())?;
-        Ok(Some(Loaded { model, top: Some(design.top) }))
+        let mut unchecked: Vec<_> = design.unchecked.iter().collect();
+        unchecked.sort_by_key(|it| &it.reason);
+        for alike in unchecked.chunk_by(|one, other| one.reason == other.reason) {
+            let names: Vec<_> = alike.iter().map(|it| &*it.name).collect();
+            warn(format!("unchecked: {}: {}", names.join(", "), alike[0].reason));
+        }
+        Ok(Some(Loaded { model: design.model, top: Some(design.top), unchecked: design.unchecked }))
     }
 }
 

@@ -1,54 +1,58 @@
-//! Verilog in: Yosys lowers a design to gates, and those become an AIGER model with its names.
+//! Verilog and SystemVerilog in, AIGER out.
+//!
+//! The rule: every behaviour that IEEE 1800 allows the design is a run of the circuit, and every
+//! assertion in the sources is checked or named as unchecked. What cannot be modelled is refused.
+//!
+//! `text` preprocesses. `slang`, or without it `netlist`, makes a `circuit` of `logic`, with
+//! monitors from `sva`. `emit` cuts that into frames.
 
-mod aliases;
 mod circuit;
-mod names;
+mod emit;
+mod logic;
+mod marks;
 mod netlist;
-mod source;
-mod wiring;
+mod options;
+mod slang;
+mod sva;
+mod text;
 mod yosys;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
-use crr_formats::aiger::Aig;
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use bumpalo::Bump;
+use crr_formats::{Model, aiger::write_ascii};
+use foldhash::HashSet;
 
-pub use names::property_matches;
-use yosys::{Lowered, Yosys};
-
-/// How to read Verilog sources.
-#[derive(Clone, Default, PartialEq, clap::Args)]
-#[command(next_help_heading = "Verilog")]
-pub struct Options {
-    /// The top module [default: the one that Yosys picks]
-    #[arg(long, value_name = "NAME", value_parser = identifier)]
-    top: Option<String>,
-    /// Set a parameter of the top module
-    #[arg(long = "param", short = 'P', value_name = "NAME=NUMBER", value_parser = parameter)]
-    parameters: Vec<Setting>,
-    /// Define a macro. FORMAL is always defined
-    #[arg(long = "define", short = 'D', value_name = "NAME[=VALUE]", value_parser = setting)]
-    defines: Vec<Setting>,
-    /// Look for included files here too
-    #[arg(long = "include", short = 'I', value_name = "DIR")]
-    include_folders: Vec<PathBuf>,
-    /// Leave out the outputs that only name wires for waveforms. ABC takes them for properties
-    #[arg(long)]
-    no_wires: bool,
-}
-
-/// Both parts are free of anything that means something in a Yosys script.
-#[derive(Clone, PartialEq)]
-struct Setting {
-    name: String,
-    value: Option<String>,
-}
+pub use circuit::property_matches;
+use circuit::{Circuit, Title, named};
+use emit::Clocks;
+use logic::Bit;
+pub use options::{Options, Setting};
+use slang::Compiled;
+use text::{Inputs, Sources, outline::CheckKind};
+use yosys::{HOW_TO_GET_SLANG, Yosys};
 
 pub struct Design {
-    pub aig: Aig,
+    pub model: Model,
     pub top: String,
-    /// What Yosys warned of, and what the verdict will not speak of.
     pub warnings: Vec<String>,
+    pub unchecked: Vec<Unchecked>,
+    pub probes: Option<Probes>,
+}
+
+/// An assertion that the verdict does not speak of.
+#[derive(Clone, serde::Serialize)]
+pub struct Unchecked {
+    pub name: String,
+    pub reason: String,
+}
+
+/// A second model with the design's assumptions, whose bad states are things to reach.
+pub struct Probes {
+    pub model: Model,
+    /// The first so many are the covers. The trigger of each property follows, in their order.
+    pub covers: usize,
 }
 
 /// Yosys was stopped before it had finished.
@@ -56,54 +60,120 @@ pub struct Design {
 #[error("stopped while Yosys was running")]
 pub struct Stopped;
 
+/// Whether an argument is a Verilog file, or an option such as `+incdir+`.
 pub fn is_source(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
     ["v", "sv", "vh", "svh"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        || text::is_plus_option(path)
 }
 
 /// Fails with [`Stopped`] soon after `must_stop` says so.
-pub fn synthesise(
-    sources: &[PathBuf],
-    options: &Options,
-    must_stop: impl Fn() -> bool,
-) -> anyhow::Result<Design> {
-    let yosys = Yosys::reading(sources, options, &must_stop)?;
-    let Lowered { top, module, mut warnings } = yosys.lower(options)?;
-    let aig = circuit::translate(&module, !options.no_wires, &yosys.aliases, &mut warnings)
-        .with_context(|| format!("cannot check module {top}"))?;
-    Ok(Design { aig, top, warnings })
+pub fn read(files: &[PathBuf], options: &Options, must_stop: impl Fn() -> bool) -> Result<Design> {
+    let (arena, inputs) = (Bump::new(), Inputs::gather(files, options)?);
+    let (sources, passed_over) = Sources::fullest(&arena, &inputs)?;
+    let name = options.top.as_deref().map_or_else(|| sources.outline.top(sources.library), Ok)?;
+    let top = sources
+        .outline
+        .unit(name)
+        .with_context(|| format!("there is no module {name} in the sources"))?;
+    options::identifier(top.name).map_err(|cause| anyhow!("the top module {name}: {cause}"))?;
+
+    let (yosys, edits) = (Yosys::new(&must_stop)?, marks::with_options(&sources, top, options)?);
+    let mut circuit = Circuit::new(&sources.text.files);
+    if options.reset.is_some() {
+        circuit.expect_reset();
+    }
+    let units = match slang::compile(&yosys, &sources, edits.clone(), top.name)? {
+        Compiled::Tree(json) => {
+            slang::read(&arena, arena.alloc_str(&json), &sources, &mut circuit, options.probes)?
+        }
+        Compiled::Unavailable => netlist::read(&yosys, &sources, edits, top.name, &mut circuit)
+            .map_err(|cause| {
+                let advice = format!("{cause}\nIf that is valid SystemVerilog, {HOW_TO_GET_SLANG}");
+                if cause.is::<netlist::NeedsSlang>() { anyhow!(advice) } else { cause }
+            })?,
+        Compiled::Rejected(errors) => {
+            let first = errors.to_string().lines().next().unwrap_or_default().to_owned();
+            circuit.warn_once(&format!("{first}; so the design is read in Yosys's own dialect"));
+            let units = netlist::read(&yosys, &sources, edits, top.name, &mut circuit);
+            units.map_err(|cause| if cause.is::<Stopped>() { cause } else { errors })?
+        }
+    };
+    marks::refuse_black_boxes(&sources, &units, top.name)?;
+    circuit.unchecked.extend(passed_over);
+    note_outsiders(&sources, &units, top.name, &mut circuit);
+    finish(circuit, top.name, options)
 }
 
-fn identifier(text: &str) -> Result<String, &'static str> {
-    let starts_well =
-        text.starts_with(|letter: char| letter.is_ascii_alphabetic() || letter == '_');
-    if starts_well && made_of(text, "_$") {
-        Ok(text.into())
-    } else {
-        Err("a name must be a plain Verilog identifier")
+/// What a synthesiser's reading of these sources may hide from a proof.
+pub fn hazards(files: &[PathBuf], options: &Options) -> Vec<String> {
+    let arena = Bump::new();
+    let Ok(inputs) = Inputs::gather(files, options) else { return Vec::new() };
+    Sources::read(&arena, &inputs, true)
+        .map(|sources| netlist::hazards(&sources))
+        .unwrap_or_default()
+}
+
+fn note_outsiders(sources: &Sources, units: &HashSet<&str>, top: &str, circuit: &mut Circuit) {
+    for site in sources
+        .outline
+        .checks
+        .iter()
+        .filter(|it| it.kind == CheckKind::Assert && it.position < sources.library)
+    {
+        let Some(unit) = sources.outline.unit_at(site.position) else { continue };
+        if !units.contains(unit.name) && unit.keyword != "package" {
+            let title = Title::new(circuit.files, site, "", "", site.label.unwrap_or_default());
+            circuit.unchecked.push((title, format!("{top} has no instance of {}", unit.name)));
+        }
     }
 }
 
-fn setting(text: &str) -> Result<Setting, &'static str> {
-    let (name, value) =
-        text.split_once('=').map_or((text, None), |(name, value)| (name, Some(value)));
-    if value.is_some_and(|value| !made_of(value, "_'.+-*/()[]:,")) {
-        return Err("a value may hold only letters, digits and _'.+-*/()[]:,");
+fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> {
+    circuit.finish()?;
+    let clocks = Clocks::of(&circuit)?;
+    if let Some(condition) = circuit.reset_condition {
+        let ticks = clocks.for_reset(&mut circuit, condition);
+        circuit.hold_reset(condition, options.reset_cycles.unwrap_or(1), &ticks);
     }
-    Ok(Setting { name: identifier(name)?, value: value.map(String::from) })
-}
-
-fn parameter(text: &str) -> Result<Setting, &'static str> {
-    let setting = setting(text)?;
-    let is_number = |value: &str| !value.is_empty() && made_of(value, "_'");
-    if setting.value.as_deref().is_some_and(is_number) {
-        Ok(setting)
-    } else {
-        Err("a parameter needs a number, as in DEPTH=16 or KEY=8'h5a")
+    let of_kind = |is_wanted: fn(CheckKind) -> bool| {
+        let checks = circuit.checks.iter().filter(|check| is_wanted(check.kind));
+        named(checks.map(|check| (&check.title, check)).collect())
+    };
+    let properties = of_kind(|kind| !matches!(kind, CheckKind::Assume | CheckKind::Cover));
+    let covers = of_kind(|kind| kind == CheckKind::Cover);
+    let unchecked =
+        named(circuit.unchecked.iter().map(|(title, reason)| (title, reason.clone())).collect());
+    let unchecked: Vec<_> =
+        unchecked.into_iter().map(|(name, reason)| Unchecked { name, reason }).collect();
+    if properties.is_empty() && !(options.probes && !covers.is_empty()) {
+        let Some(Unchecked { name, reason }) = unchecked.first() else {
+            bail!(
+                "cannot check module {top}: it has no assertion: add one, such as `assert (count <= 4);`"
+            );
+        };
+        bail!(
+            "cannot check module {top}: it has no assertion that can be checked, and {name} is unchecked: {reason}"
+        );
     }
-}
-
-/// Whether the text has only ASCII letters, digits and the given marks.
-fn made_of(text: &str, marks: &str) -> bool {
-    text.chars().all(|letter| letter.is_ascii_alphanumeric() || marks.contains(letter))
+    let mut warnings = circuit.warnings.clone();
+    if !covers.is_empty() && !options.probes {
+        warnings.push("cover statements are not checked".into());
+    }
+    let mut model = |bads: Vec<(String, Bit)>| -> Result<Model> {
+        // Without bad states, the outputs would be taken for properties.
+        let emitted = clocks.emit(&circuit, &bads, !options.no_wires && !bads.is_empty())?;
+        warnings.extend(emitted.warning.filter(|warning| !warnings.contains(warning)));
+        Ok(Model::from_bytes(write_ascii(&emitted.aig).as_bytes())?)
+    };
+    let main = model(properties.iter().map(|(name, check)| (name.clone(), check.fires)).collect())?;
+    let goals = covers.iter().map(|(name, check)| (name.clone(), check.fires));
+    let goals = goals.chain(properties.iter().map(|(name, check)| (name.clone(), check.trigger)));
+    let probes = options.probes.then(|| model(goals.collect())).transpose()?;
+    ensure!(
+        options.reset.is_none() || circuit.reset_condition.is_some(),
+        "the expression of --reset was lost"
+    );
+    let probes = probes.map(|model| Probes { model, covers: covers.len() });
+    Ok(Design { model: main, top: top.into(), warnings, unchecked, probes })
 }

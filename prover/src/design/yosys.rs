@@ -1,153 +1,107 @@
-//! Runs Yosys. Its script is fixed but for checked identifiers, and no file's name is part of it.
+//! Runs Yosys. No name or text of the user's is ever part of a script.
 
 use std::{
     env,
-    fs::File,
-    io::{self, Read, Seek, Write},
-    path::{Path, PathBuf},
-    process::{Child, Command, ExitStatus},
+    ffi::OsString,
+    fs::{self, File},
+    path::{self, Path},
+    process::{Child, Command, ExitStatus, Stdio},
     thread,
     time::Duration,
 };
 
-use anyhow::{anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail};
+use tempfile::TempDir;
 
-use super::{
-    Options, Setting, Stopped,
-    aliases::Aliases,
-    identifier,
-    netlist::{self, Module},
-    source,
-};
+use super::Stopped;
 
-/// No pass here optimises: `opt` would pick values for what is undefined, and hide bugs.
-const LOWERING: &[&str] = &[
-    "proc",
-    // Flattening would mix the instances' lines into those of the assertions.
-    "setattr -unset src t:* t:$assert t:$assume t:$check %u %u %d",
-    "setattr -unset keep_hierarchy",
-    "setattr -mod -unset keep_hierarchy",
-    "flatten",
-    "check",
-    "opt_clean",
-    "memory_collect",
-    "memory_map -formal",
-    "async2sync",
-    // The next `techmap` would simplify an `x`. This one reads UNDEFINED from standard input.
-    "setundef -anyseq",
-    "techmap -max_iter 1 -map -",
-    "techmap",
-    "dffunmap",
-    "aigmap",
-    "opt_clean",
-    "write_json",
-];
+pub const HOW_TO_GET_SLANG: &str = "get a Yosys that has `read_slang` with `micromamba create -n eda -c conda-forge \
+                                    yosys`, and put it on the PATH or name it in the variable YOSYS";
 
-const UNDEFINED: &str = include_str!("undefined.v");
+const POLL: Duration = Duration::from_millis(1);
 
-/// Yosys would go on with one of the drivers.
-const FATAL_WARNINGS: &str = "conflicting driver|Drivers conflicting|Driver-driver conflict";
-
-const POLL: Duration = Duration::from_millis(2);
-
-/// Yosys, set up to read one design.
 pub struct Yosys<'a> {
-    frontend: String,
-    files: Vec<String>,
-    pub aliases: Aliases,
+    program: OsString,
+    folder: TempDir,
     must_stop: &'a dyn Fn() -> bool,
 }
 
-pub struct Lowered {
-    pub top: String,
-    pub module: Module,
-    pub warnings: Vec<String>,
+pub struct Output {
+    pub status: ExitStatus,
+    pub result: String,
+    pub log: String,
+}
+
+fn unwritable() -> String {
+    let folder = env::temp_dir();
+    format!(
+        "cannot write to the temporary folder {}: is it read-only or full? Name another in the variable TMPDIR",
+        folder.display()
+    )
 }
 
 impl<'a> Yosys<'a> {
-    pub fn reading(
-        sources: &[PathBuf],
-        options: &Options,
-        must_stop: &'a dyn Fn() -> bool,
-    ) -> anyhow::Result<Self> {
-        let mut aliases = Aliases::default();
-        let mut frontend = String::from("verilog -sv -formal");
-        for Setting { name, value } in &options.defines {
-            frontend += &format!(" -D{name}={}", value.as_deref().unwrap_or("1"));
+    pub fn new(must_stop: &'a dyn Fn() -> bool) -> Result<Self> {
+        let mut program =
+            env::var_os("YOSYS").filter(|name| !name.is_empty()).unwrap_or_else(|| "yosys".into());
+        // It may run in another folder.
+        if Path::new(&program).components().count() > 1 {
+            program = path::absolute(&program)?.into();
         }
-        let (mut files, mut folders) = (Vec::new(), Vec::new());
-        for path in sources {
-            let name = match source::cleaned(path)? {
-                Some(text) => aliases.copy(path, &text)?,
-                None => aliases.plain_name(path)?,
-            };
-            // Under an alias a file is no longer beside those that it includes.
-            if Path::new(&name) != path {
-                folders.push(Path::new(".").join(path).with_file_name(""));
-            }
-            files.push(name);
-        }
-        for folder in folders.iter().chain(&options.include_folders) {
-            frontend += &format!(" -I{}", aliases.plain_name(folder)?);
-        }
-        Ok(Self { frontend, files, aliases, must_stop })
+        Ok(Self {
+            program,
+            folder: TempDir::with_prefix("crr-").with_context(unwritable)?,
+            must_stop,
+        })
     }
 
-    pub fn lower(&self, options: &Options) -> anyhow::Result<Lowered> {
-        let top = match &options.top {
-            Some(top) => format!("-top {top}"),
-            None if options.parameters.is_empty() => "-auto-top".into(),
-            // Yosys ignores parameters unless it is told the top module.
-            None => {
-                let top = self.run("hierarchy -auto-top; blackbox *; write_json")?.top;
-                format!("-top {}", identifier(&top).map_err(|cause| anyhow!("{top}: {cause}"))?)
-            }
-        };
-        let mut script = format!("hierarchy -check {top}");
-        for Setting { name, value } in &options.parameters {
-            script += &format!(" -chparam {name} {}", value.as_deref().unwrap_or_default());
-        }
-        self.run(&format!("{script}; {}", LOWERING.join("; ")))
+    pub fn write(&self, name: &str, text: &str) -> Result<()> {
+        fs::write(self.folder.path().join(name), text).with_context(unwritable)
     }
 
-    fn run(&self, script: &str) -> anyhow::Result<Lowered> {
-        let program = env::var_os("YOSYS").unwrap_or_else(|| "yosys".into());
-        let (mut netlist, mut log) = (tempfile::tempfile()?, tempfile::tempfile()?);
-        let mut rules = tempfile::tempfile()?;
-        rules.write_all(UNDEFINED.as_bytes()).and_then(|()| rules.rewind())?;
-        let child = Command::new(&program)
-            .args(["-q", "-e", FATAL_WARNINGS, "-f", &self.frontend, "-p", script])
-            .args(&self.files)
-            .stdin(rules)
-            .stdout(netlist.try_clone()?)
-            .stderr(log.try_clone()?)
-            .spawn()
-            .map_err(|cause| {
-                anyhow!(
-                    "Verilog needs Yosys, and `{}` could not be run: {cause}\nInstall it with `apt \
-                     install yosys` or `brew install yosys`, or name it in the variable YOSYS",
-                    program.display()
-                )
-            })?;
+    /// A file that Yosys may have written.
+    pub fn read(&self, name: &str) -> String {
+        let bytes = fs::read(self.folder.path().join(name)).unwrap_or_default();
+        String::from_utf8(bytes)
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
+    }
+
+    /// Runs it among the files that were written.
+    pub fn run_inside(&self, script: &str) -> Result<Output> {
+        self.run(
+            Command::new(&self.program)
+                .args(["-q", "-p", script])
+                .current_dir(self.folder.path())
+                .stdin(Stdio::null()),
+        )
+    }
+
+    /// Runs it in the user's folder, on a text.
+    pub fn run_on(&self, text: &str, frontend: &str, script: &str) -> Result<Output> {
+        self.write("input", text)?;
+        let input = File::open(self.folder.path().join("input"))?;
+        self.run(
+            Command::new(&self.program)
+                .args(["-q", "-f", frontend, "-p", script, "-"])
+                .stdin(input),
+        )
+    }
+
+    fn run(&self, command: &mut Command) -> Result<Output> {
+        let create = |name| File::create(self.folder.path().join(name)).with_context(unwritable);
+        let child = command.stdout(create("result")?).stderr(create("log")?).spawn().map_err(|cause| {
+            anyhow!(
+                "Verilog needs Yosys, and `{}` could not be run: {cause}\nFor plain Verilog, `apt install yosys` \
+                 is enough. For SystemVerilog, {HOW_TO_GET_SLANG}",
+                self.program.display()
+            )
+        })?;
         let status = wait(child, self.must_stop)?;
-        let log = self.aliases.restore(&String::from_utf8_lossy(&contents(&mut log)?));
-        ensure!(status.success(), "Yosys failed ({status}):\n{}{}", log.trim_end(), hint(&log));
-        let warnings = log.lines().filter(|line| line.contains("Warning: "));
-        let warnings = warnings.map(|line| format!("Yosys: {}", line.replacen("Warning: ", "", 1)));
-        let (top, module) = netlist::top_module(&contents(&mut netlist)?)?;
-        Ok(Lowered { top, module, warnings: warnings.collect() })
+        Ok(Output { status, result: self.read("result"), log: self.read("log") })
     }
 }
 
-fn hint(log: &str) -> &'static str {
-    if log.contains("unexpected '@'") || log.contains("unexpected TOK_PROPERTY") {
-        "\nYosys reads immediate assertions, not SVA sequences: write `always @(posedge clk) assert (...);`"
-    } else {
-        ""
-    }
-}
-
-fn wait(mut child: Child, must_stop: impl Fn() -> bool) -> anyhow::Result<ExitStatus> {
+fn wait(mut child: Child, must_stop: impl Fn() -> bool) -> Result<ExitStatus> {
     loop {
         let status = child.try_wait()?;
         // Ctrl-C reaches Yosys too, and that is no failure of its own.
@@ -160,10 +114,4 @@ fn wait(mut child: Child, must_stop: impl Fn() -> bool) -> anyhow::Result<ExitSt
         }
         thread::sleep(POLL);
     }
-}
-
-fn contents(file: &mut File) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.rewind()?;
-    file.read_to_end(&mut bytes).map(|_| bytes)
 }

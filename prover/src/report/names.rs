@@ -96,8 +96,12 @@ impl Names {
             };
         };
         let signal = &self.signals[place.signal];
-        let name = match signal.range() {
-            Some((highest, _)) => format!("{}[{}]", short(signal), highest - place.position as i32),
+        let position = place.position as i32;
+        let name = match signal.declared().1 {
+            Some((first, last)) if first < last => {
+                format!("{}[{}]", short(signal), first + position)
+            }
+            Some((first, _)) => format!("{}[{}]", short(signal), first - position),
             None => short(signal),
         };
         (name, lit == signal.bits[place.position])
@@ -129,7 +133,7 @@ fn assignment((name, value): (String, bool)) -> String {
 }
 
 fn short(signal: &Signal) -> String {
-    let name = printable(&signal.name);
+    let name = printable(signal.declared().0);
     match signal.section {
         Section::Bad => format!("fails({name})"),
         Section::Constraint => format!("holds({name})"),
@@ -139,10 +143,10 @@ fn short(signal: &Signal) -> String {
 
 /// A signal's name, with its indices unless they are the usual ones of a bus.
 pub fn label(signal: &Signal) -> String {
-    match signal.range() {
+    match signal.declared().1 {
         None | Some((1.., 0)) => short(signal),
-        Some((highest, lowest)) if highest == lowest => format!("{}[{lowest}]", short(signal)),
-        Some((highest, lowest)) => format!("{}[{highest}:{lowest}]", short(signal)),
+        Some((first, last)) if first == last => format!("{}[{last}]", short(signal)),
+        Some((first, last)) => format!("{}[{first}:{last}]", short(signal)),
     }
 }
 

@@ -13,6 +13,7 @@ mod other_tools;
 mod range;
 mod recipes;
 mod released;
+mod verdicts;
 mod verilog;
 
 /// Not proved in any time that a test waits: it takes 2^60 cycles to fail.

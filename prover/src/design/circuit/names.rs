@@ -1,0 +1,83 @@
+//! The names and order of properties. Neither depends on where the sources lie, so the model's
+//! hash does not.
+
+use foldhash::HashMap;
+
+use crate::design::text::{
+    Files,
+    outline::{Check, CheckKind},
+};
+
+/// What a check is called.
+#[derive(Clone)]
+pub struct Title {
+    group: Group,
+    file: String,
+    line: u32,
+    /// The label without the generate blocks around the statement.
+    plain_label: String,
+    label: String,
+}
+
+/// Later groups come after the earlier ones, so that adding them moved no index.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Group {
+    Plain,
+    HiddenFromSynthesis,
+    Implied,
+}
+
+impl Title {
+    /// `blocks` are the generate blocks between the instance and the statement.
+    pub fn new(files: &Files, site: &Check, instance: &str, blocks: &str, label: &str) -> Self {
+        let dotted = |parts: &[&str]| {
+            let parts: Vec<_> = parts.iter().copied().filter(|part| !part.is_empty()).collect();
+            parts.join(".")
+        };
+        let group = match site.kind {
+            CheckKind::Qualifier | CheckKind::Error => Group::Implied,
+            _ if site.hidden => Group::HiddenFromSynthesis,
+            _ => Group::Plain,
+        };
+        Self {
+            group,
+            file: files.short_name(site.place),
+            line: site.place.line,
+            plain_label: dotted(&[instance, label]),
+            label: dotted(&[instance, blocks, label]),
+        }
+    }
+
+    pub(super) fn of_reset() -> Self {
+        let (file, plain_label, label) = (String::new(), String::new(), "--reset".into());
+        Self { group: Group::Implied, file, line: 0, plain_label, label }
+    }
+
+    /// `dut.no_overflow (fifo.sv:23)`, or without a label `dut (fifo.sv:23)` or `fifo.sv:23`.
+    fn name(&self) -> String {
+        match (&*self.label, self.line) {
+            (label, 0) => label.into(),
+            ("", line) => format!("{}:{line}", self.file),
+            (label, line) => format!("{label} ({}:{line})", self.file),
+        }
+    }
+}
+
+/// The items in order, each with a name of its own.
+pub fn named<T>(mut items: Vec<(&Title, T)>) -> Vec<(String, T)> {
+    // The turns of a loop stay in the order of elaboration.
+    items.sort_by_key(|&(title, _)| (title.group, &title.file, title.line, &title.plain_label));
+    let mut repeats = HashMap::<String, usize>::default();
+    let name = |(title, item): (&Title, T)| {
+        let name = title.name();
+        let count = repeats.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+        (if *count == 1 { name } else { format!("{name} #{count}") }, item)
+    };
+    items.into_iter().map(name).collect()
+}
+
+/// Whether `wanted` is the label or the source line in the name of a statement.
+pub fn property_matches(name: &str, wanted: &str) -> bool {
+    let parts = name.strip_suffix(')').and_then(|name| name.split_once(" ("));
+    parts.is_some_and(|(label, location)| wanted == label || wanted == location)
+}

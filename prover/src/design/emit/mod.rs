@@ -1,0 +1,177 @@
+//! From a circuit to AIGER.
+
+mod symbols;
+mod timing;
+mod unfold;
+
+use anyhow::anyhow;
+use crr_formats::aiger::{Aig, MAX_VARIABLES, Section};
+use foldhash::HashMap;
+
+use super::{
+    circuit::{Circuit, named},
+    logic::{Bit, Node},
+    text::outline::CheckKind,
+};
+use symbols::Symbols;
+use timing::{Source, Timing, clock_of, roots};
+use unfold::{Obstacle, Unfolder};
+
+/// What each edge of a finished circuit is an edge of.
+pub struct Clocks(HashMap<Bit, Source>);
+
+pub struct Emitted {
+    pub aig: Aig,
+    /// Why the signals that no property reads were left out.
+    pub warning: Option<String>,
+}
+
+impl Clocks {
+    pub fn of(circuit: &Circuit) -> anyhow::Result<Self> {
+        let sources = timing::sources(circuit);
+        for &(tick, place) in &circuit.checked_ticks {
+            if sources.get(&tick) == Some(&Source::Constant) {
+                let cause = "this is checked at the ticks of a constant clock, and so never: \
+                             connect the clock to an input";
+                return Err(circuit.files.refusal(place, cause));
+            }
+        }
+        Ok(Self(sources))
+    }
+
+    /// The ticks that measure the length of a reset.
+    pub fn for_reset(&self, circuit: &mut Circuit, condition: Bit) -> Vec<Bit> {
+        let (resets, _) = roots(&circuit.logic, condition);
+        let mut clocks = Vec::new();
+        let mut ticks: Vec<_> = circuit.edges.iter().map(|&(edge, _)| edge).collect();
+        ticks.retain(|edge| match self.0[edge] {
+            Source::Input(clock)
+                if !resets.contains(&clock.plain()) && !clocks.contains(&clock) =>
+            {
+                clocks.push(clock);
+                true
+            }
+            _ => false,
+        });
+        if ticks.is_empty() {
+            ticks.push(circuit.logic.shared(Node::Opening));
+        }
+        ticks
+    }
+
+    /// A model with these bad states, and the circuit's assumptions.
+    pub fn emit(
+        &self,
+        circuit: &Circuit,
+        bads: &[(String, Bit)],
+        wires: bool,
+    ) -> anyhow::Result<Emitted> {
+        let attempt = |only_cone| self.attempt(circuit, bads, wires, only_cone);
+        match attempt(false) {
+            Ok(aig) => Ok(Emitted { aig, warning: None }),
+            Err(cause) => {
+                let warning = format!(
+                    "{cause}. No property reads it, so waveforms show only what one does read"
+                );
+                Ok(Emitted { aig: attempt(true)?, warning: Some(warning) })
+            }
+        }
+    }
+
+    fn attempt(
+        &self,
+        circuit: &Circuit,
+        bads: &[(String, Bit)],
+        wires: bool,
+        only_cone: bool,
+    ) -> anyhow::Result<Aig> {
+        let build = |timing: Timing| {
+            let mut unfolder = Unfolder::new(circuit, &timing);
+            build_checks(circuit, &mut unfolder, bads)?;
+            let symbols = Symbols::of(circuit, &mut unfolder, timing.only_clock, only_cone)?;
+            unfolder.close()?;
+            Ok(refuse_contests(circuit, &timing).map(|()| symbols.apply(circuit, unfolder, wires)))
+        };
+        let built = match Timing::of_one_clock(circuit, &self.0).map(build) {
+            Some(Err(Obstacle::ReadsClock)) | None => {
+                if let Some(place) = circuit.needs_one_clock {
+                    let cause = "accept_on and reject_on need a design with one plain clock: use \
+                                 sync_accept_on or sync_reject_on";
+                    return Err(circuit.files.refusal(place, cause));
+                }
+                build(Timing::of_time_steps(circuit, self.0.clone()))
+            }
+            Some(built) => built,
+        };
+        built.unwrap_or_else(|obstacle| Err(explain(circuit, obstacle)))
+    }
+}
+
+fn build_checks(
+    circuit: &Circuit,
+    unfolder: &mut Unfolder,
+    bads: &[(String, Bit)],
+) -> Result<(), Obstacle> {
+    for (index, (name, fires)) in bads.iter().enumerate() {
+        let bad = unfolder.ever(*fires)?;
+        unfolder.builder.aig.bads.push(bad);
+        unfolder.builder.aig.symbols.insert((Section::Bad, index), name.clone());
+    }
+    let assumptions = circuit.checks.iter().filter(|check| check.kind == CheckKind::Assume);
+    for (index, (name, fires)) in
+        named(assumptions.map(|it| (&it.title, it.fires)).collect()).into_iter().enumerate()
+    {
+        let violated = unfolder.ever(fires)?;
+        unfolder.builder.aig.constraints.push(!violated);
+        unfolder.builder.aig.symbols.insert((Section::Constraint, index), name);
+    }
+    unfolder.close()
+}
+
+/// Two drivers that never let go are a mistake, though `x` would model them.
+fn refuse_contests(circuit: &Circuit, timing: &Timing) -> anyhow::Result<()> {
+    let mut trial = Unfolder::new(circuit, timing);
+    for (wire, drivers) in &circuit.contests {
+        if drivers.iter().filter(|&&driver| !trial.may_be_z(driver)).count() > 1 {
+            return Err(about(circuit, *wire, |name| {
+                format!("{name} has conflicting drivers: leave one")
+            }));
+        }
+    }
+    Ok(())
+}
+
+fn explain(circuit: &Circuit, obstacle: Obstacle) -> anyhow::Error {
+    match obstacle {
+        Obstacle::Loop(wire) => about(circuit, wire, |name| {
+            format!("there is a combinational loop through {name}: break it with a register")
+        }),
+        Obstacle::UndrivenClock(edge) => about(circuit, clock_of(&circuit.logic, edge), |name| {
+            format!("nothing drives the clock {name}: connect it to an input of the top module")
+        }),
+        Obstacle::TooLarge | Obstacle::ReadsClock => {
+            anyhow!("the circuit needs more than {MAX_VARIABLES} gates: make its memories smaller")
+        }
+    }
+}
+
+/// A refusal that names the wire, or the nearest one behind it that has a name.
+fn about(circuit: &Circuit, wire: Bit, cause: impl Fn(&str) -> String) -> anyhow::Error {
+    let mut open = std::collections::VecDeque::from([wire]);
+    for _ in 0..10_000 {
+        let Some(bit) = open.pop_front().map(Bit::plain) else { break };
+        match (
+            circuit.signal_of(bit).filter(|signal| !signal.name.is_empty()),
+            circuit.logic.node(bit),
+        ) {
+            (Some(signal), _) => {
+                return circuit
+                    .files
+                    .refusal(signal.place, cause(&format!("`{}`", signal.bit_name(bit))));
+            }
+            (None, Node::Wire(driver)) => open.push_back(driver),
+            (None, node) => open.extend(node.operands()),
+        }
+    }
+    anyhow!(cause("a signal without a name"))
+}

@@ -1,0 +1,407 @@
+//! A random assertion must fail first in the very cycle that Annex F gives.
+//!
+//! Each is made as text, and in the annex's basic forms by the derivations of F.3.4.
+
+use std::rc::Rc;
+
+use crr_formats::aiger::Section;
+use crr_tests::sandbox::slang_yosys;
+
+use crate::{
+    annex_f::{Boolean, Property, Sequence, Values, Word, first_failure},
+    choices::{Choices, seeds},
+    runs::{Circuit, Stimulus},
+};
+
+const BATCH: usize = 50;
+const TRACES: usize = 6;
+const CYCLES: usize = 10;
+
+type Made<T> = (String, Rc<T>);
+
+struct Case {
+    declarations: String,
+    property: Made<Property>,
+    /// An assumption would need a copy of it for each attempt.
+    has_local: bool,
+}
+
+struct Maker<'a> {
+    choices: &'a mut Choices,
+    has_local: bool,
+    /// In a sequence with `.triggered`, which starts before there is a past.
+    is_plain: bool,
+    declarations: Vec<String>,
+}
+
+fn tick() -> Rc<Sequence> {
+    Rc::new(Sequence::Boolean(Rc::new(Boolean::True)))
+}
+
+fn concat(one: &Rc<Sequence>, other: &Rc<Sequence>) -> Rc<Sequence> {
+    Rc::new(Sequence::Concat(one.clone(), other.clone()))
+}
+
+fn repeated(one: &Rc<Sequence>, min: usize, max: Option<usize>) -> Rc<Sequence> {
+    let empty = Rc::new(Sequence::Empty);
+    let optional = |rest| Rc::new(Sequence::Or(empty.clone(), rest));
+    let rest = match max {
+        Some(max) => (min..max).fold(empty.clone(), |rest, _| optional(concat(one, &rest))),
+        None => optional(Rc::new(Sequence::Plus(one.clone()))),
+    };
+    (0..min).fold(rest, |rest, _| concat(one, &rest))
+}
+
+fn not(one: &Rc<Property>) -> Rc<Property> {
+    Rc::new(Property::Not(one.clone()))
+}
+
+fn and(one: &Rc<Property>, other: &Rc<Property>) -> Rc<Property> {
+    Rc::new(Property::And(one.clone(), other.clone()))
+}
+
+fn or(one: &Rc<Property>, other: &Rc<Property>) -> Rc<Property> {
+    Rc::new(Property::Or(one.clone(), other.clone()))
+}
+
+impl Maker<'_> {
+    fn boolean(&mut self) -> Made<Boolean> {
+        let bit = self.choices.below(3);
+        let (name, now) = (["a", "b", "c"][bit], Rc::new(Boolean::Signal(bit as u8)));
+        let (negation, both) =
+            (|one| Rc::new(Boolean::Not(one)), |one, other| Rc::new(Boolean::And(one, other)));
+        let past = Rc::new(Boolean::Past(now.clone()));
+        match self.choices.below(if self.is_plain { 8 } else { 16 }) {
+            4 => (format!("(!{name})"), negation(now)),
+            5..=7 => (
+                format!("({name} || !c)"),
+                negation(both(negation(now), Rc::new(Boolean::Signal(2)))),
+            ),
+            8 => (format!("$past({name}, 2)"), Rc::new(Boolean::Past(past))),
+            9 => (format!("$rose({name})"), both(now, negation(past))),
+            10 => (format!("(!$fell({name}))"), negation(both(past, negation(now)))),
+            11 => (
+                format!("$stable({name})"),
+                both(
+                    negation(both(now.clone(), negation(past.clone()))),
+                    negation(both(past, negation(now))),
+                ),
+            ),
+            12 if self.choices.one_in(3) => {
+                let outer = (
+                    std::mem::replace(&mut self.is_plain, true),
+                    std::mem::take(&mut self.has_local),
+                );
+                let (text, sequence) = self.filled(1);
+                (self.is_plain, self.has_local) = outer;
+                self.declarations
+                    .push(format!("sequence s{}; {text}; endsequence", self.declarations.len()));
+                (
+                    format!("s{}.triggered", self.declarations.len() - 1),
+                    Rc::new(Boolean::Triggered(sequence)),
+                )
+            }
+            13.. if self.has_local => ("(v == d)".into(), Rc::new(Boolean::LocalIsD)),
+            _ => (name.into(), now),
+        }
+    }
+
+    fn range(&mut self, least: usize) -> (String, usize, Option<usize>) {
+        let min = least + self.choices.below(3 - least);
+        let max = Some(min + self.choices.below(3))
+            .filter(|_| !self.choices.one_in(5))
+            .map(|max| max.max(1));
+        (format!("{min}:{}", max.map_or("$".into(), |max| max.to_string())), min, max)
+    }
+
+    fn sequence(&mut self, depth: usize) -> Made<Sequence> {
+        let (kind, (boolean, meaning)) =
+            (self.choices.below(if depth == 0 { 1 } else { 15 }), self.boolean());
+        let hit = Rc::new(Sequence::Boolean(meaning.clone()));
+        let (range, min, max) = self.range(0);
+        let any = repeated(&tick(), 0, None);
+        match kind {
+            0 => return (boolean, hit),
+            1 | 2 => {
+                let wait =
+                    repeated(&Rc::new(Sequence::Boolean(Rc::new(Boolean::Not(meaning)))), 0, None);
+                let goto = repeated(&concat(&wait, &hit), min, max);
+                let (operator, whole) =
+                    if kind == 1 { ("->", goto) } else { ("=", concat(&goto, &wait)) };
+                return (format!("({boolean}[{operator}{range}])"), whole);
+            }
+            _ => {}
+        }
+        let (left, one) = self.sequence(depth - 1);
+        match kind {
+            3 | 4 => return (format!("(({left})[*{range}])"), repeated(&one, min, max)),
+            5 => {
+                return (
+                    format!("(##[{range}] {left})"),
+                    concat(&repeated(&tick(), min, max), &one),
+                );
+            }
+            6 => return (format!("first_match({left})"), Rc::new(Sequence::FirstMatch(one))),
+            7 => {
+                return (
+                    format!("({boolean} throughout {left})"),
+                    Rc::new(Sequence::Intersect(repeated(&hit, 0, None), one)),
+                );
+            }
+            _ => {}
+        }
+        let (right, other) = self.sequence(depth - 1);
+        let (fused, intersect) = (Rc::new(Sequence::Fusion(one.clone(), other.clone())), |a, b| {
+            Rc::new(Sequence::Intersect(a, b))
+        });
+        let (operator, meaning) = match kind {
+            8 => ("##1".into(), concat(&one, &other)),
+            9 => ("##0".into(), fused),
+            10 => {
+                let apart = concat(
+                    &one,
+                    &concat(&repeated(&tick(), min.max(1) - 1, max.map(|max| max - 1)), &other),
+                );
+                (
+                    format!("##[{range}]"),
+                    if min == 0 { Rc::new(Sequence::Or(fused, apart)) } else { apart },
+                )
+            }
+            11 => ("or".into(), Rc::new(Sequence::Or(one, other))),
+            12 => (
+                "and".into(),
+                Rc::new(Sequence::Or(
+                    intersect(concat(&one, &any), other.clone()),
+                    intersect(one, concat(&other, &any)),
+                )),
+            ),
+            13 => ("intersect".into(), intersect(one, other)),
+            _ => ("within".into(), intersect(concat(&any, &concat(&one, &any)), other)),
+        };
+        (format!("({left} {operator} {right})"), meaning)
+    }
+
+    /// A sequence without an empty match, as a property needs.
+    fn filled(&mut self, depth: usize) -> Made<Sequence> {
+        let (text, sequence) = self.sequence(depth);
+        if Word::then_top(&[], &Default::default()).matches(0, 0, &sequence).contains(&(0, 0)) {
+            return (
+                format!("({text} ##1 a)"),
+                concat(&sequence, &Rc::new(Sequence::Boolean(Rc::new(Boolean::Signal(0))))),
+            );
+        }
+        (text, sequence)
+    }
+
+    fn property(&mut self, depth: usize) -> Made<Property> {
+        let kind = self.choices.below(if depth == 0 { 1 } else { 17 });
+        if kind < 2 {
+            let (text, sequence) = self.filled(2);
+            return if kind == 0 {
+                (text, Rc::new(Property::Weak(sequence)))
+            } else {
+                (format!("strong({text})"), Rc::new(Property::Strong(sequence)))
+            };
+        }
+        let (left, one) = self.property(depth - 1);
+        let next = |ticks, body: &Rc<Property>| {
+            (0..ticks).fold(body.clone(), |body, _| Rc::new(Property::Next(body)))
+        };
+        let (range, min, max) = self.range(0);
+        let (text, meaning) = match (kind, max) {
+            (2..=6, _) => {
+                let ((antecedent, sequence), is_late) = (self.filled(2), self.choices.one_in(2));
+                let sequence = if is_late { concat(&sequence, &tick()) } else { sequence };
+                let (operators, meaning) = match kind {
+                    6 => (["#-#", "#=#"], not(&Rc::new(Property::Implies(sequence, not(&one))))),
+                    _ => (["|->", "|=>"], Rc::new(Property::Implies(sequence, one))),
+                };
+                (format!("{antecedent} {} {left}", operators[usize::from(is_late)]), meaning)
+            }
+            (7, _) => (format!("not {left}"), not(&one)),
+            (8, _) => (format!("nexttime [{min}] {left}"), next(min, &one)),
+            (9, None) => {
+                let never = Rc::new(Property::Weak(Rc::new(Sequence::Intersect(
+                    tick(),
+                    Rc::new(Sequence::Empty),
+                ))));
+                (
+                    format!("always [{range}] {left}"),
+                    next(min, &Rc::new(Property::Until(one, never))),
+                )
+            }
+            (9, Some(max)) => (
+                format!("always [{range}] {left}"),
+                (min + 1..=max).fold(next(min, &one), |all, at| and(&all, &next(at, &one))),
+            ),
+            (10, Some(max)) => (
+                format!("eventually [{range}] {left}"),
+                (min + 1..=max).fold(next(min, &one), |any, at| or(&any, &next(at, &one))),
+            ),
+            (11, _) => {
+                let (accepts, bit) = (self.choices.one_in(2), self.choices.below(3));
+                let accept =
+                    |body| Rc::new(Property::Accept(Rc::new(Boolean::Signal(bit as u8)), body));
+                let (operator, meaning) = if accepts {
+                    ("accept_on", accept(one))
+                } else {
+                    ("sync_reject_on", not(&accept(not(&one))))
+                };
+                (format!("{operator} ({}) {left}", ["a", "b", "c"][bit]), meaning)
+            }
+            _ => self.connective((left, one), depth - 1),
+        };
+        (format!("({text})"), meaning)
+    }
+
+    fn connective(&mut self, (left, one): Made<Property>, depth: usize) -> Made<Property> {
+        let (right, other) = self.property(depth);
+        let until = |release| Rc::new(Property::Until(one.clone(), release));
+        let (operator, meaning) = match self.choices.below(8) {
+            0 => ("and", and(&one, &other)),
+            1 | 2 => ("or", or(&one, &other)),
+            3 => ("until", until(other)),
+            4 => ("until_with", until(and(&one, &other))),
+            5 => ("implies", or(&not(&one), &other)),
+            6 => ("iff", and(&or(&not(&one), &other), &or(&one, &not(&other)))),
+            _ => {
+                let (text, condition) = self.boolean();
+                let condition = Rc::new(Sequence::Boolean(condition));
+                let (then, otherwise) = (
+                    Rc::new(Property::Implies(condition.clone(), one)),
+                    or(&Rc::new(Property::Weak(condition)), &other),
+                );
+                return (format!("if ({text}) {left} else {right}"), and(&then, &otherwise));
+            }
+        };
+        (format!("{left} {operator} {right}"), meaning)
+    }
+}
+
+fn case(choices: &mut Choices) -> Case {
+    let mut maker = Maker { choices, has_local: false, is_plain: false, declarations: Vec::new() };
+    let (has_local, depth) = (maker.choices.one_in(5), 1 + maker.choices.below(2));
+    let (mut text, mut start) = maker.filled(1);
+    maker.has_local = has_local;
+    let mut property = maker.property(depth);
+    if has_local {
+        let assigned = |sequence, takes_d| {
+            Rc::new(Sequence::Fusion(sequence, Rc::new(Sequence::Assign { takes_d })))
+        };
+        (text, start) = (format!("({text}, v = d)"), assigned(start, true));
+        if maker.choices.one_in(2) {
+            let ((boolean, meaning), (range, min, max)) = (maker.boolean(), maker.range(1));
+            let counting =
+                repeated(&assigned(Rc::new(Sequence::Boolean(meaning)), false), min, max);
+            (text, start) = (
+                format!("{text} ##1 ({boolean}, v = v + 2'd1)[*{range}]"),
+                concat(&start, &counting),
+            );
+        }
+        property =
+            (format!("{text} |-> {}", property.0), Rc::new(Property::Implies(start, property.1)));
+    }
+    Case { declarations: maker.declarations.join(" "), property, has_local }
+}
+
+#[test]
+fn random_assertions_fail_when_annex_f_says() {
+    let Some(yosys) = slang_yosys() else { return };
+    let (mut compared, mut failing) = (0, 0);
+    for batch in Vec::from_iter(seeds(300)).chunks(BATCH) {
+        let mut all: Vec<_> = batch.iter().map(|&seed| Choices::seeded(seed)).collect();
+        let cases: Vec<_> = all.iter_mut().map(case).collect();
+        match compare(yosys, cases.iter().collect(), batch[0]) {
+            Ok((cases, failed)) => (compared, failing) = (compared + cases, failing + failed),
+            Err(first) => {
+                let fault = |case: &Case| compare(yosys, vec![case], batch[0]).err();
+                let at = cases.iter().position(|case| fault(case).is_some()).expect(&first);
+                let small = all.remove(at).shrunk(case, |case| fault(case).is_some());
+                panic!(
+                    "seed {}: {} {}\n{}",
+                    batch[at],
+                    small.declarations,
+                    small.property.0,
+                    fault(&small).unwrap()
+                );
+            }
+        }
+    }
+    println!("{compared} assertions compared, {failing} of which failed on some trace");
+    assert!(10 * compared >= 9 * seeds(300).count() && 2 * failing > compared);
+}
+
+/// How many were legal, and how many of those failed on some trace.
+fn compare(yosys: &str, mut cases: Vec<&Case>, seed: u64) -> Result<(usize, usize), String> {
+    let circuit = loop {
+        let line = |(at, Case { declarations, property, has_local }): (usize, &&Case)| {
+            let (local, assumption) =
+                if *has_local { ("logic [1:0] v;", "") } else { ("", "q: assume property (p);") };
+            let property =
+                format!("property p; {local} disable iff (r) {}; endproperty", property.0);
+            format!(
+                "if (1) begin : g{at} {declarations} {property} x: assert property (p); {assumption} end\n"
+            )
+        };
+        let lines: String = cases.iter().enumerate().map(line).collect();
+        let header = "module top(input clk, r, a, b, c, input [1:0] d); default clocking @(posedge clk); endclocking";
+        let cause = match Circuit::of(
+            yosys,
+            &format!("{header} always @* assert (r || !r);\n{lines}endmodule\n"),
+        ) {
+            Ok(circuit) => break circuit,
+            Err(cause) => cause,
+        };
+        // The standard forbids some sequences that can never match.
+        let line =
+            |text: &str| text.split_once("top.sv:")?.1.split_once(':')?.0.parse::<usize>().ok();
+        let illegal = cause
+            .lines()
+            .filter(|text| text.contains("empty match") || text.contains("never be matched"))
+            .find_map(line);
+        cases.remove(illegal.ok_or(cause)? - 2);
+    };
+    let (aig, mut random) = (&circuit.aig, fastrand::Rng::with_seed(seed));
+    let mut has_failed = vec![false; cases.len()];
+    for bias in 0..TRACES {
+        let trace: Vec<Values> = (0..CYCLES)
+            .map(|_| (0..bias % 3).fold(random.u8(..32), |bits, _| bits | random.u8(..8)))
+            .collect();
+        let is_disabled: Vec<_> =
+            (0..CYCLES).map(|cycle| cycle < 2 || random.u8(..12) == 0).collect();
+        let frame = |(values, &r): (&Values, &bool)| {
+            let bits = ["a", "b", "c", "d[0]", "d[1]"]
+                .into_iter()
+                .enumerate()
+                .map(|(at, name)| (name.into(), values >> at & 1 == 1));
+            bits.chain([("r".into(), r)]).collect()
+        };
+        let stimulus: Stimulus = trace.iter().zip(&is_disabled).map(frame).collect();
+        for (at, case) in cases.iter().enumerate() {
+            let (expected, mut runs) =
+                (first_failure(&trace, &is_disabled, &case.property.1), circuit.runs(&stimulus));
+            let own = |section, lits: &[_]| {
+                (0..lits.len())
+                    .find(|&it| aig.name(section, it).starts_with(&format!("g{at}.")))
+                    .map(|it| lits[it])
+            };
+            let asserted = own(Section::Bad, &aig.bads).and_then(|bad| {
+                (0..CYCLES).find(|&cycle| {
+                    let fails = runs.at(cycle, bad);
+                    runs.allows(&[fails])
+                })
+            });
+            let assumed = own(Section::Constraint, &aig.constraints).and_then(|constraint| {
+                let holds: Vec<_> = (0..CYCLES).map(|cycle| runs.at(cycle, constraint)).collect();
+                (0..CYCLES).find(|&cycle| !runs.allows(&holds[..=cycle]))
+            });
+            if asserted != expected || (assumed != expected && !case.has_local) {
+                return Err(format!(
+                    "on {trace:?}, disabled at {is_disabled:?}: {expected:?}, but {asserted:?} asserted and {assumed:?} assumed"
+                ));
+            }
+            has_failed[at] |= expected.is_some();
+        }
+    }
+    Ok((cases.len(), has_failed.iter().filter(|&&it| it).count()))
+}

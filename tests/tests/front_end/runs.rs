@@ -1,0 +1,109 @@
+//! What a circuit can do on given inputs, whatever it chooses for the rest.
+
+use std::collections::HashMap;
+
+use crr_formats::{
+    Model,
+    aiger::{Aig, AigerLit, Section},
+};
+use crr_tests::sandbox::Sandbox;
+use varisat::{ExtendFormula, Lit, Solver};
+
+/// The values of the inputs that have names, frame by frame.
+pub type Stimulus = Vec<HashMap<String, bool>>;
+
+pub struct Circuit {
+    pub aig: Aig,
+    nodes: HashMap<usize, Node>,
+}
+
+enum Node {
+    Input(String),
+    Latch { reset: AigerLit, next: AigerLit },
+    Gate([AigerLit; 2]),
+}
+
+pub struct Runs<'a> {
+    circuit: &'a Circuit,
+    stimulus: &'a Stimulus,
+    solver: Solver<'static>,
+    truth: Lit,
+    encoded: HashMap<(usize, usize), Lit>,
+}
+
+impl Circuit {
+    /// The circuit of a module `top`, or what `crr` says against it.
+    pub fn of(yosys: &str, source: &str) -> Result<Self, String> {
+        let sandbox = Sandbox::with(&[]);
+        sandbox.write("top.sv", source);
+        let output = sandbox
+            .command(&format!("YOSYS={yosys} crr aiger top.sv --top top --no-wires"))
+            .output()
+            .unwrap();
+        let printed = String::from_utf8_lossy(&output.stderr);
+        if !output.status.success() || printed.contains("dialect") {
+            return Err(printed.into());
+        }
+        let aig = Model::from_bytes(&output.stdout).unwrap().aig().clone();
+        let inputs = aig
+            .inputs
+            .iter()
+            .enumerate()
+            .map(|(at, lit)| (lit.var(), Node::Input(aig.name(Section::Input, at))));
+        let latches = aig
+            .latches
+            .iter()
+            .map(|it| (it.lit.var(), Node::Latch { reset: it.reset, next: it.next }));
+        let gates = aig.gates.iter().map(|gate| (gate.lit.var(), Node::Gate(gate.fan_ins)));
+        Ok(Self { nodes: inputs.chain(latches).chain(gates).collect(), aig })
+    }
+
+    pub fn runs<'a>(&'a self, stimulus: &'a Stimulus) -> Runs<'a> {
+        let mut solver = Solver::new();
+        let truth = solver.new_lit();
+        solver.add_clause(&[truth]);
+        Runs { circuit: self, stimulus, solver, truth, encoded: HashMap::new() }
+    }
+}
+
+impl Runs<'_> {
+    pub fn at(&mut self, frame: usize, lit: AigerLit) -> Lit {
+        let plain = self.encoded.get(&(frame, lit.var())).copied().unwrap_or_else(|| {
+            let plain = self.encode(frame, lit.var());
+            self.encoded.insert((frame, lit.var()), plain);
+            plain
+        });
+        plain ^ lit.is_negated()
+    }
+
+    fn encode(&mut self, frame: usize, variable: usize) -> Lit {
+        match self.circuit.nodes.get(&variable) {
+            None => !self.truth,
+            Some(Node::Input(name)) => match self.stimulus[frame].get(name) {
+                Some(&value) => self.truth ^ !value,
+                None => self.solver.new_lit(),
+            },
+            Some(&Node::Latch { next, .. }) if frame > 0 => self.at(frame - 1, next),
+            Some(&Node::Latch { reset, .. }) if reset.is_constant() => self.at(0, reset),
+            Some(Node::Latch { .. }) => self.solver.new_lit(),
+            Some(&Node::Gate(operands)) => {
+                let [one, other] = operands.map(|operand| self.at(frame, operand));
+                if one == self.truth || other == !self.truth {
+                    return other;
+                } else if other == self.truth || one == !self.truth {
+                    return one;
+                }
+                let gate = self.solver.new_lit();
+                [&[!gate, one][..], &[!gate, other], &[gate, !one, !other]]
+                    .iter()
+                    .for_each(|it| self.solver.add_clause(it));
+                gate
+            }
+        }
+    }
+
+    pub fn allows(&mut self, all: &[Lit]) -> bool {
+        self.solver.assume(all);
+        self.solver.solve().unwrap()
+    }
+}
