@@ -116,11 +116,11 @@ impl Arguments {
         let files = self.outputs.files();
         keep_apart(&self.input.files, files.paths().chain(self.outputs.reports()))?;
         let watch = Watch::start(self.budget.timeout)?;
-        let Some(Loaded { model, top }) = self.input.load(&watch)? else {
+        let Some(Loaded { model, top, unchecked }) = self.input.load(&watch)? else {
             let reports = self.outputs.drafts(None)?;
             return self.conclude(&watch, &Report::new(None, Vec::new(), self.engine), reports);
         };
-        let subject = Arc::new(Subject { model, top });
+        let subject = Arc::new(Subject { model, top, unchecked });
         let property = self
             .property
             .as_ref()

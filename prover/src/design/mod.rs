@@ -146,7 +146,7 @@ fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> 
         named(circuit.unchecked.iter().map(|(title, reason)| (title, reason.clone())).collect());
     let unchecked: Vec<_> =
         unchecked.into_iter().map(|(name, reason)| Unchecked { name, reason }).collect();
-    if properties.is_empty() && !(options.probes && !covers.is_empty()) {
+    if properties.is_empty() && (covers.is_empty() || !options.probes) {
         let Some(Unchecked { name, reason }) = unchecked.first() else {
             bail!(
                 "cannot check module {top}: it has no assertion: add one, such as `assert (count <= 4);`"

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Report, Status, Summary, names::printable};
+use crate::design::Unchecked;
 
 /// XML has no way to write the characters that are replaced.
 fn escaped(text: &str) -> String {
@@ -21,13 +22,19 @@ impl Summary {
         );
         let cases = || self.reports.iter().chain(&unread);
         let count = |status| cases().filter(|report| report.status() == status).count();
+        let unchecked = self.subject.as_ref().map_or(&[][..], |subject| &subject.unchecked);
         let (tests, failures, errors) =
-            (cases().count(), count(Status::Fails), count(Status::Undecided));
+            (cases().count() + unchecked.len(), count(Status::Fails), count(Status::Undecided));
         let counts = format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#);
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<testsuites name="crr" {counts}>"#)?;
         writeln!(out, r#"<testsuite name="{suite}" {counts}>"#)?;
         cases().try_for_each(|report| write_case(&mut out, &suite, report))?;
+        for Unchecked { name, reason } in unchecked {
+            let (name, reason) = (escaped(name), escaped(reason));
+            write!(out, r#"<testcase classname="{suite}" name="{name}">"#)?;
+            writeln!(out, r#"<skipped message="unchecked: {reason}"/></testcase>"#)?;
+        }
         writeln!(out, "</testsuite>\n</testsuites>")
     }
 }

@@ -54,6 +54,10 @@ impl Summary {
             if let Some(top) = &subject.top {
                 write!(out, "<dt>Top module</dt><dd>{}</dd>", escaped(&printable(top)))?;
             }
+            for unchecked in &subject.unchecked {
+                let text = printable(&format!("{}: {}", unchecked.name, unchecked.reason));
+                write!(out, "<dt>Unchecked</dt><dd>{}</dd>", escaped(&text))?;
+            }
             writeln!(out, "<dt>SHA-256</dt><dd>{}</dd></dl>", subject.model.sha256())?;
         }
         writeln!(out, "<table class=\"results\"><tr><th>Result<th>Properties<th>Evidence")?;

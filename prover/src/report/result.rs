@@ -17,6 +17,7 @@ pub struct Subject {
     pub model: Model,
     /// The top module, if the model comes from Verilog.
     pub top: Option<String>,
+    pub unchecked: Vec<crate::design::Unchecked>,
 }
 
 /// In the order in which a person wants to hear of them.
@@ -186,6 +187,7 @@ impl Report {
             object["properties"] = properties_json(&subject.model, self.properties());
             object["sha256"] = json!(subject.model.sha256());
             object["top"] = json!(subject.top);
+            object["unchecked"] = json!(subject.unchecked);
         }
         object
     }

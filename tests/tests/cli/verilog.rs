@@ -36,6 +36,21 @@ fn a_buggy_fifo_becomes_a_waveform_and_the_mended_one_a_proof() {
 }
 
 #[test]
+fn the_example_of_the_readme_runs() {
+    let Some(yosys) = slang_yosys() else { return };
+    let readme = fs::read_to_string(project_file("README.md")).unwrap();
+    let commands =
+        readme.lines().filter_map(|line| line.strip_prefix("crr check certs/handshake.sv"));
+    let sandbox = Sandbox::with(&["certs/handshake.sv"]);
+    let run = |(arguments, code)| {
+        sandbox.run(code, &format!("YOSYS={yosys} crr check handshake.sv{arguments}"))
+    };
+    let printed: Vec<_> = commands.zip([10, 20]).map(run).collect();
+    assert_contains(&printed[0].stdout, "holds_until_taken");
+    assert_contains(&printed[1].stdout, "safe");
+}
+
+#[test]
 fn statements_under_an_asynchronous_reset_speak_of_the_same_cycle() {
     if installed(&["yosys"]) {
         let body = "reg r; always @(posedge clk or posedge other)
@@ -120,6 +135,12 @@ fn every_assertion_is_a_property_or_named_as_unchecked() {
         "0\tlane[0].sane (design.sv:3)\n1\tlane[1].sane (design.sv:3)\n2\tdesign.sv:2\n"
     );
     let found = sandbox.json(20, &format!("YOSYS={yosys} crr check {arguments}"));
+    sandbox
+        .run(20, &format!("YOSYS={yosys} crr check {arguments} --each-property --junit tests.xml"));
+    assert_contains(
+        &sandbox.read("tests.xml"),
+        r#"name="live (design.sv:4)"><skipped message="unchecked: "#,
+    );
     let expected = [
         ("live", "liveness"),
         ("last", "nothing calls it"),

@@ -22,13 +22,12 @@ impl<'a> Reader<'a, '_> {
         .text();
         // A parameter is parsed once, and not at each mention.
         let is_short = text.len() < 200 || !expression.kind().ends_with("Value");
-        if !text.is_empty() && is_short {
-            if let Some(mut word) = constants::parse(&mut self.circuit.logic, text, &of) {
-                if expression.kind() == "UnbasedUnsizedIntegerLiteral" {
-                    word = vec![word[0]; of.width];
-                }
-                return Ok(word);
-            }
+        let text = Some(text).filter(|text| !text.is_empty() && is_short);
+        if let Some(word) =
+            text.and_then(|text| constants::parse(&mut self.circuit.logic, text, &of))
+        {
+            let is_filler = expression.kind() == "UnbasedUnsizedIntegerLiteral";
+            return Ok(if is_filler { vec![word[0]; of.width] } else { word });
         }
         let value = deeply(|| self.computed(expression, &of))?;
         ensure!(
