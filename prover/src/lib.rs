@@ -29,6 +29,8 @@ pub mod inquiry;
 pub mod job;
 mod justify;
 mod plan;
+#[doc(hidden)]
+pub mod postscript;
 mod reduce;
 #[doc(hidden)]
 pub mod report;

@@ -11,6 +11,7 @@ use anyhow::ensure;
 use crr::{
     Certificates, Engine, Options, Proof,
     farm::FarmOptions,
+    postscript::{Annex, Postscript},
     report::{
         Export, Exports, Finding, Live, Report, Status, Subject, Summary, files::Files,
         folder::Folder,
@@ -23,6 +24,7 @@ use super::{
     input::{Input, Loaded},
     limits::{Budget, asked},
     output::{Draft, keep_apart, print, print_in_colour},
+    probing::{Prober, Probing},
     properties,
     watch::Watch,
 };
@@ -32,6 +34,7 @@ Examples:
   crr check fifo.sv --vcd bug.vcd
   crr check top.sv fifo.sv --top top -P DEPTH=16 --each-property --out proofs
   crr check top.sv fifo.sv --each-property --reuse proofs --out proofs --junit report.xml
+  crr check top.sv --cover --strict
   crr check model.aig --engine crr --bound 30000 --witness bug.aiw
   crr check model.aig --timeout 60 --json
 
@@ -73,6 +76,8 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     outputs: Outputs,
+    #[command(flatten)]
+    probing: Probing,
     #[command(flatten)]
     farm: FarmOptions,
     /// Spread the properties over so many jobs [default: at most 16]
@@ -116,9 +121,17 @@ impl Arguments {
         let files = self.outputs.files();
         keep_apart(&self.input.files, files.paths().chain(self.outputs.reports()))?;
         let watch = Watch::start(self.budget.timeout)?;
-        let Some(Loaded { model, top, unchecked }) = self.input.load(&watch)? else {
+        let triggers = !self.probing.scrutiny.is_off();
+        let Some(Loaded { model, top, unchecked, probes }) =
+            self.input.load_with(&watch, triggers, self.probing.cover)?
+        else {
             let reports = self.outputs.drafts(None)?;
-            return self.conclude(&watch, &Report::new(None, Vec::new(), self.engine), reports);
+            return self.conclude(
+                &watch,
+                &Report::new(None, Vec::new(), self.engine),
+                reports,
+                None,
+            );
         };
         let subject = Arc::new(Subject { model, top, unchecked });
         let property = self
@@ -131,10 +144,19 @@ impl Arguments {
         (options.engine, options.exact, options.trim) = (self.engine, self.exact, self.trim);
         (options.bound, options.property, options.hints) = (self.bound, property, hints);
         options.exportable = self.outputs.certifaiger.is_some();
+        let annex = self
+            .outputs
+            .out
+            .as_deref()
+            .map_or_else(|| Annex::beside(&files.certificate), Annex::inside);
+        let prober = self.probing.start(probes, annex, &options)?;
+        options.timeout = watch.time_left();
         match &self.outputs.out {
-            Some(folder) => self.check_into(folder, &watch, &subject, &options),
-            None if self.each_property => self.check_apart(&files, &watch, &subject, &options),
-            None => self.check(&files, &watch, &subject, &options),
+            Some(folder) => self.check_into(folder, &watch, &subject, &options, prober),
+            None if self.each_property => {
+                self.check_apart(&files, &watch, &subject, &options, prober)
+            }
+            None => self.check(&files, &watch, &subject, &options, prober),
         }
     }
 
@@ -144,6 +166,7 @@ impl Arguments {
         watch: &Watch,
         subject: &Arc<Subject>,
         options: &Options,
+        prober: Prober,
     ) -> anyhow::Result<Exit> {
         let (model, drafts, reports) =
             (&subject.model, files.drafts()?, self.outputs.drafts(None)?);
@@ -153,12 +176,21 @@ impl Arguments {
         let (certificate, exports) =
             drafts.commit(model, &report.asked, proof.verdict.and(Some(&proof)))?;
         report.finding = certificate.map(|path| Finding::new(&proof, proof.verdicts()[0], path));
-        self.conclude(watch, &Report { exports, ..report }, reports)
+        self.conclude(watch, &Report { exports, ..report }, reports, Some(prober))
     }
 
-    fn conclude(&self, watch: &Watch, report: &Report, reports: Reports) -> anyhow::Result<Exit> {
-        reports.commit(&Summary::of_question(report))?;
-        self.show(watch, report, || report.to_json()).map(|()| report.status().into())
+    fn conclude(
+        &self,
+        watch: &Watch,
+        report: &Report,
+        reports: Reports,
+        prober: Option<Prober>,
+    ) -> anyhow::Result<Exit> {
+        let summary = Summary::of_question(report);
+        reports.commit(&summary)?;
+        let postscript =
+            self.show(watch, report, || report.to_json(), prober.zip(Some(&summary)))?;
+        Ok(postscript.status(report.status()).into())
     }
 
     /// Each property gets files of its own.
@@ -168,6 +200,7 @@ impl Arguments {
         watch: &Watch,
         subject: &Arc<Subject>,
         options: &Options,
+        prober: Prober,
     ) -> anyhow::Result<Exit> {
         let (model, reports) = (&subject.model, self.outputs.drafts(None)?);
         for index in asked(model, None) {
@@ -192,7 +225,7 @@ impl Arguments {
         {
             write(report.asked[0], None)?;
         }
-        self.conclude_each(watch, &summary, reports)
+        self.conclude_each(watch, &summary, reports, prober)
     }
 
     fn check_into(
@@ -201,6 +234,7 @@ impl Arguments {
         watch: &Watch,
         subject: &Arc<Subject>,
         options: &Options,
+        prober: Prober,
     ) -> anyhow::Result<Exit> {
         let folder = Folder::open(path)?;
         let reports = self.outputs.drafts(Some(folder.page()))?;
@@ -209,7 +243,7 @@ impl Arguments {
         if summary.reports.iter().all(|report| report.status() != Status::Undecided) {
             folder.forget_earlier_run();
         }
-        self.conclude_each(watch, &summary, reports)
+        self.conclude_each(watch, &summary, reports, prober)
     }
 
     fn each(
@@ -255,9 +289,12 @@ impl Arguments {
         watch: &Watch,
         summary: &Summary,
         reports: Reports,
+        prober: Prober,
     ) -> anyhow::Result<Exit> {
         reports.commit(summary)?;
-        self.show(watch, summary, || summary.to_json()).map(|()| summary.status().into())
+        let postscript =
+            self.show(watch, summary, || summary.to_json(), Some((prober, summary)))?;
+        Ok(postscript.status(summary.status()).into())
     }
 
     fn show(
@@ -265,16 +302,21 @@ impl Arguments {
         watch: &Watch,
         text: impl Display,
         object: impl FnOnce() -> Value,
-    ) -> anyhow::Result<()> {
+        probing: Option<(Prober, &Summary)>,
+    ) -> anyhow::Result<Postscript> {
         let searched = watch.monitor.has_searched();
+        let is_recalled = !searched && !self.reuse.is_empty() && !watch.must_stop();
+        let postscript = probing.map(|(prober, summary)| prober.finish(watch, summary));
+        let postscript = postscript.transpose()?.unwrap_or_default();
         if self.json {
             let mut object = object();
             object["searched"] = json!(searched);
-            return print(format_args!("{object}\n"));
+            postscript.amend(&mut object);
+            return print(format_args!("{object}\n")).map(|()| postscript);
         }
         print_in_colour(text)?;
-        let is_recalled = !searched && !self.reuse.is_empty() && !watch.must_stop();
-        print(if is_recalled { "no search was needed\n" } else { "" })
+        print(postscript.text())?;
+        print(if is_recalled { "no search was needed\n" } else { "" }).map(|()| postscript)
     }
 }
 

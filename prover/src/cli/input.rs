@@ -28,20 +28,38 @@ pub struct Loaded {
     /// The top module, if the model comes from Verilog.
     pub top: Option<String>,
     pub unchecked: Vec<design::Unchecked>,
+    pub probes: Option<design::Probes>,
 }
 
 impl Input {
     /// Nothing, if the run was stopped first.
     pub fn load(&self, watch: &Watch) -> anyhow::Result<Option<Loaded>> {
+        self.load_with(watch, false, false)
+    }
+
+    /// With the [`design::Probes`] of Verilog, for its triggers or its covers.
+    pub fn load_with(
+        &self,
+        watch: &Watch,
+        triggers: bool,
+        covers: bool,
+    ) -> anyhow::Result<Option<Loaded>> {
+        let options =
+            design::Options { probes: triggers || covers, covers, ..self.verilog.clone() };
         match (&*self.files, self.files.iter().find(|file| !design::is_source(file))) {
-            (_, None) => self.synthesise(watch),
+            (_, None) => self.synthesise(watch, options),
             ([file], Some(_)) => {
                 ensure!(
                     self.verilog == design::Options::default(),
                     "options for Verilog were given, but {} does not end in .v or .sv",
                     file.display()
                 );
-                Ok(Some(Loaded { model: read_aiger(file)?, top: None, unchecked: Vec::new() }))
+                Ok(Some(Loaded {
+                    model: read_aiger(file)?,
+                    top: None,
+                    unchecked: Vec::new(),
+                    probes: None,
+                }))
             }
             (_, Some(other)) => {
                 bail!(
@@ -57,9 +75,20 @@ impl Input {
         Ok(self.load(&Watch::start(None)?)?.context("interrupted")?.model)
     }
 
-    fn synthesise(&self, watch: &Watch) -> anyhow::Result<Option<Loaded>> {
+    fn synthesise(
+        &self,
+        watch: &Watch,
+        mut options: design::Options,
+    ) -> anyhow::Result<Option<Loaded>> {
         let progress = progress_line("running Yosys");
-        let outcome = design::read(&self.files, &self.verilog, || watch.must_stop());
+        let mut outcome = design::read(&self.files, &options, || watch.must_stop());
+        // A cover or a trigger that cannot be built must not cost the verdict.
+        if let (Err(cause), true, false) = (&outcome, options.probes, options.covers) {
+            let warning = format!("triggers are not checked: {cause:#}");
+            options.probes = false;
+            outcome = design::read(&self.files, &options, || watch.must_stop());
+            outcome.iter_mut().for_each(|design| design.warnings.push(warning.clone()));
+        }
         drop(progress);
         let design = match outcome {
             Err(error) if error.is::<design::Stopped>() => return Ok(None),
@@ -72,7 +101,12 @@ impl Input {
             let names: Vec<_> = alike.iter().map(|it| &*it.name).collect();
             warn(format!("unchecked: {}: {}", names.join(", "), alike[0].reason));
         }
-        Ok(Some(Loaded { model: design.model, top: Some(design.top), unchecked: design.unchecked }))
+        Ok(Some(Loaded {
+            model: design.model,
+            top: Some(design.top),
+            unchecked: design.unchecked,
+            probes: design.probes,
+        }))
     }
 }
 

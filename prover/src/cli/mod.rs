@@ -8,6 +8,7 @@ mod hwmcc;
 mod input;
 mod limits;
 mod output;
+mod probing;
 mod properties;
 mod range;
 mod run;

@@ -146,7 +146,7 @@ fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> 
         named(circuit.unchecked.iter().map(|(title, reason)| (title, reason.clone())).collect());
     let unchecked: Vec<_> =
         unchecked.into_iter().map(|(name, reason)| Unchecked { name, reason }).collect();
-    if properties.is_empty() && (covers.is_empty() || !options.probes) {
+    if properties.is_empty() && (!options.covers || covers.is_empty()) {
         let Some(Unchecked { name, reason }) = unchecked.first() else {
             bail!(
                 "cannot check module {top}: it has no assertion: add one, such as `assert (count <= 4);`"
@@ -157,8 +157,8 @@ fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> 
         );
     }
     let mut warnings = circuit.warnings.clone();
-    if !covers.is_empty() && !options.probes {
-        warnings.push("cover statements are not checked".into());
+    if !covers.is_empty() && !options.covers {
+        warnings.push("cover statements are not checked without --cover".into());
     }
     let mut model = |bads: Vec<(String, Bit)>| -> Result<Model> {
         // Without bad states, the outputs would be taken for properties.
@@ -166,9 +166,18 @@ fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> 
         warnings.extend(emitted.warning.filter(|warning| !warnings.contains(warning)));
         Ok(Model::from_bytes(write_ascii(&emitted.aig).as_bytes())?)
     };
-    let main = model(properties.iter().map(|(name, check)| (name.clone(), check.fires)).collect())?;
+    let mut bads: Vec<_> = properties.iter().map(|(name, it)| (name.clone(), it.fires)).collect();
+    bads.extend(bads.is_empty().then(|| ("no assertion".into(), Bit::FALSE)));
+    let main = model(bads)?;
+    // `assert (0)`, `$error` and `unique` promise no more than that a place is not reached.
+    let trigger = |check: &circuit::Check| match check.kind {
+        CheckKind::Assert if check.trigger != check.fires || check.fires == Bit::FALSE => {
+            check.trigger
+        }
+        _ => Bit::TRUE,
+    };
     let goals = covers.iter().map(|(name, check)| (name.clone(), check.fires));
-    let goals = goals.chain(properties.iter().map(|(name, check)| (name.clone(), check.trigger)));
+    let goals = goals.chain(properties.iter().map(|(name, check)| (name.clone(), trigger(check))));
     let probes = options.probes.then(|| model(goals.collect())).transpose()?;
     ensure!(
         options.reset.is_none() || circuit.reset_condition.is_some(),

@@ -42,9 +42,12 @@ pub struct Options {
     /// Leave out the outputs that only name wires for waveforms. ABC takes them for properties
     #[arg(long)]
     pub no_wires: bool,
-    /// Build [`Probes`](super::Probes) too. A design then needs no assertion.
+    /// Build [`Probes`](super::Probes) too.
     #[arg(skip)]
     pub probes: bool,
+    /// The covers among them will be checked, so a design needs no assertion.
+    #[arg(skip)]
+    pub covers: bool,
 }
 
 /// A macro or a parameter.

@@ -2,7 +2,7 @@
 
 use crr_formats::aiger::{Aig, AigerLit};
 
-use crate::vacuity::Trigger;
+use crate::{Model, vacuity::Trigger};
 
 pub struct Circuit {
     pub top: String,
@@ -11,6 +11,8 @@ pub struct Circuit {
     pub assertions: Vec<Statement>,
     pub covers: Vec<Statement>,
     pub triggers: Vec<Trigger>,
+    /// The circuit in which the triggers lie, if it is another.
+    pub probes: Option<Model>,
     pub warnings: Vec<String>,
 }
 

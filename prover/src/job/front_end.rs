@@ -1,15 +1,23 @@
-//! Chooses who reads a task's design.
+//! Chooses who reads a task's design: Yosys, or else crr in the place of Verific.
 
-use std::path::Path;
+use std::{fs, path::Path};
+
+use anyhow::{bail, ensure};
+use crr_formats::aiger::{Aig, Section};
 
 use super::{
-    circuit::Circuit,
+    circuit::{Circuit, Statement},
     file::{Config, Mode},
     log::Log,
     lower::lower,
-    yosys,
+    script::Reading,
+    yosys::{self, Refusal},
 };
-use crate::inquiry::Limits;
+use crate::{
+    design::{self, Design},
+    inquiry::Limits,
+    vacuity::Trigger,
+};
 
 /// Nothing, in prep mode.
 pub fn read(
@@ -18,9 +26,57 @@ pub fn read(
     limits: &Limits,
     log: &mut Log,
 ) -> anyhow::Result<Option<Circuit>> {
-    let output = yosys::run(config, folder, limits)?;
+    let (reading, mode) = (Reading::of(&config.script, &folder.join("src")), config.options.mode);
+    let needs_verific = |Refusal(said): &Refusal| {
+        reading.is_for_verific && (said.contains("Verific") || said.contains("ERROR: syntax error"))
+    };
+    let output = match yosys::run(config, folder, limits) {
+        Err(refusal) if mode != Mode::Prep && refusal.downcast_ref().is_some_and(needs_verific) => {
+            log.say(format_args!("{refusal}\nSo crr's own front end reads the design."));
+            return read_ourselves(reading, config, limits).map(Some);
+        }
+        output => output?,
+    };
     output.messages.iter().for_each(|message| log.say(format_args!("yosys: {message}")));
-    (config.options.mode != Mode::Prep)
-        .then(|| lower(&output.netlist, config.options.horizon()))
-        .transpose()
+    if mode == Mode::Prep {
+        return Ok(None);
+    }
+    let mut circuit = lower(&output.netlist, config.options.horizon())?;
+    let hazards = design::hazards(&reading.files, &reading.options).into_iter();
+    circuit.warnings.extend(hazards.map(|hazard| format!("this may hide a failure: {hazard}")));
+    Ok(Some(circuit))
+}
+
+fn read_ourselves(reading: Reading, config: &Config, limits: &Limits) -> anyhow::Result<Circuit> {
+    if let Some(line) = &reading.obstacle {
+        bail!(line.damage(format!("crr's own front end cannot do `{}`", line.text.trim())));
+    }
+    ensure!(!config.options.cover_assert, "crr's own front end lacks the option `cover_assert`");
+    for file in &reading.informal {
+        // It might hold an assumption that the job means to leave out.
+        let asks = fs::read_to_string(file).is_ok_and(|text| text.contains("def FORMAL"));
+        ensure!(!asks, "crr's own front end defines FORMAL: read {} with -formal", file.display());
+    }
+    let is_about_covers = config.options.mode == Mode::Cover;
+    let options = design::Options { probes: true, covers: true, ..reading.options };
+    let Design { model, top, mut warnings, unchecked, probes } =
+        design::read(&reading.files, &options, || limits.is_spent())?;
+    warnings.extend(unchecked.iter().map(|one| format!("unchecked: {}: {}", one.name, one.reason)));
+    let probes = probes.expect("they were asked for");
+    let (aig, count) = match is_about_covers {
+        true => (probes.model.aig(), probes.covers),
+        false => (model.aig(), model.aig().bads.len()),
+    };
+    let statements = Vec::from_iter((0..count).map(|index| statement(aig, index)));
+    let mut aig = Aig { bads: Vec::new(), ..aig.clone() };
+    aig.symbols.retain(|(section, _), _| *section != Section::Bad);
+    let (assertions, covers) =
+        if is_about_covers { (Vec::new(), statements) } else { (statements, Vec::new()) };
+    let (triggers, probes) = (Trigger::all_of(&probes), Some(probes.model));
+    Ok(Circuit { top, aig, assertions, covers, triggers, probes, warnings })
+}
+
+fn statement(aig: &Aig, index: usize) -> Statement {
+    let label = Some(aig.name(Section::Bad, index));
+    Statement { scope: String::new(), label, location: String::new(), lit: aig.bads[index] }
 }

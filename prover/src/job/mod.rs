@@ -13,6 +13,7 @@ mod log;
 mod lower;
 mod outcome;
 mod question;
+mod script;
 mod status;
 mod task;
 mod yosys;

@@ -124,14 +124,14 @@ impl Judge<'_> {
             model,
             properties: evidence.properties(),
             bound: (self.options.mode == Mode::Bmc).then_some(self.options.depth - 1),
-            probes: &circuit.aig,
+            probes: circuit.probes.as_ref().map_or(&circuit.aig, |probes| probes.aig()),
             triggers: &circuit.triggers,
         };
         let usual = vacuity::time_after(self.time_so_far, LEAST_VACUITY_TIME);
         let Some(vacuity) = self.scrutiny.examine(&subject, self.limits, usual)? else {
             return Ok(());
         };
-        let place = |name: &str| Some(self.folder.join(format!("vacuity-{name}.json")));
+        let place = |name: &str| Ok(Some(self.folder.join(format!("vacuity-{name}.json"))));
         outcome
             .summary
             .extend(vacuity.remarks(model, place)?.iter().map(|one| one.line(self.folder)));

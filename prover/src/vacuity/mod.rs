@@ -10,6 +10,7 @@ use std::{
 };
 
 use crr_formats::aiger::{Aig, Section};
+use serde_json::{Value, json};
 
 pub use self::{
     assumptions::Unneeded,
@@ -48,6 +49,14 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Scrutiny {
+    pub fn is_asked_for(self) -> bool {
+        self.strict || self.vacuity_time.is_some()
+    }
+
+    pub fn is_off(self) -> bool {
+        self.vacuity_time == Some(Duration::ZERO)
+    }
+
     /// Nothing, if the check is turned off.
     pub fn examine(
         self,
@@ -113,13 +122,16 @@ impl Vacuity {
     pub fn remarks(
         &self,
         model: &Model,
-        place: impl Fn(&str) -> Option<PathBuf>,
+        place: impl Fn(&str) -> anyhow::Result<Option<PathBuf>>,
     ) -> anyhow::Result<Vec<Remark>> {
         let mut remarks = Vec::new();
         let mut add = |topic, text, evidence: Option<(String, &Evidence)>| {
-            let saved = evidence.and_then(|(name, evidence)| Some((place(&name)?, evidence)));
-            let certificate = saved.map(|(path, evidence)| evidence.save(&path).map(|()| path));
-            remarks.push(Remark { topic, text, certificate: certificate.transpose()? });
+            let mut certificate = None;
+            if let Some((name, evidence)) = evidence {
+                certificate = place(&name)?;
+                certificate.iter().try_for_each(|path| evidence.save(path))?;
+            }
+            remarks.push(Remark { topic, text, certificate });
             anyhow::Ok(())
         };
         let aig = model.aig();
@@ -162,6 +174,20 @@ impl Vacuity {
 }
 
 impl Remark {
+    pub fn to_json(&self) -> Value {
+        let mut object = match self.topic {
+            Topic::RunsEnd => json!({"finding": "runs_end"}),
+            Topic::NeverTriggered { property } => {
+                json!({"finding": "never_triggered", "index": property})
+            }
+            Topic::Unneeded => json!({"finding": "unneeded_assumptions"}),
+            Topic::Undecided => json!({"finding": "undecided"}),
+        };
+        object["text"] = json!(self.text);
+        object["certificate"] = json!(self.certificate.as_ref().map(|path| path.to_string_lossy()));
+        object
+    }
+
     /// With the certificate's path as seen from `base`.
     pub fn line(&self, base: &Path) -> String {
         let path = self.certificate.as_ref().map(|path| path.strip_prefix(base).unwrap_or(path));

@@ -3,7 +3,10 @@
 use crr_formats::aiger::AigerLit;
 
 use super::Subject;
-use crate::inquiry::{Evidence, Goal, Inquiry, Limits, Rewrite, Standing, unreached};
+use crate::{
+    design::Probes,
+    inquiry::{Evidence, Goal, Inquiry, Limits, Rewrite, Standing, unreached},
+};
 
 /// Most triggers lie this near the reset, where one unrolling finds them all.
 const NEAR: u32 = 20;
@@ -13,6 +16,13 @@ pub struct Trigger {
     pub property: usize,
     /// True where the assertion is reached and its antecedent has matched.
     pub lit: AigerLit,
+}
+
+impl Trigger {
+    pub fn all_of(probes: &Probes) -> Vec<Self> {
+        let lits = probes.model.aig().bads[probes.covers..].iter();
+        lits.enumerate().map(|(property, &lit)| Self { property, lit }).collect()
+    }
 }
 
 /// By property. The others have been triggered, or need no trigger.

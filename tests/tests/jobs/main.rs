@@ -5,6 +5,7 @@ mod cells;
 mod cluster;
 mod files;
 mod modes;
+mod probes;
 mod slurm;
 
 use crr_tests::sandbox::{Sandbox, installed};

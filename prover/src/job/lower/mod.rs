@@ -53,7 +53,7 @@ pub fn lower(json: &[u8], horizon: Option<u32>) -> anyhow::Result<Circuit> {
     }
     nets.finish()?;
     let aig = with_wires(&module, nets);
-    Ok(Circuit { top, aig, assertions, covers, triggers, warnings: Vec::new() })
+    Ok(Circuit { top, aig, assertions, covers, triggers, probes: None, warnings: Vec::new() })
 }
 
 /// Cells that could change the verdict though no property reads their outputs.
