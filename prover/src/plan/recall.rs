@@ -2,7 +2,7 @@
 //! old proofs that the checker still accepts.
 
 use clap::ValueEnum;
-use crr_formats::time::Level;
+use crr_formats::{certificate::Step, time::Level};
 use fastrand::Rng;
 
 use super::{Engine, Error, Options, Proof, certifier::Certifier};
@@ -50,31 +50,41 @@ pub fn answer(
     Ok(options.hints.proofs.iter().map(AsRef::as_ref).filter(is_about_all).find_map(again))
 }
 
-/// Has an earlier proof certified as it is, if it answers the question and still holds.
+/// Has an earlier proof certified as it is, or else with new lemmas, if it answers the question and still holds.
 pub fn once_more(
     earlier: &EarlierProof,
     options: &Options,
-    certify: impl FnOnce(Engine, Answer, &Options) -> Result<Option<Proof>, Error>,
+    mut certify: impl FnMut(Engine, Answer, &Options) -> Result<Option<Proof>, Error>,
 ) -> Option<Proof> {
     let asked = options.bound.map_or(Level::Forever, |bound| Level::Until(bound.into()));
     // Nothing says that its proof is of the kind that can be exported.
-    if !earlier.is_complete || earlier.level < asked || options.exportable {
+    if earlier.level < asked || options.exportable {
         return None;
     }
     let finding = match earlier.level {
         Level::Until(bound) => Finding::Bounded(bound),
         Level::Forever => Finding::Safe,
     };
-    let answer = Answer {
-        justified: (0..earlier.steps.len()).collect(),
-        is_on_whole_model: earlier.is_on_whole_model,
-        ..Answer::new(finding, earlier.steps.clone())
-    };
     let engine = Engine::from_str(&earlier.engine, false).unwrap_or_default();
     // No engine vouches for these steps, so the checker must, whatever the options say.
-    let outcome = certify(engine, answer, &Options { verify: true, ..options.clone() });
-    if outcome.is_err() && earlier.is_on_same_circuit {
-        options.monitor.note_refused_hint();
+    let checking = Options { verify: true, ..options.clone() };
+    let mut attempt = |justified: usize| {
+        let answer = Answer {
+            justified: (0..justified).collect(),
+            is_on_whole_model: earlier.is_on_whole_model,
+            ..Answer::new(finding.clone(), earlier.steps.clone())
+        };
+        certify(engine, answer, &checking)
+    };
+    if earlier.is_complete {
+        match attempt(earlier.steps.len()) {
+            Ok(proof) => return proof,
+            Err(_) if earlier.is_on_same_circuit => options.monitor.note_refused_hint(),
+            Err(_) => {}
+        }
     }
-    outcome.ok().flatten()
+    // The lemmas of anything deeper would cost as much as a search.
+    let is_shallow =
+        |step: &Step| matches!(step, Step::Induction(induction) if induction.depth == 1);
+    earlier.steps.iter().all(is_shallow).then(|| attempt(0).ok().flatten())?
 }

@@ -20,6 +20,8 @@ use crate::{
 const FIRST_ALLOWANCE: u64 = 50_000;
 const GROWTH: u64 = 4;
 const PRICE_OF_A_NODE: u64 = 50;
+/// Hints are sorted anew for each smaller circuit, so they wait this much work for the merges.
+const WAIT_WITH_HINTS: u64 = 20_000_000;
 const WEIGHT_WHEN_ASSERTIVE: Weight = Weight(10);
 
 /// Signal correspondence, once for all targets. It proves many of them outright.
@@ -32,15 +34,24 @@ pub struct Merging<'a> {
 impl Sweep for Merging<'_> {
     fn sweep(&self, board: &dyn Board, control: &Control) -> Result<(), Stopped> {
         let circuit = board.circuit();
-        let stock_with = |merges| Stock::new(circuit, merges, self.hints, control).map(Arc::new);
+        let stock_with = |merges, hints| Stock::new(circuit, merges, hints, control).map(Arc::new);
         let prove_constants = |stock: &Arc<Stock>| {
             let mut targets = board.open();
             targets.retain(|&target| stock.bad(target) == Lit::FALSE);
             board.proved(&targets, stock, control);
         };
         prove_constants(&board.stock());
-        if let Some(merges) = Correspondence::new(circuit, control)?.advance(u64::MAX, control)? {
-            board.restock(stock_with(merges)?);
+        let mut correspondence = Correspondence::new(circuit, control)?;
+        let mut merges = correspondence.advance(WAIT_WITH_HINTS, control)?;
+        if merges.is_none() {
+            if !self.hints.is_empty() {
+                board.restock(stock_with(board.stock().merges.clone(), self.hints)?);
+            }
+            merges = correspondence.advance(u64::MAX, control)?;
+        }
+        drop(correspondence);
+        if let Some(merges) = merges {
+            board.restock(stock_with(merges, self.hints)?);
             prove_constants(&board.stock());
         }
         if !self.assertive {
@@ -48,18 +59,13 @@ impl Sweep for Merging<'_> {
         }
         let (known, open) = (board.stock(), board.open());
         let bads = Vec::from_iter(open.into_iter().map(|Target(index)| circuit.bads[index]));
-        prove_constants(&stock_with(assertive_merges(
-            circuit,
-            &known.merges,
-            Guesses::Never(&bads),
-            control,
-        )?)?);
+        let beyond = |guesses| assertive_merges(circuit, &known.merges, guesses, control);
+        prove_constants(&stock_with(beyond(Guesses::Never(&bads))?, &[])?);
         control.claim_share(WEIGHT_WHEN_ASSERTIVE);
-        let stock =
-            stock_with(assertive_merges(circuit, &known.merges, Guesses::Everything, control)?)?;
+        let stock = stock_with(beyond(Guesses::Everything)?, &[])?;
         prove_constants(&stock);
         if circuit.constraints.is_empty() && stock.system.is_much_smaller_than(&known.system) {
-            board.restock(stock);
+            board.restock(stock_with(stock.merges.clone(), self.hints)?);
         }
         Ok(())
     }

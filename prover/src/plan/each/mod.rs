@@ -132,7 +132,7 @@ fn all_engines<'a>(
 ) -> Result<Vec<(Weight, Work<'a>)>, Stopped> {
     let reducing = desk.search.branch(None);
     let merges = equal_latches(desk.circuit, &reducing)?;
-    desk.restock(Arc::new(Stock::new(desk.circuit, merges, hints, &reducing)?));
+    desk.restock(Arc::new(Stock::new(desk.circuit, merges, &[], &reducing)?));
     fn sweep<'a>(
         desk: &'a Desk,
         weight: Weight,
