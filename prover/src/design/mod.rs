@@ -147,13 +147,10 @@ fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> 
     let unchecked: Vec<_> =
         unchecked.into_iter().map(|(name, reason)| Unchecked { name, reason }).collect();
     if properties.is_empty() && (!options.covers || covers.is_empty()) {
-        let Some(Unchecked { name, reason }) = unchecked.first() else {
-            bail!(
-                "cannot check module {top}: it has no assertion: add one, such as `assert (count <= 4);`"
-            );
-        };
+        let first = unchecked.first().map(|it| format!("\nunchecked: {}: {}", it.name, it.reason));
         bail!(
-            "cannot check module {top}: it has no assertion that can be checked, and {name} is unchecked: {reason}"
+            "cannot check module {top}: it has no assertion to check: add one, such as `assert (count <= 4);`{}",
+            first.unwrap_or_default()
         );
     }
     let mut warnings = circuit.warnings.clone();

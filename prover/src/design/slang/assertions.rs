@@ -210,10 +210,11 @@ impl<'a> Reader<'a, '_> {
         };
         let locals = self.locals.len();
         let (mut translation, property) = self.translated(|reader, translation| {
-            let (sequence, never) = (
-                reader.instance_sequence(translation, instance, clock)?,
-                translation.terms.constant(false),
-            );
+            let sequence = reader.instance_sequence(translation, instance, clock)?;
+            // A wire at 0, since a plain `false` would end an attempt at its first match.
+            let (zero, terms) = (reader.circuit.logic.wire(), &mut translation.terms);
+            let (zero, end) = (terms.boolean(&reader.circuit.logic, zero), terms.constant(true));
+            let never = terms.property(Property::Some(zero, end));
             Ok(translation.terms.property(Property::Each(sequence, never)))
         })?;
         self.end_locals(locals);
