@@ -157,6 +157,14 @@ fn every_assertion_is_a_property_or_named_as_unchecked() {
 }
 
 #[test]
+fn the_outside_may_overrule_a_pull_up() {
+    let Some(yosys) = slang_yosys() else { return };
+    let sandbox = Sandbox::with(&[]);
+    sandbox.write("pad.sv", "module pad(inout io); pullup (io); assert property (io); endmodule\n");
+    assert_eq!(sandbox.json(10, &format!("YOSYS={yosys} crr check pad.sv"))["depth"], 0);
+}
+
+#[test]
 fn a_delay_costs_a_latch_a_tick() {
     let Some(yosys) = slang_yosys() else { return };
     let sandbox = design("assert property (@(posedge clk) a |-> ##[1:1000] other);");

@@ -143,6 +143,12 @@ impl Maker<'_> {
         }
     }
 
+    /// Icarus wraps a narrow index into a memory that does not start at 0.
+    fn address(&mut self, memory: &Signal, depth: usize) -> String {
+        let index = self.index(memory, 0, depth);
+        if memory.low() == 0 { index } else { format!("({index}) + 0") }
+    }
+
     fn name(&mut self) -> Signal {
         self.choices.pick(&self.readable)
     }
@@ -196,7 +202,7 @@ impl Maker<'_> {
                 let (memory, word) = self.choices.pick(&self.memories);
                 let part =
                     if self.choices.one_in(4) { self.select(&word, 0) } else { String::new() };
-                format!("{}[{}]{part}", memory.name, self.index(&memory, 0, inner))
+                format!("{}[{}]{part}", memory.name, self.address(&memory, inner))
             }
             7 => format!(
                 "({}({}))",
@@ -409,7 +415,6 @@ impl Maker<'_> {
     }
 
     fn memory(&mut self, at: usize) {
-        // Icarus wraps an index into a memory that starts below 0.
         let memory = self.range(&format!("m{at}"), 6, &[0, 0, 1, 4]);
         let word =
             self.declare("reg", &memory.name, &format!(" [{}:{}]", memory.left, memory.right));
@@ -424,7 +429,7 @@ impl Maker<'_> {
         let mut body = String::new();
         for _ in 0..self.choices.below(3) {
             let target = Signal {
-                name: format!("{}[{}]", memory.name, self.index(memory, 0, 1)),
+                name: format!("{}[{}]", memory.name, self.address(memory, 1)),
                 ..word.clone()
             };
             let depth = self.choices.below(2);

@@ -15,22 +15,22 @@ pub struct Range {
     pub right: i64,
 }
 
-/// What a signal is where nothing drives it, or several things do.
-#[derive(Clone, Copy, PartialEq)]
+/// What a signal is where nothing drives it, or several things do. Of joined nets, the last kind wins.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Net,
     WiredAnd,
     WiredOr,
-    Pulled(bool),
-    Supply(bool),
-    /// An input or `inout` of the top module.
-    Port,
     Variable,
     Memory,
     /// A variable that starts at 0.
     TwoState,
-    AnySequence,
     AnyConstant,
+    AnySequence,
+    Pulled(bool),
+    /// An input or `inout` of the top module.
+    Port,
+    Supply(bool),
 }
 
 /// A vector, or one word of a memory. Its wires are consecutive nodes.
@@ -131,7 +131,7 @@ impl Circuit<'_> {
     }
 
     pub(super) fn settle_nets(&mut self) {
-        let mut joined_kinds = BTreeMap::new();
+        let mut joined_kinds = BTreeMap::<Bit, Vec<Kind>>::new();
         let mut joined: Vec<_> = self.joined.keys().copied().collect();
         joined.sort();
         for wire in joined {
@@ -140,29 +140,35 @@ impl Circuit<'_> {
             self.drivers.entry(net).or_default().extend(drivers);
             self.logic.drive(wire, net);
             let kind = self.signal_of(wire).map(|signal| signal.kind);
-            joined_kinds.extend(kind.filter(|&kind| kind != Kind::Net).map(|kind| (net, kind)));
+            joined_kinds.entry(net).or_default().extend(kind);
         }
         for index in 0..self.signals.len() {
             for wire in self.signals[index].wires() {
                 if !self.joined.contains_key(&wire) {
-                    let kind = joined_kinds.get(&wire).copied().unwrap_or(self.signals[index].kind);
-                    let driver = self.resolve(wire, kind);
+                    let mut kinds = joined_kinds.remove(&wire).unwrap_or_default();
+                    kinds.push(self.signals[index].kind);
+                    let driver = self.resolve(wire, &kinds);
                     self.logic.drive(wire, driver);
                 }
             }
         }
     }
 
-    fn resolve(&mut self, wire: Bit, kind: Kind) -> Bit {
+    /// `kinds` are those of all the signals that make up the net.
+    fn resolve(&mut self, wire: Bit, kinds: &[Kind]) -> Bit {
         let drivers = self.drivers.remove(&wire).unwrap_or_default();
-        let both = match kind {
-            Kind::WiredAnd => Logic::and,
-            Kind::WiredOr => Logic::or,
-            _ => Logic::agreed,
+        let wired = kinds.iter().find(|kind| matches!(kind, Kind::WiredAnd | Kind::WiredOr));
+        let both = match wired {
+            Some(Kind::WiredAnd) => Logic::and,
+            Some(_) => Logic::or,
+            None => Logic::agreed,
         };
+        let is_torn = kinds.contains(&Kind::Pulled(false)) && kinds.contains(&Kind::Pulled(true));
+        let kind =
+            kinds.iter().copied().chain(is_torn.then_some(Kind::Port)).max().unwrap_or(Kind::Net);
         let driven =
             drivers.iter().copied().reduce(|one, other| self.logic.resolved(one, other, both));
-        if drivers.len() > 1 && !matches!(kind, Kind::WiredAnd | Kind::WiredOr) {
+        if drivers.len() > 1 && wired.is_none() {
             self.contests.push((wire, drivers));
         }
         let otherwise = match (kind, driven) {
@@ -172,7 +178,17 @@ impl Circuit<'_> {
             (_, Some(driven)) => return driven,
             (Kind::AnyConstant, None) => self.logic.new_register(Start::Any),
             (Kind::Memory, None) => self.logic.new_register(Start::Uninitialised),
-            (Kind::TwoState, None) => Bit::FALSE,
+            (Kind::TwoState, None) => {
+                let signal =
+                    self.signal_of(wire).filter(|it| it.first == wire && !it.name.ends_with(']'));
+                if let Some((place, name)) = signal.map(|it| (it.place, it.name.clone())) {
+                    self.warn(
+                        place,
+                        format!("nothing assigns `{name}`, so it is always 0, and not free"),
+                    );
+                }
+                Bit::FALSE
+            }
             (_, None) => self.logic.fresh(Node::Floating),
         };
         driven.map_or(otherwise, |driven| {

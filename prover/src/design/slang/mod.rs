@@ -36,7 +36,7 @@ use super::{
 };
 use reader::{Context, Defaults, Reader, Reading, Scope};
 
-const SCRIPT: &str = "read_slang --dump-ast --ast-compilation-only --compat vcs --allow-toplevel-iface-ports \
+const SCRIPT: &str = "read_slang -j 1 --dump-ast --ast-compilation-only --compat vcs --allow-toplevel-iface-ports \
                       --no-synthesis-define --no-default-translate-off-format --diag-json diagnostics -f arguments source.sv";
 
 /// Yosys's own functions for formal work.

@@ -48,8 +48,8 @@ impl<'a> Reader<'a, '_> {
         let (timing, awaited, body) = match (block["procedureKind"].text(), inner.kind()) {
             // A run may end after any frame, and nothing sees what is assigned then.
             ("Final", _) => {
-                let run =
-                    |reader: &mut Self| reader.changes(Bit::TRUE, |reader| reader.statement(body));
+                let ends = self.circuit.logic.choice();
+                let run = |reader: &mut Self| reader.changes(ends, |reader| reader.statement(body));
                 return self.run(Timing::Level, Awaited::Everything, run).map(drop);
             }
             ("Initial", _) => (Timing::Initial, Awaited::Everything, body),
@@ -131,6 +131,9 @@ impl<'a> Reader<'a, '_> {
         let store = std::mem::take(&mut self.store);
         let writes = self.writes(&store, is_awake);
         let checks = first_check..self.circuit.checks.len();
+        for check in &mut self.circuit.checks[checks.clone()] {
+            check.fires = self.circuit.logic.and(is_awake, check.fires);
+        }
         let mut read_early = store.read_early;
         read_early.retain(|&wire, _| self.circuit.signal_of(wire).is_some());
         let surely = read_early.iter().find(|(_, is_sure)| **is_sure && context == Context::Level);
