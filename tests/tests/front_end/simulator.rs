@@ -29,21 +29,31 @@ fn so_can_those_that_yosys_reads_alone() {
 }
 
 fn compare_all(yosys: &str, is_modern: bool) {
+    let mut unsimulated = 0;
     for batch in Vec::from_iter(seeds(120)).chunks(BATCH) {
         let style = Style { is_modern, has_several_clocks: batch[0] / BATCH as u64 % 3 == 2 };
         let stimulus = stimulus(batch[0], style);
         let mut all: Vec<_> = batch.iter().map(|&seed| Choices::seeded(seed)).collect();
         let designs: Vec<_> = all.iter_mut().map(|choices| design(choices, style)).collect();
-        let Err(first) = compare(yosys, &designs, &stimulus, style) else { continue };
+        if compare(yosys, &designs, &stimulus, style).is_ok() {
+            continue;
+        }
         let fault =
             |design: &Design| compare(yosys, std::slice::from_ref(design), &stimulus, style).err();
-        let (at, cause) =
-            designs.iter().enumerate().find_map(|(at, it)| Some((at, fault(it)?))).expect(&first);
+        let faults = designs.iter().enumerate().filter_map(|(at, it)| Some((at, fault(it)?)));
+        let (crashes, faults): (Vec<_>, Vec<_>) =
+            faults.partition(|(_, cause)| cause.starts_with("Icarus"));
+        assert!(!crashes.is_empty() || !faults.is_empty(), "seeds {batch:?} fail only together");
+        unsimulated += crashes.len();
+        let Some((at, cause)) = faults.into_iter().next() else { continue };
         let is_alike =
             |design: &Design| fault(design).is_some_and(|other| other[..8] == cause[..8]);
         let small = all.remove(at).shrunk(|choices| design(choices, style), is_alike);
         panic!("seed {}: {}\nmodule m{}", batch[at], fault(&small).unwrap(), small.text);
     }
+    let all = seeds(120).count();
+    println!("{} designs agree, and Icarus fails on {unsimulated} more", all - unsimulated);
+    assert!(unsimulated <= all / 100);
 }
 
 fn stimulus(seed: u64, style: Style) -> Stimulus {

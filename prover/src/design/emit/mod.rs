@@ -128,11 +128,13 @@ fn build_checks(
     unfolder.close()
 }
 
-/// Two drivers that never let go are a mistake, though `x` would model them.
+/// Two different drivers that never let go are a mistake, though `x` would model them.
 fn refuse_contests(circuit: &Circuit, timing: &Timing) -> anyhow::Result<()> {
     let mut trial = Unfolder::new(circuit, timing);
     for (wire, drivers) in &circuit.contests {
-        if drivers.iter().filter(|&&driver| !trial.may_be_z(driver)).count() > 1 {
+        let firm: Vec<_> = drivers.iter().filter(|&&driver| !trial.may_be_z(driver)).collect();
+        let values: Vec<_> = firm.into_iter().map(|&driver| trial.settled(driver).ok()).collect();
+        if values.iter().any(|&value| value != values[0]) {
             return Err(about(circuit, *wire, |name| {
                 format!("{name} has conflicting drivers: leave one")
             }));

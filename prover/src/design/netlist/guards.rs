@@ -229,6 +229,12 @@ impl<'a> Survey<'a> {
         found
     }
 
+    /// The variables that `for` loops start.
+    pub fn counters(&self) -> HashSet<&'a str> {
+        let loops = self.tokens.windows(4).filter(|it| it[0].is("for") && it[3].is("="));
+        loops.map(|it| it[2].name()).collect()
+    }
+
     /// The names that a procedure assigns with `=`.
     pub fn blocking_names(&self, procedure: usize) -> HashSet<&'a str> {
         let assignments = self.assignments(&self.procedures[procedure]).into_iter();

@@ -26,8 +26,8 @@ pub struct Import<'a, 'c> {
     nets: HashMap<Net, Bit>,
     /// What the cells without state give each wire.
     pub drivers: BTreeMap<Bit, Vec<Bit>>,
-    /// The words that pad arrays.
-    pub padding: HashSet<Bit>,
+    /// The wires that are `x`, whatever drives them: the padding of arrays, and shared counters.
+    pub blanks: HashSet<Bit>,
     /// The nets of variables that never hold `x`.
     two_state: HashSet<Bit>,
     /// The wires of each memory, from its first word on.
@@ -52,7 +52,7 @@ pub fn import(
         written,
         nets: HashMap::default(),
         drivers: BTreeMap::new(),
-        padding: HashSet::default(),
+        blanks: HashSet::default(),
         two_state: HashSet::default(),
         memories: HashMap::default(),
         flip_flops: HashMap::default(),
@@ -155,7 +155,7 @@ impl<'a> Import<'a, '_> {
                     self.circuit.give_declared_value(net, Bit::FALSE);
                 }
                 self.two_state.extend((kind == Kind::TwoState).then_some(net));
-                self.padding.extend(is_padding.then_some(net));
+                self.blanks.extend(is_padding.then_some(net));
             }
             if name == RESET {
                 self.circuit.reset_condition = Some(first);

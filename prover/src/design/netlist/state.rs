@@ -76,7 +76,7 @@ impl<'a> Import<'a, '_> {
             .signal_of(wire)
             .and_then(|it| it.name.rsplit('.').next()?.split('[').next());
         let Group { blocking_names, process, .. } = &mut self.groups[group];
-        if !self.padding.contains(&wire) && enable != Bit::FALSE {
+        if enable != Bit::FALSE {
             process.writes.push(Write {
                 wire,
                 enable,
@@ -308,12 +308,33 @@ impl<'a> Import<'a, '_> {
         latch
     }
 
+    /// Yosys lets each procedure drive a loop's counter, though none reads what another left there.
+    fn blank_shared_counters(&mut self) {
+        let counters = self.survey.counters();
+        let mut writers: HashMap<Bit, usize> =
+            self.drivers.iter().map(|(&wire, all)| (wire, all.len())).collect();
+        let writes = self.groups.iter().flat_map(|group| &group.process.writes);
+        writes.for_each(|write| *writers.entry(write.wire).or_default() += 1);
+        let is_counter = |wire| {
+            self.circuit
+                .signal_of(wire)
+                .and_then(|it| it.name.rsplit('.').next())
+                .is_some_and(|it| counters.contains(it))
+        };
+        let shared = writers.into_iter().filter(|&(wire, count)| count > 1 && is_counter(wire));
+        self.blanks.extend(shared.map(|(wire, _)| wire));
+        self.groups
+            .iter_mut()
+            .for_each(|group| group.process.writes.retain(|it| !self.blanks.contains(&it.wire)));
+    }
+
     pub fn finish(mut self) -> Result<()> {
         let mut found = HashMap::default();
         for cell in std::mem::take(&mut self.memory_starts) {
             self.start_memory(cell, &mut found)
                 .map_err(|cause| self.circuit.files.refusal(self.place(&cell.attributes), cause))?;
         }
+        self.blank_shared_counters();
         let mut latches = Process::default();
         for (wire, drivers) in self.drivers.clone() {
             let is_named =
@@ -324,7 +345,7 @@ impl<'a> Import<'a, '_> {
                 None
             };
             match latch {
-                _ if self.padding.contains(&wire) => {}
+                _ if self.blanks.contains(&wire) => {}
                 Some((Bit::FALSE, _)) => {}
                 Some((enable, value)) => {
                     latches.writes.push(Write { wire, enable, value, is_blocking: false })
@@ -335,9 +356,9 @@ impl<'a> Import<'a, '_> {
                 }),
             }
         }
-        let mut padding: Word = self.padding.into_iter().collect();
-        padding.sort();
-        for wire in padding {
+        let mut blanks: Word = self.blanks.into_iter().collect();
+        blanks.sort();
+        for wire in blanks {
             let x = self.circuit.logic.fresh(Node::X);
             self.circuit.add_driver(wire, x);
         }

@@ -73,6 +73,12 @@ impl<'a> Reader<'a, '_> {
         if matches!(qualifier, "" | "None") {
             let condition = self.only_condition(statement)?;
             let holds = self.condition(condition)?;
+            if holds.is_constant() {
+                self.pass_over(
+                    condition,
+                    &statement[if holds == Bit::TRUE { "ifFalse" } else { "ifTrue" }],
+                )?;
+            }
             return self.branch(
                 holds,
                 |it| it.statement(&statement["ifTrue"]),
@@ -87,6 +93,22 @@ impl<'a> Reader<'a, '_> {
         }
         self.check_qualifier(position, label, qualifier, &arms, rest)?;
         self.first_of(&arms, rest)
+    }
+
+    /// The assertions of a branch that is never taken stay properties, unless its condition is a
+    /// constant expression. Yosys's own reader does the same, and the indices must agree.
+    fn pass_over(&mut self, condition: Ref<'a>, branch: Ref<'a>) -> Result<()> {
+        let is_signal = |name: Ref<'a>| {
+            let address = name["symbol"].link().map(|(address, _)| address);
+            let address = address.filter(|address| !self.loop_variables.contains(address));
+            address.and_then(|address| self.variables.get(&address)).is_some_and(|it| !it.is_local)
+        };
+        if condition.holds(is_signal) && branch.holds(|it| it.kind().ends_with("Assertion")) {
+            let dead = self.store.open(&mut self.circuit.logic, Bit::FALSE);
+            self.statement(branch)?;
+            self.store.close(dead);
+        }
+        Ok(())
     }
 
     fn check_qualifier(

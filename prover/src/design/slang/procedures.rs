@@ -28,6 +28,7 @@ fn innermost<'a>(mut statement: Ref<'a>) -> Ref<'a> {
     loop {
         statement = match statement.kind() {
             "Block" => &statement["body"],
+            "Invalid" if statement["child"].exists() => &statement["child"],
             "List" if statement["list"].list().len() == 1 => statement["list"].at(0),
             _ => return statement,
         }

@@ -33,6 +33,8 @@ impl<'a> Reader<'a, '_> {
         self.move_to(statement);
         deeply(|| match statement.kind() {
             "" | "Empty" => Ok(()),
+            // slang overlooks an error in a branch that constants rule out, but marks all around it.
+            "Invalid" if statement["child"].exists() => self.labelled(&statement["child"], label),
             "Block" => self.block(statement, label),
             "List" => {
                 let mut row = Row::default();
