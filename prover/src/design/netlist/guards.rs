@@ -7,7 +7,7 @@ use foldhash::HashSet;
 
 use super::{arrays, json::Module, needs_slang};
 use crate::design::text::{
-    Edits, Sources,
+    Edits, Sources, Written,
     outline::{CheckKind, Unit},
     syntax::{after_selects, attributes, is_procedure, procedural, procedures, starts_statement},
     token::{Kind, Token, closing, text_at, text_before},
@@ -245,16 +245,29 @@ impl<'a> Survey<'a> {
     }
 
     /// Yosys 0.23 writes the wrong bits of an ascending vector, if `+:` or `-:` selects them.
-    pub fn refuse_ascending_parts(&self, module: &Module) -> Result<()> {
+    pub fn refuse_ascending_parts(&self, module: &Module, written: &Written) -> Result<()> {
+        let unit = |position| self.sources.outline.unit_at(position).map(|unit| unit.name);
         let ascending = module.wires.iter().filter(|(_, wire)| wire.range().ascends());
-        let ascending: HashSet<_> =
-            ascending.filter_map(|(name, _)| name.rsplit('.').next()).collect();
+        let ascending: HashSet<_> = ascending
+            .map(|(name, wire)| {
+                (
+                    wire.attributes.line().and_then(|line| unit(written.position(line))),
+                    name.rsplit('.').next(),
+                )
+            })
+            .collect();
+        // A wire without a line may be of any module.
+        let ascends = |at| {
+            [unit(at), None]
+                .iter()
+                .any(|&unit| ascending.contains(&(unit, Some(self.tokens[at].name()))))
+        };
         let targets = self
             .procedures
             .iter()
             .filter(|it| self.is_used(it.start))
             .flat_map(|it| self.assignments(it));
-        for (at, _) in targets.filter(|&(at, _)| ascending.contains(self.tokens[at].name())) {
+        for (at, _) in targets.filter(|&(at, _)| ascends(at)) {
             let select = &self.tokens[at..after_selects(self.tokens, at + 1)];
             if select.windows(2).any(|it| matches!(it[0].text, "+" | "-") && it[1].is(":")) {
                 return Err(needs_slang(

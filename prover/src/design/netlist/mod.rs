@@ -65,7 +65,7 @@ pub fn read<'a>(
     }
     let module = json::top_module(&output.result)?;
     survey.refuse_races_with_simulation(&module)?;
-    survey.refuse_ascending_parts(&module)?;
+    survey.refuse_ascending_parts(&module, &written)?;
     import::import(&module, &survey, &written, circuit)?;
     for warning in log.lines().filter(|line| line.contains("Warning: ")) {
         note_undeclared(warning, circuit)?;
