@@ -209,8 +209,10 @@ impl Maker<'_> {
                 self.choices.pick(&["~", "-", "!", "&", "|", "^", "~&", "~|", "~^"]),
                 self.sized(inner)
             ),
+            // Icarus gets some choices on a constant wrong.
             8 => format!(
-                "({} ? {} : {})",
+                "(({} ^ {}) ? {} : {})",
+                self.name().name,
                 self.expression(inner),
                 self.sized(inner),
                 self.sized(inner)

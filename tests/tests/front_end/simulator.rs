@@ -35,15 +35,16 @@ fn compare_all(yosys: &str, is_modern: bool) {
         let stimulus = stimulus(batch[0], style);
         let mut all: Vec<_> = batch.iter().map(|&seed| Choices::seeded(seed)).collect();
         let designs: Vec<_> = all.iter_mut().map(|choices| design(choices, style)).collect();
-        if compare(yosys, &designs, &stimulus, style).is_ok() {
-            continue;
-        }
+        let Err(first) = compare(yosys, &designs, &stimulus, style) else { continue };
         let fault =
             |design: &Design| compare(yosys, std::slice::from_ref(design), &stimulus, style).err();
         let faults = designs.iter().enumerate().filter_map(|(at, it)| Some((at, fault(it)?)));
         let (crashes, faults): (Vec<_>, Vec<_>) =
             faults.partition(|(_, cause)| cause.starts_with("Icarus"));
-        assert!(!crashes.is_empty() || !faults.is_empty(), "seeds {batch:?} fail only together");
+        assert!(
+            !crashes.is_empty() || !faults.is_empty(),
+            "seeds {batch:?} fail only together: {first}"
+        );
         unsimulated += crashes.len();
         let Some((at, cause)) = faults.into_iter().next() else { continue };
         let is_alike =
@@ -116,7 +117,7 @@ fn compare(
             }
         }
         if design.is_clean && simulated.iter().any(|&lit| runs.allows(&[!lit])) {
-            return Err(format!("another run exists than\n{shown}"));
+            return Err(format!("another run exists of\n{}than\n{shown}", design.text));
         }
         first += design.width;
     }

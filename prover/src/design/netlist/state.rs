@@ -19,6 +19,8 @@ pub struct Group<'a> {
     blocking_names: HashSet<&'a str>,
     process: Process,
     checks: Vec<Check>,
+    /// Each flip-flop's own resets, by its wire.
+    resets: HashMap<Bit, Word>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +59,13 @@ impl<'a> Import<'a, '_> {
                 let blocking_names =
                     procedure.map(|it| self.survey.blocking_names(it)).unwrap_or_default();
                 let process = Process { timing, place, ..Process::default() };
-                self.groups.push(Group { identity, blocking_names, process, checks: Vec::new() });
+                self.groups.push(Group {
+                    identity,
+                    blocking_names,
+                    process,
+                    checks: Vec::new(),
+                    resets: HashMap::default(),
+                });
                 self.groups.len() - 1
             });
         if let Timing::Edges { resets: known, .. } = &mut self.groups[index].process.timing {
@@ -116,6 +124,7 @@ impl<'a> Import<'a, '_> {
             let (value, clock, resets) = self.next_state(cell, at)?;
             let group = self.group(name, cell, clock, &resets);
             self.write(group, wire, Bit::TRUE, value);
+            self.groups[group].resets.insert(wire, resets);
             self.flip_flops.insert(wire, (cell, at));
         }
         Ok(())
@@ -363,7 +372,20 @@ impl<'a> Import<'a, '_> {
             self.circuit.add_driver(wire, x);
         }
         self.circuit.add_process(latches);
-        for Group { mut process, checks, .. } in self.groups {
+        for Group { mut process, checks, resets: own, .. } in self.groups {
+            // A flip-flop that a reset leaves alone keeps its value during it.
+            let all =
+                if let Timing::Edges { resets, .. } = &process.timing { &**resets } else { &[] };
+            for write in &mut process.writes {
+                let own = own.get(&write.wire).map_or(&[][..], Vec::as_slice);
+                let logic = &mut self.circuit.logic;
+                let others: Word =
+                    all.iter().copied().filter(|reset| !own.contains(reset)).collect();
+                let (is_other, is_own) = (logic.any(&others), logic.any(own));
+                let acts = logic.or(is_own, !is_other);
+                let acts = logic.decided(acts);
+                write.enable = logic.and(write.enable, acts);
+            }
             process.checks = self.circuit.checks.len()..self.circuit.checks.len() + checks.len();
             self.circuit.checks.extend(checks);
             self.circuit.add_process(process);
