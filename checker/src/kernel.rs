@@ -6,7 +6,7 @@
 pub use crate::{
     circuit::{Circuit, Latch, Node, Values},
     formula::{Formula, Frame, Lit},
-    limits::{MAX_OBLIGATION_SIZE, MAX_WINDOW_FRAMES},
+    limits::{MAX_OBLIGATION_SIZE, MAX_SIMULATED_NODES, MAX_WINDOW_FRAMES},
     obligation::{Judge, NodeLists, Obligation, Unproved},
     propagator::Propagator,
     rules::{d_sequent::Witness as CheckedWitness, exclude::negations},

@@ -23,6 +23,8 @@ pub enum Engine {
     Bmc,
     /// k-induction
     Kind,
+    /// Guided simulation, for bugs behind long waits. It proves nothing
+    Sim,
 }
 
 impl Engine {
@@ -40,6 +42,7 @@ impl fmt::Display for Engine {
             Self::Pdr => "pdr",
             Self::Bmc => "bmc",
             Self::Kind => "kind",
+            Self::Sim => "sim",
         })
     }
 }

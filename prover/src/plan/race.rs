@@ -9,7 +9,10 @@ use super::{
 };
 use crate::{
     budget::{Control, Turns, Weight},
-    engines::{Answer, Listener, Search, bmc::Bmc, kind::KInduction, mc_crr::McCrr, pdr::Pdr},
+    engines::{
+        Answer, Listener, Search, bmc::Bmc, deep::Simulation, kind::KInduction, mc_crr::McCrr,
+        pdr::Pdr,
+    },
 };
 
 /// Of the time-out, what an engine gives up for certifying its bound while a verdict may yet come.
@@ -34,7 +37,7 @@ impl Entrant {
         }
     }
 
-    /// On two cores, PDR keeps one. MC_CRR claims more while it follows a long chain.
+    /// On two cores, PDR keeps one. MC_CRR and simulation claim more while they get deeper.
     pub fn all_for(options: &Options) -> Vec<Self> {
         let &Options { exact, trim, exportable, credit, .. } = options;
         let chosen = options.chosen_engine();
@@ -47,6 +50,7 @@ impl Entrant {
             Self::new(Engine::Bmc, Bmc, 6),
             Self::new(Engine::Crr, mc_crr, 1),
             Self::new(Engine::Kind, KInduction { deepest, eager_base: alone }, 2),
+            Self::new(Engine::Sim, Simulation { is_racing: !alone }, 1),
         ];
         if options.inductive && !alone {
             entrants.retain(|entrant| !matches!(entrant.name, Engine::Bmc | Engine::Kind));

@@ -1,7 +1,11 @@
-//! Simulation, 64 runs at once: at random from the reset, or around a counterexample, since a run
-//! that fails one property is often close to failing others.
+//! Simulation. The [`machine`] runs 512 runs at once for the search of deep bugs. For many targets,
+//! short runs go at random from the reset, or around a counterexample, since a run that fails one
+//! property is often close to failing others.
 
 mod lanes;
+pub mod machine;
+pub mod program;
+pub mod wide;
 
 use crr_formats::time::Level;
 use fastrand::Rng;

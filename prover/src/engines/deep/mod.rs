@@ -1,0 +1,68 @@
+//! `--engine sim`: guided simulation, for bugs that lie behind long waits. docs/deep.md describes it.
+//!
+//! The `explorer` makes random runs from wherever something new was seen, and a `climb` edits one
+//! of them until a comparison comes true. The `hunt` shares the effort between them.
+
+mod archive;
+mod batch;
+mod climb;
+mod comparisons;
+mod effort;
+mod explorer;
+mod hunt;
+mod novelty;
+mod path;
+mod relevance;
+mod script;
+mod steering;
+mod stimulus;
+mod terrain;
+mod variants;
+
+use fastrand::Rng;
+
+use self::{effort::Meter, hunt::Hunt, path::Path, terrain::Terrain};
+use super::{Answer, Finding, Listener, Question, Search};
+use crate::budget::{Control, Stopped};
+
+pub struct Simulation {
+    /// Other engines run beside it.
+    pub is_racing: bool,
+}
+
+impl Search for Simulation {
+    fn search(
+        &self,
+        question: Question,
+        control: &Control,
+        _: &mut dyn Listener,
+    ) -> Option<Answer> {
+        let terrain = Terrain::new(question, control).ok()?;
+        let meter = Meter::new(&terrain.program, control);
+        let Err(Halt::Found(path)) = Hunt::run(&terrain, &meter) else { return None };
+        if self.is_racing {
+            hunt::give_way(&path, control).ok()?;
+        }
+        Some(Answer::new(Finding::Unsafe(path.run(&terrain.program)), Vec::new()))
+    }
+}
+
+/// Why the search ends.
+enum Halt {
+    /// This run ends in a bad pair.
+    Found(Path),
+    /// It was stopped, or gives up.
+    Over,
+}
+
+impl From<Stopped> for Halt {
+    fn from(Stopped: Stopped) -> Self {
+        Self::Over
+    }
+}
+
+/// A number below `count`, as likely to be in one octave as in another.
+fn early(count: usize, random: &mut Rng) -> usize {
+    let octave = random.u32(..=count.ilog2());
+    random.usize(1 << octave..=count.min((2 << octave) - 1)) - 1
+}
