@@ -17,7 +17,7 @@ pub struct Design {
     pub text: String,
     /// Of the output `o`, which shows every signal.
     pub width: usize,
-    /// Whether nothing in it can be undefined.
+    /// Whether nothing in it can be undefined, or can race.
     pub is_clean: bool,
 }
 
@@ -89,7 +89,7 @@ pub fn design(choices: &mut Choices, style: Style) -> Design {
     Design {
         text: format!("{header}\n{}assign o = {{{}}};\nendmodule\n", maker.text, names.join(", ")),
         width,
-        is_clean,
+        is_clean: is_clean && !maker.text.contains("posedge divided"),
     }
 }
 
@@ -200,8 +200,9 @@ impl Maker<'_> {
             }
             5 | 6 if !self.memories.is_empty() => {
                 let (memory, word) = self.choices.pick(&self.memories);
-                let part =
-                    if self.choices.one_in(4) { self.select(&word, 0) } else { String::new() };
+                // Without slang, the others are refused.
+                let has_part = self.choices.one_in(4) && (self.style.is_modern || word.right == 0);
+                let part = if has_part { self.select(&word, 0) } else { String::new() };
                 format!("{}[{}]{part}", memory.name, self.address(&memory, inner))
             }
             7 => format!(

@@ -1,5 +1,6 @@
 //! A design as its readers find it: signals, what drives them, and what is said of them.
 
+mod lags;
 mod names;
 mod process;
 mod races;

@@ -123,7 +123,7 @@ impl Circuit<'_> {
         }
     }
 
-    fn net_of(&self, mut wire: Bit) -> Bit {
+    pub(super) fn net_of(&self, mut wire: Bit) -> Bit {
         while let Some(&next) = self.joined.get(&wire) {
             wire = next;
         }

@@ -11,6 +11,7 @@ use crate::design::logic::{Bit, Node, Start, Substitution};
 impl Circuit<'_> {
     pub(super) fn settle_variables(&mut self) -> anyhow::Result<()> {
         let mut processes = std::mem::take(&mut self.processes);
+        self.add_lags(&mut processes);
         self.add_races(&mut processes);
         let (initial, running): (Vec<_>, Vec<_>) =
             processes.into_iter().partition(|process| matches!(process.timing, Timing::Initial));

@@ -28,6 +28,8 @@ struct Array {
     is_odd: bool,
     /// How many of its indices choose a word or a row, and not a bit.
     outer_indices: usize,
+    /// With so many indices or more, Yosys may select the wrong bits of a word.
+    unsafe_indices: usize,
 }
 
 struct Padder<'a> {
@@ -64,6 +66,10 @@ pub fn pad(sources: &Sources, unit: Range<usize>, edits: &mut Edits) -> Result<(
                 && !token.text.starts_with('$')
                 && !constants.contains(token.name())
         };
+        if groups(tokens, at + 1) >= array.unsafe_indices {
+            let cause = "Yosys may select the wrong bits of a word whose range does not end in 0";
+            return Err(needs_slang(sources, at, cause));
+        }
         if array.is_odd {
             let end = (0..array.outer_indices).fold(at + 1, |open, _| {
                 if text_at(tokens, open) == "[" { closing(tokens, open) + 1 } else { open }
@@ -158,11 +164,14 @@ impl<'a> Padder<'a> {
         let (tokens, mut declared, mut seen) =
             (self.tokens, HashSet::default(), HashSet::default());
         let mut types: HashMap<&str, usize> = DECLARERS.iter().map(|&name| (name, 0)).collect();
+        let mut shifted_types = HashSet::default();
         for at in (0..unit.end).filter(|&at| tokens[at].is("typedef")) {
             let end = next_outside_brackets(tokens, at, &[";"]);
             let name = (at..end).rev().find(|&name| {
                 tokens[name].kind == Kind::Word && after_selects(tokens, name + 1) == end
             });
+            let is_shifted = |&name: &usize| is_shifted(&tokens[at..name], &shifted_types);
+            shifted_types.extend(name.filter(is_shifted).map(|name| tokens[name].name()));
             types.extend(name.map(|name| {
                 (
                     tokens[name].name(),
@@ -183,6 +192,7 @@ impl<'a> Padder<'a> {
             let is_keyword = DECLARERS.contains(&tokens[statement].text);
             let rows = inherited + groups(tokens, packed).saturating_sub(usize::from(is_keyword));
             let mut at = after_selects(tokens, packed);
+            let is_shifted = is_shifted(&tokens[statement..at], &shifted_types);
             while tokens
                 .get(at)
                 .is_some_and(|name| name.kind == Kind::Word && !types.contains_key(name.name()))
@@ -209,6 +219,7 @@ impl<'a> Padder<'a> {
                             dimension: at + 1..after_selects(tokens, at + 1),
                             is_odd,
                             outer_indices,
+                            unsafe_indices: if is_shifted { dimensions + 1 } else { usize::MAX },
                         },
                     );
                 }
@@ -269,6 +280,15 @@ impl<'a> Padder<'a> {
             self.text(close..range.end)
         )
     }
+}
+
+/// Whether a type has a range that is not written to end in 0.
+fn is_shifted(tokens: &[Token], shifted_types: &HashSet<&str>) -> bool {
+    let ends_range = |at| text_before(tokens, at, 2) == ":" && text_before(tokens, at, 1) == "0";
+    let is_sign = |(at, token): (usize, &Token)| {
+        shifted_types.contains(token.name()) || token.is("]") && !ends_range(at)
+    };
+    tokens.iter().enumerate().any(is_sign)
 }
 
 /// How many `[...]` follow each other from a position on.

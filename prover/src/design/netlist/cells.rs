@@ -7,8 +7,16 @@ use crate::design::logic::{Bit, Logic, Node, Operand, Word, resized};
 
 impl Import<'_, '_> {
     pub fn operator(&mut self, name: &str, cell: &Cell) -> Result<Word> {
-        let [a, b, select, enable] = ["A", "B", "S", "EN"].map(|port| self.word(cell, port));
+        let [mut a, b, select, enable] = ["A", "B", "S", "EN"].map(|port| self.word(cell, port));
         let (kind, width) = (cell.statement(), cell.pins("Y").len());
+        // Yosys 0.23 takes the low end of `[index -: width]` for unsigned if the index is, and so
+        // drops a write that lies partly below the vector. Only its own cells are on line 0.
+        if let ("sub", [.., sign, top @ Bit::FALSE]) = (kind, a.get_mut(31..).unwrap_or_default())
+            && cell.flag("A_SIGNED")
+            && name.contains(":0$")
+        {
+            *top = *sign;
+        }
         let (first, second) = (
             Operand { bits: &a, is_signed: cell.flag("A_SIGNED") },
             Operand { bits: &b, is_signed: cell.flag("B_SIGNED") },

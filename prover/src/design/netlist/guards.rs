@@ -269,7 +269,12 @@ impl<'a> Survey<'a> {
             .flat_map(|it| self.assignments(it));
         for (at, _) in targets.filter(|&(at, _)| ascends(at)) {
             let select = &self.tokens[at..after_selects(self.tokens, at + 1)];
-            if select.windows(2).any(|it| matches!(it[0].text, "+" | "-") && it[1].is(":")) {
+            let mut depth = 0;
+            let is_own_part = |pair: &[Token]| {
+                depth += i32::from(pair[0].is("[")) - i32::from(pair[0].is("]"));
+                depth == 1 && matches!(pair[0].text, "+" | "-") && pair[1].is(":")
+            };
+            if select.windows(2).any(is_own_part) {
                 return Err(needs_slang(
                     self.sources,
                     at,

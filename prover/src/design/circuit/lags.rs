@@ -1,0 +1,200 @@
+//! A clock that comes from a flip-flop ticks while continuous assignments are still following the
+//! other flip-flops of that instant. So its procedures may read their old values, or the new.
+
+use std::collections::BTreeSet;
+
+use foldhash::{HashMap, HashSet};
+
+use super::{
+    Circuit,
+    process::{Process, Timing},
+};
+use crate::design::logic::{Bit, Node, Start, Substitution, deeply};
+
+/// A longer chain of copies may be a loop, and counts as logic.
+const MAX_COPIES: usize = 256;
+
+/// The flip-flops and undriven nets that a clock is made of.
+type Domain = BTreeSet<Bit>;
+
+/// By net.
+#[derive(Default)]
+struct Wiring {
+    flip_flops: HashMap<Bit, usize>,
+    /// From continuous assignments and combinational procedures.
+    drivers: HashMap<Bit, Vec<Bit>>,
+    /// The enables and values of latches.
+    latched: HashMap<Bit, Vec<Bit>>,
+    /// Yosys reads the result of an operator in place of the signal that it is assigned to.
+    named_copies: HashMap<Bit, Bit>,
+}
+
+/// The design as one procedure on a derived clock may see it.
+struct View<'a> {
+    wiring: &'a Wiring,
+    /// By procedure: whether it has another clock.
+    is_foreign: Vec<bool>,
+    is_fed: HashMap<Bit, bool>,
+    seen: Substitution,
+    /// By the first wire of a signal: whether the reader comes before it changes.
+    is_early: HashMap<Bit, Bit>,
+    lagging: Option<Bit>,
+}
+
+impl Circuit<'_> {
+    pub(super) fn add_lags(&mut self, processes: &mut [Process]) {
+        let ticks = processes.iter().filter_map(|process| match process.timing {
+            Timing::Edges { tick, .. } => Some(tick),
+            _ => None,
+        });
+        if ticks.collect::<HashSet<_>>().len() < 2 {
+            return;
+        }
+        let wiring = self.wiring(processes);
+        let domains: Vec<_> = processes.iter().map(|it| self.domain(&wiring, it)).collect();
+        for (process, domain) in processes.iter_mut().zip(&domains) {
+            if domain.iter().any(|net| wiring.flip_flops.contains_key(net)) {
+                let view = View {
+                    wiring: &wiring,
+                    is_foreign: domains.iter().map(|other| other != domain).collect(),
+                    is_fed: HashMap::default(),
+                    seen: Substitution::default(),
+                    is_early: HashMap::default(),
+                    lagging: None,
+                };
+                self.add_lags_of(view, process);
+            }
+        }
+    }
+
+    fn wiring(&self, processes: &[Process]) -> Wiring {
+        let mut wiring = Wiring::default();
+        for (&wire, drivers) in &self.drivers {
+            wiring.drivers.entry(self.net_of(wire)).or_default().extend(drivers);
+        }
+        for (index, process) in processes.iter().enumerate() {
+            for write in &process.writes {
+                let net = self.net_of(write.wire);
+                match process.timing {
+                    Timing::Edges { .. } => _ = wiring.flip_flops.insert(net, index),
+                    Timing::Level if write.enable == Bit::TRUE => {
+                        wiring.drivers.entry(net).or_default().push(write.value);
+                    }
+                    Timing::Level => {
+                        wiring.latched.entry(net).or_default().extend([write.enable, write.value]);
+                    }
+                    Timing::Initial | Timing::Global => {}
+                }
+            }
+        }
+        for wire in self.signals.iter().filter(|it| !it.name.is_empty()).flat_map(|it| it.wires()) {
+            if let Some(&[driver]) = wiring.drivers.get(&wire).map(Vec::as_slice)
+                && self.signal_of(driver.plain()).is_some_and(|it| it.name.is_empty())
+            {
+                wiring.named_copies.entry(self.net_of(driver.plain())).or_insert(wire);
+            }
+        }
+        wiring
+    }
+
+    /// It looks behind no latch, since that of a clock gate is shut while the clock ticks.
+    fn domain(&self, wiring: &Wiring, process: &Process) -> Domain {
+        let Timing::Edges { clocks, .. } = &process.timing else { return Domain::new() };
+        let (mut domain, mut seen, mut open) = (Domain::new(), HashSet::default(), clocks.clone());
+        while let Some(bit) = open.pop().map(|bit| self.net_of(bit.plain())) {
+            match (self.logic.node(bit), wiring.drivers.get(&bit)) {
+                _ if !seen.insert(bit) => {}
+                (Node::Wire(_), Some(drivers)) => open.extend(drivers),
+                (Node::Wire(_), None) => _ = domain.insert(bit),
+                (node, _) => open.extend(node.operands()),
+            }
+        }
+        domain
+    }
+
+    fn add_lags_of(&mut self, mut view: View, process: &mut Process) {
+        // A reset acts by its level, whatever the clock does.
+        if let Timing::Edges { resets, .. } = &process.timing {
+            view.seen.extend(self.logic.cone(resets.clone()).into_iter().map(|bit| (bit, bit)));
+        }
+        let mut seen = |circuit: &mut Self, bit| circuit.seen_lagging(&mut view, bit);
+        for write in &mut process.writes {
+            (write.enable, write.value) = (seen(self, write.enable), seen(self, write.value));
+        }
+        self.change_checks(process, seen);
+        if let Some(signal) = view.lagging.and_then(|wire| self.signal_of(wire)) {
+            let text = format!(
+                "this derived clock may tick before or after `{}` has followed the registers of \
+                 another clock, and both are checked: use a clock enable",
+                signal.name
+            );
+            self.warn(process.place, text);
+        }
+    }
+
+    fn seen_lagging(&mut self, view: &mut View, bit: Bit) -> Bit {
+        let plain = bit.plain();
+        if let Some(&seen) = view.seen.get(&plain) {
+            return seen.negated_if(bit.is_negated());
+        }
+        // A loop of wires ends here.
+        view.seen.insert(plain, plain);
+        let seen = deeply(|| match self.logic.node(plain) {
+            _ if !self.is_fed_by_other_clock(view, plain) => plain,
+            Node::Wire(_) => self.lagging_wire(view, plain),
+            node => {
+                let seen: Vec<_> = node.operands().map(|it| self.seen_lagging(view, it)).collect();
+                let mut seen = seen.into_iter();
+                self.logic.rebuilt(plain, |_, old| seen.next().unwrap_or(old))
+            }
+        });
+        view.seen.insert(plain, seen);
+        seen.negated_if(bit.is_negated())
+    }
+
+    fn lagging_wire(&mut self, view: &mut View, wire: Bit) -> Bit {
+        let net = self.net_of(wire);
+        let named = view.wiring.named_copies.get(&net).copied().unwrap_or(net);
+        let signal = self.signal_of(named).filter(|signal| !signal.name.is_empty());
+        let first = signal.map(|signal| signal.first);
+        match view.wiring.drivers.get(&net).map(Vec::as_slice) {
+            _ if self.copies_flip_flop(view.wiring, net) => return wire,
+            // A wire without a name is part of an expression.
+            Some(&[driver]) if first.is_none() => return self.seen_lagging(view, driver),
+            _ => {}
+        }
+        view.lagging.get_or_insert(named);
+        let choice = self.logic.choice();
+        let is_early = *view.is_early.entry(first.unwrap_or(net)).or_insert(choice);
+        let old = self.logic.previous(wire, Start::Any);
+        self.logic.mux(is_early, old, wire)
+    }
+
+    /// Simulators make one net of a port and its connection.
+    fn copies_flip_flop(&self, wiring: &Wiring, net: Bit) -> bool {
+        let copied = |&bit: &Bit| match (self.logic.node(bit), wiring.drivers.get(&bit)) {
+            _ if bit.is_negated() => None,
+            (Node::Buffer(source), _) => Some(self.net_of(source)),
+            (_, Some(drivers)) if drivers.len() == 1 => Some(self.net_of(drivers[0])),
+            _ => None,
+        };
+        let mut sources = std::iter::successors(Some(net), copied).take(MAX_COPIES);
+        sources.any(|source| wiring.flip_flops.contains_key(&source))
+    }
+
+    fn is_fed_by_other_clock(&self, view: &mut View, bit: Bit) -> bool {
+        let (bit, wiring) = (self.net_of(bit.plain()), view.wiring);
+        if let Some(&writer) = wiring.flip_flops.get(&bit) {
+            return view.is_foreign[writer];
+        } else if let Some(&is_fed) = view.is_fed.get(&bit) {
+            return is_fed;
+        }
+        view.is_fed.insert(bit, false);
+        let wired = [&wiring.drivers, &wiring.latched].map(|table| table.get(&bit));
+        let mut feeders =
+            self.logic.node(bit).operands().chain(wired.into_iter().flatten().flatten().copied());
+        let is_fed = deeply(|| feeders.any(|feeder| self.is_fed_by_other_clock(view, feeder)));
+        view.is_fed.insert(bit, is_fed);
+        is_fed
+    }
+}
