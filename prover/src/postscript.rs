@@ -16,7 +16,7 @@ use crate::{
     design::Probes,
     inquiry::Limits,
     prove_each,
-    report::{Draft, Status, names::printable},
+    report::{Aside, Draft, Status, names::printable},
     vacuity::{self, Remark, Scrutiny, Subject, Topic, Trigger},
 };
 
@@ -94,16 +94,19 @@ impl Cover {
         }
     }
 
-    fn line(&self) -> String {
-        let finding = match self.verdict {
+    fn finding(&self) -> String {
+        match self.verdict {
             Some(Verdict::Unsafe { depth }) => format!("reached at depth {depth}"),
             Some(Verdict::Safe) => "unreachable: it can never be reached".into(),
             Some(Verdict::Bounded { bound }) => format!("not reached up to depth {bound}"),
             _ => "not decided in time".into(),
-        };
+        }
+    }
+
+    fn line(&self) -> String {
         let files = self.waveform.iter().chain(&self.certificate);
         let files = String::from_iter(files.map(|path| format!(" [{}]", path.display())));
-        format!("cover {}: {finding}{files}", self.name)
+        format!("cover {}: {}{files}", self.name, self.finding())
     }
 
     fn to_json(&self) -> Value {
@@ -188,10 +191,25 @@ impl Postscript {
         })
     }
 
-    /// The worst of the assertions' status and its own.
-    pub fn status(&self, assertions: Status) -> Status {
-        let vacuous = (self.is_strict && self.is_vacuous(None)).then_some(Status::Fails);
-        self.covers.iter().map(Cover::status).chain(vacuous).fold(assertions, Status::min)
+    /// Each cover, and each sign of vacuity.
+    pub fn asides(&self) -> Vec<Aside> {
+        let cover = |cover: &Cover| Aside {
+            name: format!("cover {}", cover.name),
+            headline: cover.finding(),
+            status: Some(cover.status()),
+            certificate: cover.certificate.clone(),
+            waveform: cover.waveform.clone(),
+        };
+        let vacuity = |remark: &Remark| Aside {
+            name: remark.text.clone(),
+            headline: "vacuous".into(),
+            status: self.is_strict.then_some(Status::Fails),
+            certificate: remark.certificate.clone(),
+            waveform: None,
+        };
+        let is_sign =
+            |it: &&Remark| matches!(it.topic, Topic::RunsEnd | Topic::NeverTriggered { .. });
+        self.covers.iter().map(cover).chain(self.remarks().filter(is_sign).map(vacuity)).collect()
     }
 
     pub fn text(&self) -> String {

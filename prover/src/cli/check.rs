@@ -187,10 +187,7 @@ impl Arguments {
         prober: Option<Prober>,
     ) -> anyhow::Result<Exit> {
         let summary = Summary::of_question(report);
-        reports.commit(&summary)?;
-        let postscript =
-            self.show(watch, report, || report.to_json(), prober.zip(Some(&summary)))?;
-        Ok(postscript.status(report.status()).into())
+        self.show(watch, (report, || report.to_json()), summary, reports, prober)
     }
 
     /// Each property gets files of its own.
@@ -291,32 +288,34 @@ impl Arguments {
         reports: Reports,
         prober: Prober,
     ) -> anyhow::Result<Exit> {
-        reports.commit(summary)?;
-        let postscript =
-            self.show(watch, summary, || summary.to_json(), Some((prober, summary)))?;
-        Ok(postscript.status(summary.status()).into())
+        self.show(watch, (summary, || summary.to_json()), summary.clone(), reports, Some(prober))
     }
 
     fn show(
         &self,
         watch: &Watch,
-        text: impl Display,
-        object: impl FnOnce() -> Value,
-        probing: Option<(Prober, &Summary)>,
-    ) -> anyhow::Result<Postscript> {
+        (text, object): (impl Display, impl FnOnce() -> Value),
+        mut summary: Summary,
+        reports: Reports,
+        prober: Option<Prober>,
+    ) -> anyhow::Result<Exit> {
         let searched = watch.monitor.has_searched();
         let is_recalled = !searched && !self.reuse.is_empty() && !watch.must_stop();
-        let postscript = probing.map(|(prober, summary)| prober.finish(watch, summary));
+        let postscript = prober.map(|prober| prober.finish(watch, &summary));
+        // An error there must not cost the reports.
+        summary.asides = postscript.iter().flatten().flat_map(Postscript::asides).collect();
+        reports.commit(&summary)?;
         let postscript = postscript.transpose()?.unwrap_or_default();
         if self.json {
             let mut object = object();
             object["searched"] = json!(searched);
             postscript.amend(&mut object);
-            return print(format_args!("{object}\n")).map(|()| postscript);
+            return print(format_args!("{object}\n")).map(|()| summary.status().into());
         }
         print_in_colour(text)?;
         print(postscript.text())?;
-        print(if is_recalled { "no search was needed\n" } else { "" }).map(|()| postscript)
+        print(if is_recalled { "no search was needed\n" } else { "" })?;
+        Ok(summary.status().into())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Report, Status, Summary, names::printable};
+use super::{Aside, Report, Status, Summary, names::printable};
 use crate::design::Unchecked;
 
 /// XML has no way to write the characters that are replaced.
@@ -21,15 +21,18 @@ impl Summary {
             self.reports.is_empty().then(|| Report::new(None, Vec::new(), Default::default())),
         );
         let cases = || self.reports.iter().chain(&unread);
-        let count = |status| cases().filter(|report| report.status() == status).count();
+        let asides = || self.asides.iter().filter_map(|aside| aside.status);
+        let count =
+            |status| cases().map(Report::status).chain(asides()).filter(|&it| it == status).count();
         let unchecked = self.subject.as_ref().map_or(&[][..], |subject| &subject.unchecked);
-        let (tests, failures, errors) =
-            (cases().count() + unchecked.len(), count(Status::Fails), count(Status::Undecided));
+        let tests = cases().count() + self.asides.len() + unchecked.len();
+        let (failures, errors) = (count(Status::Fails), count(Status::Undecided));
         let counts = format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#);
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<testsuites name="crr" {counts}>"#)?;
         writeln!(out, r#"<testsuite name="{suite}" {counts}>"#)?;
-        cases().try_for_each(|report| write_case(&mut out, &suite, report))?;
+        cases().try_for_each(|report| write_report(&mut out, &suite, report))?;
+        self.asides.iter().try_for_each(|aside| write_aside(&mut out, &suite, aside))?;
         for Unchecked { name, reason } in unchecked {
             let (name, reason) = (escaped(name), escaped(reason));
             write!(out, r#"<testcase classname="{suite}" name="{name}">"#)?;
@@ -39,9 +42,15 @@ impl Summary {
     }
 }
 
-fn write_case(out: &mut impl Write, suite: &str, report: &Report) -> io::Result<()> {
-    let (name, message) = (escaped(&report.name()), escaped(&report.headline()));
-    let mut lines = vec![message.clone()];
+fn write_aside(out: &mut impl Write, suite: &str, aside: &Aside) -> io::Result<()> {
+    let mut lines = vec![escaped(&aside.headline)];
+    lines.extend(aside.files().map(|(kind, path)| escaped(&format!("{kind}: {}", path.display()))));
+    let status = aside.status.unwrap_or(Status::Holds);
+    write_case(out, suite, &aside.name, (status, "unreachable"), &lines)
+}
+
+fn write_report(out: &mut impl Write, suite: &str, report: &Report) -> io::Result<()> {
+    let mut lines = vec![escaped(&report.headline())];
     if let Some(finding) = &report.finding {
         let checked = if finding.is_verified { "verified" } else { "not verified" };
         lines.push(format!(
@@ -52,11 +61,22 @@ fn write_case(out: &mut impl Write, suite: &str, report: &Report) -> io::Result<
     lines.extend(
         report.waveform().map(|path| format!("waveform: {}", escaped(&path.to_string_lossy()))),
     );
-    let text = lines.join("\n");
+    write_case(out, suite, &report.name(), (report.status(), "unsafe"), &lines)
+}
+
+/// The lines are escaped already, and the first is the message.
+fn write_case(
+    out: &mut impl Write,
+    suite: &str,
+    name: &str,
+    (status, kind_of_failure): (Status, &str),
+    lines: &[String],
+) -> io::Result<()> {
+    let (name, message, text) = (escaped(name), &lines[0], lines.join("\n"));
     write!(out, r#"<testcase classname="{suite}" name="{name}">"#)?;
-    match report.status() {
+    match status {
         Status::Fails => {
-            write!(out, r#"<failure type="unsafe" message="{message}">{text}</failure>"#)
+            write!(out, r#"<failure type="{kind_of_failure}" message="{message}">{text}</failure>"#)
         }
         Status::Undecided => {
             write!(out, r#"<error type="undecided" message="{message}">{text}</error>"#)

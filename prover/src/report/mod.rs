@@ -14,5 +14,5 @@ mod summary;
 pub use self::{
     draft::Draft,
     result::{Export, Exports, Finding, Report, Status, Subject, properties_json},
-    summary::{Live, Summary},
+    summary::{Aside, Live, Summary},
 };

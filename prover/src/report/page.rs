@@ -8,7 +8,7 @@ use std::{
 use html_escape::encode_text as escaped;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 
-use super::{Report, Status, Summary, names::printable};
+use super::{Aside, Report, Status, Summary, names::printable};
 
 const STYLE: &str = include_str!("page.css");
 const IN_A_LINK: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'/');
@@ -71,8 +71,15 @@ impl Summary {
         }) {
             alike.sort_by_cached_key(|report| key(report));
         }
-        for row in ranked.chunk_by(|one, other| key(one) == key(other)) {
-            write_row(out, row, page)?;
+        let (passed, urgent): (Vec<_>, Vec<_>) =
+            self.asides.iter().partition(|aside| aside.status == Some(Status::Holds));
+        let (failed, others) =
+            ranked.split_at(ranked.partition_point(|report| report.status() == Status::Fails));
+        for (reports, asides) in [(failed, urgent), (others, passed)] {
+            for row in reports.chunk_by(|one, other| key(one) == key(other)) {
+                write_row(out, row, page)?;
+            }
+            asides.into_iter().try_for_each(|aside| write_aside(out, aside, page))?;
         }
         writeln!(out, "</table></body></html>")
     }
@@ -94,6 +101,20 @@ fn write_row(out: &mut impl Write, row: &[&Report], page: &Path) -> io::Result<(
     if let Some(finding) = &first.finding {
         let checked = if finding.is_verified { "" } else { " (not verified)" };
         write!(out, "<a href=\"{}\">certificate</a>{checked}", link(page, &finding.certificate)?)?;
+    }
+    writeln!(out)
+}
+
+fn write_aside(out: &mut impl Write, aside: &Aside, page: &Path) -> io::Result<()> {
+    write!(
+        out,
+        "<tr><td><span class=\"badge {}\">{}</span><td><ul><li>{}</ul><td>",
+        aside.status.unwrap_or(Status::Undecided).class(),
+        escaped(&printable(&aside.headline)),
+        escaped(&printable(&aside.name))
+    )?;
+    for (kind, path) in aside.files() {
+        write!(out, "<a href=\"{}\">{kind}</a> ", link(page, path)?)?;
     }
     writeln!(out)
 }

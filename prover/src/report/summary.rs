@@ -1,6 +1,10 @@
 //! A result for each property. The alternate form of `Display` has colour.
 
-use std::{fmt, path::Path, sync::Arc};
+use std::{
+    fmt,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use serde_json::{Value, json};
 
@@ -15,6 +19,26 @@ pub struct Summary {
     pub subject: Option<Arc<Subject>>,
     /// Each is about one property. They ascend.
     pub reports: Vec<Report>,
+    pub asides: Vec<Aside>,
+}
+
+/// A result about something else than a property: a cover, or the vacuity of a proof.
+#[derive(Clone)]
+pub struct Aside {
+    pub name: String,
+    pub headline: String,
+    /// Nothing for a remark, which neither passes nor fails.
+    pub status: Option<Status>,
+    pub certificate: Option<PathBuf>,
+    pub waveform: Option<PathBuf>,
+}
+
+impl Aside {
+    /// Each with its kind.
+    pub(super) fn files(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        let files = [("waveform", &self.waveform), ("certificate", &self.certificate)];
+        files.into_iter().filter_map(|(kind, path)| Some((kind, path.as_deref()?)))
+    }
 }
 
 /// The few rows that matter most, while the run goes on.
@@ -23,7 +47,8 @@ pub struct Live<'a>(pub &'a Summary);
 impl Summary {
     pub fn new(subject: Arc<Subject>, properties: &[usize], engine: Engine) -> Self {
         let report = |&index: &usize| Report::new(Some(subject.clone()), vec![index], engine);
-        Self { reports: properties.iter().map(report).collect(), subject: Some(subject) }
+        let reports = properties.iter().map(report).collect();
+        Self { reports, subject: Some(subject), asides: Vec::new() }
     }
 
     /// One question about several properties. Where one fails, the others are not decided.
@@ -38,7 +63,8 @@ impl Summary {
                 ..blank(index)
             },
         };
-        Self { subject: whole.subject.clone(), reports: whole.asked.iter().map(report).collect() }
+        let reports = whole.asked.iter().map(report).collect();
+        Self { subject: whole.subject.clone(), reports, asides: Vec::new() }
     }
 
     /// Takes what a proof says of each property, unless more is known.
@@ -59,7 +85,8 @@ impl Summary {
 
     /// One bug makes the design unsafe, and it is safe only if every property is.
     pub fn status(&self) -> Status {
-        self.reports.iter().map(Report::status).min().unwrap_or(Status::Undecided)
+        let own = self.reports.iter().map(Report::status).min().unwrap_or(Status::Undecided);
+        self.asides.iter().filter_map(|aside| aside.status).fold(own, Status::min)
     }
 
     /// Failures first, and of those the shallowest.

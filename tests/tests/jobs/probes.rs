@@ -47,6 +47,25 @@ fn a_cover_changes_nothing_unless_it_is_asked_for() {
 }
 
 #[test]
+fn the_reports_fail_for_a_cover_and_for_strict_vacuity() {
+    let checks = "always @* begin twelve: cover (count == 12); five: cover (count == 5); end
+        idle: assert property (@(posedge clk) count == 12 |=> up);";
+    let Some((sandbox, crr)) = with_counter(checks) else { return };
+    let check = format!("{crr} check top.sv --vacuity-time 60 --junit run.xml --html run.html");
+    for (flags, code, counts, badge) in [
+        ("", 20, r#"tests="2" failures="0""#, r#"undecided">vacuous"#),
+        ("--strict", 10, r#"tests="2" failures="1""#, r#"fails">vacuous"#),
+        ("--cover", 10, r#"tests="4" failures="1""#, r#"fails">unreachable"#),
+    ] {
+        sandbox.run(code, &format!("{check} {flags}"));
+        assert_contains(&sandbox.read("run.xml"), counts);
+        assert_contains(&sandbox.read("run.html"), badge);
+        assert_eq!(sandbox.read("run.html").contains("<title>fails"), code == 10);
+    }
+    assert_contains(&sandbox.read("run.html"), r#".vcd">waveform"#);
+}
+
+#[test]
 fn just_the_vacuous_designs_are_called_so() {
     let Some((sandbox, crr)) = with_counter("") else { return };
     let table = std::fs::read_to_string(project_file("tests/designs/expected.tsv")).unwrap();
