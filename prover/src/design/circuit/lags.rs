@@ -25,8 +25,6 @@ struct Wiring {
     drivers: HashMap<Bit, Vec<Bit>>,
     /// The enables and values of latches.
     latched: HashMap<Bit, Vec<Bit>>,
-    /// Yosys reads the result of an operator in place of the signal that it is assigned to.
-    named_copies: HashMap<Bit, Bit>,
 }
 
 /// The design as one procedure on a derived clock may see it.
@@ -85,13 +83,6 @@ impl Circuit<'_> {
                     }
                     Timing::Initial | Timing::Global => {}
                 }
-            }
-        }
-        for wire in self.signals.iter().filter(|it| !it.name.is_empty()).flat_map(|it| it.wires()) {
-            if let Some(&[driver]) = wiring.drivers.get(&wire).map(Vec::as_slice)
-                && self.signal_of(driver.plain()).is_some_and(|it| it.name.is_empty())
-            {
-                wiring.named_copies.entry(self.net_of(driver.plain())).or_insert(wire);
             }
         }
         wiring
@@ -154,8 +145,7 @@ impl Circuit<'_> {
 
     fn lagging_wire(&mut self, view: &mut View, wire: Bit) -> Bit {
         let net = self.net_of(wire);
-        let named = view.wiring.named_copies.get(&net).copied().unwrap_or(net);
-        let signal = self.signal_of(named).filter(|signal| !signal.name.is_empty());
+        let signal = self.signal_of(net).filter(|signal| !signal.name.is_empty());
         let first = signal.map(|signal| signal.first);
         match view.wiring.drivers.get(&net).map(Vec::as_slice) {
             _ if self.copies_flip_flop(view.wiring, net) => return wire,
@@ -163,7 +153,7 @@ impl Circuit<'_> {
             Some(&[driver]) if first.is_none() => return self.seen_lagging(view, driver),
             _ => {}
         }
-        view.lagging.get_or_insert(named);
+        view.lagging.get_or_insert(net);
         let choice = self.logic.choice();
         let is_early = *view.is_early.entry(first.unwrap_or(net)).or_insert(choice);
         let old = self.logic.previous(wire, Start::Any);

@@ -25,7 +25,10 @@ pub use guards::hazards;
 const LOWERING: &[&str] = &[
     // In an `always`, it would drop the wildcards of a `casez` on a constant.
     "select a:crr_initial; proc_clean; select -clear",
-    "proc_prune; proc_init; proc_arst; proc_mux; proc_dff; proc_memwr; proc_clean",
+    "proc_arst",
+    // Else a procedure would read one driver of a net in place of the net.
+    "insbuf",
+    "proc_prune; proc_init; proc_mux; proc_dff; proc_memwr; proc_clean",
     // Else a constant would hide a second driver.
     "insbuf",
     // Flattening would mix the instances' lines into those of their cells.
