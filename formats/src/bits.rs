@@ -1,12 +1,13 @@
 //! States and input vectors, written as strings of `0` and `1`.
 
-use std::{fmt, ops};
+use std::{fmt, ops, sync::Arc};
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
+/// Clones share their bits, so an input vector that is held costs a run one pointer a frame.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub struct Bits(Box<[bool]>);
+pub struct Bits(Arc<Box<[bool]>>);
 
 impl ops::Deref for Bits {
     type Target = [bool];
@@ -18,7 +19,7 @@ impl ops::Deref for Bits {
 
 impl FromIterator<bool> for Bits {
     fn from_iter<I: IntoIterator<Item = bool>>(bits: I) -> Self {
-        Self(bits.into_iter().collect())
+        Self(Arc::new(bits.into_iter().collect()))
     }
 }
 
@@ -36,13 +37,13 @@ impl TryFrom<String> for Bits {
 
 impl From<Bits> for String {
     fn from(bits: Bits) -> Self {
-        bits.to_string()
+        bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect()
     }
 }
 
 impl fmt::Display for Bits {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.iter().map(|&bit| if bit { '1' } else { '0' }).collect::<String>())
+        f.write_str(&String::from(self.clone()))
     }
 }
 
@@ -51,5 +52,29 @@ impl fmt::Display for Bits {
 #[serde(deny_unknown_fields)]
 pub struct Run {
     pub state: Bits,
+    #[serde(deserialize_with = "sharing_held_vectors")]
     pub inputs: Vec<Bits>,
+}
+
+fn sharing_held_vectors<'de, D: Deserializer<'de>>(source: D) -> Result<Vec<Bits>, D::Error> {
+    struct Frames;
+
+    impl<'de> de::Visitor<'de> for Frames {
+        type Value = Vec<Bits>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("a sequence")
+        }
+
+        fn visit_seq<A: de::SeqAccess<'de>>(self, mut listed: A) -> Result<Vec<Bits>, A::Error> {
+            let mut frames: Vec<Bits> = Vec::new();
+            while let Some(inputs) = listed.next_element::<Bits>()? {
+                frames
+                    .push(frames.last().filter(|&last| *last == inputs).cloned().unwrap_or(inputs));
+            }
+            Ok(frames)
+        }
+    }
+
+    source.deserialize_seq(Frames)
 }

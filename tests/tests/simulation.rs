@@ -1,6 +1,6 @@
 //! Guided simulation against breadth-first search, on seeded random models.
 
-use std::num::NonZeroUsize;
+use std::{num::NonZeroUsize, time::Duration};
 
 use crr::{Engine, Model, Options, Proof, Verdict};
 use crr_tests::small_models::{beside_a_timer, random_model, shortest_depth};
@@ -70,4 +70,20 @@ fn it_writes_the_same_bytes_on_any_number_of_cores() {
         });
         assert!(one == two, "seed {seed}");
     }
+}
+
+#[test]
+fn a_shortened_run_still_fails_and_is_never_longer() {
+    let mut shortened = 0;
+    for (seed, model) in models() {
+        let Some(shortest) = shortest_depth(model.aig()) else { continue };
+        let proof = crr::prove(&model, &options(None)).unwrap();
+        let (before, failing) = (verified_depth(&proof, seed), proof.verdicts()[0].0);
+        let proof = proof.shortened(Duration::from_secs(100), &options(None)).unwrap();
+        let after = verified_depth(&proof, seed);
+        assert!((shortest..=before).contains(&after), "seed {seed}");
+        assert_eq!(proof.verdicts()[0].0, failing, "seed {seed}");
+        shortened += usize::from(after < before);
+    }
+    assert!(shortened > 0);
 }

@@ -5,6 +5,7 @@ use std::{
     num::NonZeroUsize,
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
+    time::Duration,
 };
 
 use anyhow::ensure;
@@ -22,7 +23,7 @@ use serde_json::{Value, json};
 use super::{
     Exit, hints,
     input::{Input, Loaded},
-    limits::{Budget, asked},
+    limits::{Budget, asked, seconds},
     output::{Draft, keep_apart, print, print_in_colour},
     probing::{Prober, Probing},
     properties,
@@ -69,6 +70,10 @@ pub struct Arguments {
     /// Keep only the steps that the verdict rests on
     #[arg(long)]
     trim: bool,
+    /// Take needless frames and input changes out of a counterexample, for up to so many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "each_property")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "10")]
+    shorten: Option<Duration>,
     #[command(flatten)]
     budget: Budget,
     /// Print one JSON object
@@ -170,7 +175,13 @@ impl Arguments {
     ) -> anyhow::Result<Exit> {
         let (model, drafts, reports) =
             (&subject.model, files.drafts()?, self.outputs.drafts(None)?);
-        let proof = self.budget.search(watch, || crr::prove(model, options))?;
+        let proof = self.budget.search(watch, || {
+            let proof = crr::prove(model, options)?;
+            let Some(limit) = self.shorten else { return Ok(proof) };
+            let mut later = options.clone();
+            later.timeout = watch.time_left();
+            proof.shortened(limit, &later)
+        })?;
         let mut report =
             Report::new(Some(subject.clone()), asked(model, options.property), self.engine);
         let (certificate, exports) =

@@ -2,6 +2,7 @@
 
 use std::{
     io::{self, BufWriter},
+    iter,
     num::NonZeroUsize,
     thread,
     time::Instant,
@@ -9,6 +10,7 @@ use std::{
 
 use crr_checker::kernel::{Circuit, State, verify_until};
 use crr_formats::{
+    aiger::Aig,
     bits::Run,
     certificate::{self, Claim, Clause, Step, packed_line, step_line},
     time::{Level, Time},
@@ -82,7 +84,7 @@ impl<'a> Certifier<'a> {
             Finding::Unsafe(run) => {
                 let failing = properties[failing_bad(circuit, &run)?];
                 let depth = Time::at(run.inputs.len() - 1);
-                let run = over_whole_model(self.model.aig(), circuit, &run);
+                let run = widened(self.model.aig(), circuit, run);
                 answer.steps.push(Step::Counterexample(run.clone()));
                 proof.counterexample = Some(run);
                 let verdict = Verdict::Unsafe { depth: depth.index() };
@@ -95,8 +97,16 @@ impl<'a> Certifier<'a> {
             widened.append(Answer { finding: Finding::Safe, ..answer });
             answer = widened;
         }
-        let complete = |proof: Proof, steps, justified: &[usize], control: &Control| {
-            let proof = with_steps(proof, circuit, steps, justified, cores, control)?;
+        let complete = |proof: Proof, steps: Vec<Step>, justified: &[usize], control: &Control| {
+            let proof = match &steps[..] {
+                // It needs no proof, and one simulation of a long run is enough.
+                [only @ Step::Counterexample(_)] if self.options.verify => {
+                    let line = step_line(only);
+                    drop(steps);
+                    Some(Proof { lines: [line].into(), ..proof })
+                }
+                _ => with_steps(proof, circuit, steps, justified, cores, control)?,
+            };
             let proof = proof.map(|proof| if self.packs { packed(proof) } else { proof });
             proof.map_or(Ok(None), |proof| checked(proof, self.options, cores, control))
         };
@@ -213,8 +223,24 @@ fn invariant(steps: &[Step]) -> Vec<Clause> {
     lasting.flat_map(|listed| listed.clauses.clone()).collect()
 }
 
+/// The run over the whole model. Frames that hold their inputs share them.
+fn widened(aig: &Aig, cone: &Circuit, Run { state, inputs }: Run) -> Run {
+    let holds = inputs.chunk_by(|one, next| one == next);
+    let (lengths, inputs): (Vec<_>, _) = holds.map(|hold| (hold.len(), hold[0].clone())).unzip();
+    let Run { state, inputs } = over_whole_model(aig, cone, &Run { state, inputs });
+    let mut frames = Vec::with_capacity(lengths.iter().sum());
+    frames.extend(
+        inputs.into_iter().zip(lengths).flat_map(|(bits, held)| iter::repeat_n(bits, held)),
+    );
+    Run { state, inputs: frames }
+}
+
 /// The position among the circuit's bad states of one that holds on the run's last pair.
 fn failing_bad(circuit: &Circuit, run: &Run) -> Result<usize, Error> {
+    if circuit.bads.len() == 1 {
+        // That it does hold is checked with the steps.
+        return Ok(0);
+    }
     let mut state = run.state.clone();
     let mut failing = None;
     for inputs in &run.inputs {

@@ -8,6 +8,7 @@ mod proof;
 mod race;
 mod range;
 mod recall;
+mod shorten;
 
 use crr_checker::kernel::{Circuit, Formula, Known, Root};
 use crr_formats::time::Time;

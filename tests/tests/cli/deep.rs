@@ -1,6 +1,6 @@
-//! MC_CRR on deep bugs. These tests count steps. Time is the benchmark's business.
+//! MC_CRR and simulation on deep bugs. These tests count steps. Time is the benchmark's business.
 
-use crr_tests::sandbox::Sandbox;
+use crr_tests::sandbox::{Sandbox, assert_contains};
 use serde_json::Value;
 
 fn check(code: i32, path: &str, options: &str) -> Value {
@@ -113,4 +113,55 @@ fn a_race_logs_only_the_counterexample_of_a_deep_bug() {
     let report = check(10, "tests/models/deep/timer-2000.aig", "--jobs 1");
     assert!(report["engine"] == "crr" || report["engine"] == "sim", "{report}");
     assert_eq!(count(&report, "pqe"), 0);
+}
+
+/// The depth of the bug that simulation finds, once `crr-verify` has accepted it too.
+fn simulated_depth(sandbox: &Sandbox, arguments: &str) -> u64 {
+    let report = sandbox.json(10, &format!("crr check {arguments} --engine sim --timeout 200"));
+    assert_eq!(sandbox.json(0, "crr-verify cert.json")["depth"], report["depth"], "{arguments}");
+    report["depth"].as_u64().unwrap()
+}
+
+#[test]
+fn simulation_finds_the_key_of_each_family() {
+    for family in ["counter", "lock", "reset", "data", "timer"] {
+        let sandbox = Sandbox::with(&[&format!("tests/models/deep/{family}-2000.aig")]);
+        assert!(simulated_depth(&sandbox, &format!("{family}-2000.aig")) >= 2000, "{family}");
+    }
+}
+
+#[test]
+fn simulation_fills_two_counters_repeats_a_packet_and_meets_a_crc() {
+    for (design, least) in [("two_counters", 5000), ("packets", 18_000), ("spi_flash", 13_000)] {
+        let sandbox = Sandbox::with(&[&format!("benchmarks/deep/waits/{design}.aig")]);
+        assert!(simulated_depth(&sandbox, &format!("{design}.aig")) >= least, "{design}");
+    }
+}
+
+#[test]
+fn simulation_obeys_constraints_over_a_long_run() {
+    for family in ["dma", "fifo", "pipeline", "watchdog"] {
+        let sandbox = Sandbox::with(&[&format!("benchmarks/deep/{family}-10000.aig")]);
+        assert!(simulated_depth(&sandbox, &format!("{family}-10000.aig")) >= 10_000, "{family}");
+    }
+}
+
+#[test]
+fn a_shortened_run_to_the_uarts_bug_reads_as_a_few_events() {
+    let sandbox = Sandbox::with(&["certs/uart.aag"]);
+    // Four bytes, each up to the middle of its stop bit, at 868 cycles a bit.
+    assert!((32_900..36_000).contains(&simulated_depth(&sandbox, "uart.aag --shorten=100")));
+    let text = sandbox.run(0, "crr explain cert.json --html page.html").stdout;
+    assert_contains(&text, &format!("command={}", u32::from_be_bytes(*b"crr!")));
+    assert!((16..40).contains(&text.matches(" rx=").count()), "{text}");
+    assert_contains(text.split_once("Too busy to list").unwrap().1, "remaining");
+    assert_contains(&sandbox.read("page.html"), "<h2>Events</h2>");
+}
+
+#[test]
+fn shorten_leaves_a_proof_alone_and_refuses_what_it_cannot_do() {
+    let sandbox = Sandbox::with(&["certs/arbiter.aag"]);
+    assert_eq!(sandbox.json(20, "crr check --shorten arbiter.aag")["verdict"], "safe");
+    sandbox.refuses(2, "crr check arbiter.aag --shorten=soon", "positive number of seconds");
+    sandbox.refuses(2, "crr check arbiter.aag --shorten --each-property", "cannot be used with");
 }

@@ -4,22 +4,27 @@ use std::{ops::Index, rc::Rc};
 
 use crr_formats::{bits::Bits, time::Time};
 use fastrand::Rng;
+use foldhash::HashMap;
 
 use super::{
-    batch::{Batch, Cohort},
+    batch::{Batch, Cohort, Manner},
     early,
     effort::Meter,
+    novelty::Feature,
     path::{Launch, Path},
     script::{Script, pack},
-    stimulus::Habit,
-    terrain::{Key, Terrain},
+    terrain::Terrain,
 };
-use crate::{budget::Stopped, engines::simulate::wide::Lane};
+use crate::{
+    budget::Stopped,
+    engines::simulate::{program::Program, wide::Lane},
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct PlaceId(usize);
 
 /// How a place's state is reached.
+#[derive(Clone)]
 pub enum Origin {
     Launch(Rc<Launch>),
     /// By one of a cohort's runs, after so many frames.
@@ -33,29 +38,39 @@ pub enum Origin {
 }
 
 /// A pair of some run, and what the inputs were doing then.
+#[derive(Clone)]
 pub struct Place {
     pub state: Bits,
     pub inputs: Bits,
-    pub habits: Box<[Habit]>,
-    pub key: Option<Key>,
+    pub manner: Manner,
     /// Its time, or a later one if the run has stood still.
     pub depth: Time,
     pub origin: Origin,
 }
 
 impl Place {
-    /// With inputs that stay as they are.
-    pub fn steady(state: Bits, inputs: Bits, depth: Time, origin: Origin) -> Self {
-        let habits = inputs.iter().map(|&bit| Habit::steady(bit)).collect();
-        Self { state, inputs, habits, key: None, depth, origin }
+    pub fn launched(launch: Rc<Launch>, program: &Program) -> Self {
+        let inputs: Bits = program.inputs.iter().map(|&input| launch.inputs[input]).collect();
+        let (state, manner) = (launch.next_state.clone(), Manner::steady(&inputs));
+        Self { state, inputs, manner, depth: Time::at(1), origin: Origin::Launch(launch) }
     }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Fame {
+    /// Those that it is the first or the soonest to show.
+    features: u32,
+    visits: u32,
 }
 
 #[derive(Default)]
 pub struct Archive {
     places: Vec<Place>,
-    /// Those that were news, in the order of their discovery, each with the visits that it has had.
-    sights: Vec<(PlaceId, u32)>,
+    /// By place.
+    fame: Vec<Fame>,
+    showing: HashMap<Feature, PlaceId>,
+    /// Those that were news, in the order of their discovery.
+    sights: Vec<PlaceId>,
     bytes: usize,
 }
 
@@ -75,37 +90,59 @@ impl Archive {
             self.bytes += script.bytes();
         }
         self.places.push(place);
+        self.fame.push(Fame::default());
         PlaceId(self.places.len() - 1)
     }
 
-    pub fn note(&mut self, place: PlaceId) {
-        self.sights.push((place, 0));
+    /// Adds a place of another archive, or of none, with the path that ends in it.
+    pub fn import(&mut self, terrain: &Terrain, path: &Path, place: Place) -> PlaceId {
+        let launch = self.add(Place::launched(path.launch.clone(), &terrain.program));
+        let (mut script, frames) = (path.script.emptied(), path.script.frames());
+        script.extend(&path.script, 0, frames - 1);
+        self.add(Place { depth: Time::at(frames), origin: Origin::Script(launch, script), ..place })
+    }
+
+    /// The place shows this better than any other.
+    pub fn note(&mut self, place: PlaceId, feature: Feature) {
+        if self.fame[place.0].features == 0 {
+            self.sights.push(place);
+        }
+        self.fame[place.0].features += 1;
+        if let Some(outdone) = self.showing.insert(feature, place) {
+            self.fame[outdone.0].features -= 1;
+        }
     }
 
     pub fn bytes(&self) -> usize {
         self.bytes
     }
 
-    /// What was found late was hard to find, so it is chosen more often.
-    pub fn choose(&mut self, random: &mut Rng) -> Option<PlaceId> {
-        let last = self.sights.len().checked_sub(1)?;
-        let index = if random.u8(..3) > 0 {
-            last - early(last + 1, random)
-        } else {
-            (0..3).map(|_| random.usize(..=last)).min_by_key(|&index| self.sights[index].1)?
-        };
-        let (place, visits) = &mut self.sights[index];
-        *visits = visits.saturating_add(1);
-        Some(*place)
+    /// Any place that was news.
+    pub fn sample(&self, random: &mut Rng) -> Option<PlaceId> {
+        random.choice(&self.sights).copied()
     }
 
-    /// The run that ends with the place's pair, and the place of its launch.
-    pub fn path(
-        &mut self,
-        to: PlaceId,
-        terrain: &Terrain,
-        meter: &Meter,
-    ) -> Result<(PlaceId, Path), Stopped> {
+    /// What was found late was hard to find, so it is chosen more often.
+    pub fn choose(&mut self, random: &mut Rng) -> Option<PlaceId> {
+        loop {
+            let last = self.sights.len().checked_sub(1)?;
+            let index = if random.u8(..3) > 0 {
+                last - early(last + 1, random)
+            } else {
+                let visits = |&index: &usize| self.fame[self.sights[index].0].visits;
+                (0..3).map(|_| random.usize(..=last)).min_by_key(visits)?
+            };
+            let fame = &mut self.fame[self.sights[index].0];
+            if fame.features > 0 {
+                fame.visits = fame.visits.saturating_add(1);
+                return Some(self.sights[index]);
+            }
+            self.sights.remove(index);
+        }
+    }
+
+    /// The run that ends with the place's pair.
+    pub fn path(&mut self, to: PlaceId, terrain: &Terrain, meter: &Meter) -> Result<Path, Stopped> {
         let (mut way, mut first) = (Vec::new(), to);
         let launch = loop {
             let from = match &self[first].origin {
@@ -130,7 +167,7 @@ impl Archive {
         let mut last = script.blank_vector();
         pack(self[to].inputs.iter().copied(), &mut last);
         script.push(&last, 1);
-        Ok((first, Path { launch, script }))
+        Ok(Path { launch, script })
     }
 }
 

@@ -6,8 +6,9 @@ use fastrand::Rng;
 
 use super::{
     archive::{Place, PlaceId},
+    echo::Echo,
     steering::Steering,
-    stimulus::{Clock, Stimulus},
+    stimulus::{Clock, Habit, Stimulus},
     terrain::{Key, Terrain},
 };
 use crate::engines::simulate::{
@@ -18,6 +19,8 @@ use crate::engines::simulate::{
 /// Inputs that break a constraint are changed so many times. If they still do, the lane stands
 /// still, and that frame is no part of its run.
 const REPAIRS: usize = 3;
+/// The lane of a word that follows its echo.
+const ECHOING: u64 = 1 << 63;
 
 /// All that a cohort's runs depend on.
 #[derive(Clone, Copy)]
@@ -29,10 +32,24 @@ pub struct Cohort {
     pub frames: usize,
 }
 
+/// How a lane's inputs are made.
+#[derive(Clone)]
+pub struct Manner {
+    habits: Box<[Habit]>,
+    key: Option<Key>,
+    pub echo: Option<Echo>,
+}
+
+impl Manner {
+    pub fn steady(inputs: &[bool]) -> Self {
+        Self { habits: inputs.iter().copied().map(Habit::steady).collect(), key: None, echo: None }
+    }
+}
+
 pub struct Batch<'a> {
     terrain: &'a Terrain<'a>,
     pub machine: Machine<'a>,
-    pub stimulus: Stimulus,
+    stimulus: Stimulus,
     steering: Steering,
     pub clock: Clock,
     /// The lanes that begin with the very inputs of their place.
@@ -40,6 +57,8 @@ pub struct Batch<'a> {
     /// By word, and the lanes that steer for their word's key.
     keys: [Option<Key>; WORDS],
     keyed: Wide,
+    /// By word.
+    echoes: [Option<Echo>; WORDS],
 }
 
 impl<'a> Batch<'a> {
@@ -53,6 +72,7 @@ impl<'a> Batch<'a> {
             repeating: Wide::NONE,
             keys: [None; WORDS],
             keyed: Wide::NONE,
+            echoes: Default::default(),
         }
     }
 
@@ -65,18 +85,25 @@ impl<'a> Batch<'a> {
         fill(self.machine.latches_mut(), &place.state);
         fill(self.machine.inputs_mut(), &place.inputs);
         let mut random = Rng::with_seed(cohort.seed);
-        self.stimulus.reseed(word, &place.habits, &place.inputs, cohort.frames, &mut random);
+        self.stimulus.reseed(word, &place.manner.habits, &place.inputs, cohort.frames, &mut random);
         self.repeating.0[word] = random.u64(..) | 1;
         // The keys nearest to the property come first, and are tried most.
         let count = self.terrain.keys.len();
         let fresh =
             (count > 0 && random.u8(..4) == 0).then(|| Key(super::early(count, &mut random)));
-        self.keys[word] = place.key.filter(|_| random.u8(..8) > 0).or(fresh);
-        self.keyed.0[word] = random.u64(..);
+        self.keys[word] = place.manner.key.filter(|_| random.u8(..8) > 0).or(fresh);
+        self.keyed.0[word] = random.u64(..) & !ECHOING;
+        self.echoes[word] = place.manner.echo.clone();
     }
 
-    pub fn key_of(&self, lane: Lane) -> Option<Key> {
-        self.keys[lane.word()].filter(|_| self.keyed.has(lane))
+    /// In the frame that has just been computed.
+    pub fn manner_of(&self, lane: Lane) -> Manner {
+        let echo = self.echoes[lane.word()].as_ref().filter(|_| ECHOING >> lane.bit() & 1 == 1);
+        Manner {
+            habits: self.stimulus.habits_of(lane),
+            key: self.keys[lane.word()].filter(|_| self.keyed.has(lane)),
+            echo: echo.map(Echo::rewound),
+        }
     }
 
     /// Chooses the inputs of a frame and computes it. Returns the lanes in which it is legal.
@@ -84,6 +111,9 @@ impl<'a> Batch<'a> {
         let Self { terrain, machine, stimulus, steering, .. } = self;
         let repeating = std::mem::take(&mut self.repeating);
         stimulus.draw(self.clock, repeating, machine.inputs_mut());
+        for (word, echo) in self.echoes.iter_mut().enumerate() {
+            echo.iter_mut().for_each(|echo| echo.sound(word, ECHOING, machine.inputs_mut()));
+        }
         machine.evaluate();
         if self.keys != [None; WORDS] {
             for (word, &key) in self.keys.iter().enumerate() {

@@ -11,7 +11,9 @@ use crate::engines::simulate::{
 /// Chance meets a conjunction of fewer terms soon enough.
 const FEWEST_TERMS: usize = 5;
 const PLANES: usize = 8;
-const MOST_TERMS: usize = (1 << PLANES) - 2;
+/// The most that [`Distances`] can count, and the most in a comparison, which leaves room for weights.
+pub const MOST_COUNTED: usize = (1 << PLANES) - 2;
+pub const MOST_TERMS: usize = 160;
 /// The terms of all comparisons together, beyond one for each operation.
 const SPARE_TERMS: usize = 512;
 
@@ -49,10 +51,7 @@ pub fn comparisons(program: &Program) -> Vec<Comparison> {
                 }
             }
             Some(operation) => pending.extend(operation.operands()),
-            None => {
-                let latch = signal.var().checked_sub(program.latch_slots().start);
-                pending.extend(latch.map(|latch| program.next[latch]));
-            }
+            None => pending.extend(program.next_of(signal)),
         }
     }
     found
@@ -72,12 +71,17 @@ fn terms_of(program: &Program, conjunction: Signal) -> Vec<Signal> {
     terms
 }
 
-impl Comparison {
+/// A distance for each lane, the lowest bit first.
+#[derive(Clone, Copy)]
+pub struct Distances([Wide; PLANES]);
+
+impl Distances {
+    /// A term that is listed twice counts twice.
     #[inline(always)]
-    pub fn distances(&self, machine: &Machine) -> Distances {
+    pub fn new(terms: &[Signal], machine: &Machine) -> Self {
         let mut planes = [Wide::NONE; PLANES];
         // Three terms at a time make a sum of two bits, so the carries ripple a third as often.
-        for three in self.terms.chunks(3) {
+        for three in terms.chunks(3) {
             let [mut low, mut high] = [Wide::NONE; 2];
             for &term in three {
                 let missing = machine.of(!term);
@@ -91,15 +95,9 @@ impl Comparison {
                 (*plane, rippling) = (*plane ^ rippling, *plane & rippling);
             }
         }
-        Distances(planes)
+        Self(planes)
     }
-}
 
-/// A distance for each lane, the lowest bit first.
-#[derive(Clone, Copy)]
-pub struct Distances([Wide; PLANES]);
-
-impl Distances {
     #[inline(always)]
     pub fn all(Distance(distance): Distance) -> Self {
         Self(std::array::from_fn(|plane| Wide::splat(distance >> plane & 1 == 1)))

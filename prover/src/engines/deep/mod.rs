@@ -1,19 +1,27 @@
 //! `--engine sim`: guided simulation, for bugs that lie behind long waits. docs/deep.md describes it.
 //!
-//! The `explorer` makes random runs from wherever something new was seen, and a `climb` edits one
-//! of them until a comparison comes true. The `hunt` shares the effort between them.
+//! The `explorer` makes random runs from wherever something new was seen. A `climb` edits one of them
+//! until a comparison comes true, and an `echo` repeats its end. The `campaign` shares the effort.
 
 mod archive;
 mod batch;
+mod campaign;
 mod climb;
+mod climber;
 mod comparisons;
+mod echo;
 mod effort;
 mod explorer;
-mod hunt;
+mod mutation;
 mod novelty;
+mod parity;
 mod path;
+mod regress;
 mod relevance;
+mod scout;
 mod script;
+mod share;
+mod shorten;
 mod steering;
 mod stimulus;
 mod terrain;
@@ -21,7 +29,8 @@ mod variants;
 
 use fastrand::Rng;
 
-use self::{effort::Meter, hunt::Hunt, path::Path, terrain::Terrain};
+pub use self::shorten::shorten;
+use self::{campaign::Campaign, effort::Meter, path::Path, terrain::Terrain};
 use super::{Answer, Finding, Listener, Question, Search};
 use crate::budget::{Control, Stopped};
 
@@ -37,11 +46,12 @@ impl Search for Simulation {
         control: &Control,
         _: &mut dyn Listener,
     ) -> Option<Answer> {
+        control.claim_share(share::at_first(question.circuit));
         let terrain = Terrain::new(question, control).ok()?;
         let meter = Meter::new(&terrain.program, control);
-        let Err(Halt::Found(path)) = Hunt::run(&terrain, &meter) else { return None };
+        let Err(Halt::Found(path)) = Campaign::run(&terrain, &meter) else { return None };
         if self.is_racing {
-            hunt::give_way(&path, control).ok()?;
+            share::give_way(&path, control).ok()?;
         }
         Some(Answer::new(Finding::Unsafe(path.run(&terrain.program)), Vec::new()))
     }

@@ -13,11 +13,13 @@ use crate::{
 /// Fewer inputs are not worth the search, and with more gates it takes too long.
 const FEWEST_INPUTS: usize = 24;
 const MOST_GATES: usize = 30_000;
-const MOST_CONFLICTS: u64 = 2_000;
+/// Batches of random pairs, which show most inputs that matter before the solver is asked.
+const SAMPLES: usize = 200;
+const MOST_CONFLICTS: u64 = 1_000;
 /// The solver's work, in all.
-const MOST_WORK: u64 = 5_000_000;
+const MOST_WORK: u64 = 20_000_000;
 
-/// Positions of inputs, ascending. With all others 0, no state has lost a move.
+/// Positions of inputs, ascending. No pair has been found in which the others matter.
 pub fn relevant_inputs(circuit: &Circuit, control: &Control) -> Result<Vec<usize>, Stopped> {
     let all = || (0..circuit.inputs.len()).collect();
     if circuit.inputs.len() < FEWEST_INPUTS || circuit.gates.len() > MOST_GATES {
@@ -27,9 +29,8 @@ pub fn relevant_inputs(circuit: &Circuit, control: &Control) -> Result<Vec<usize
     let roots: Vec<Node> =
         roots.chain(circuit.bads.iter().chain(&circuit.constraints).copied()).collect();
     let (mut idle, mut work): (Vec<usize>, _) = (all(), 0);
-    let mut random = Rng::with_seed(0);
-    let mut pair: Vec<bool> =
-        (0..circuit.latch_vars().end).map(|var| var > 0 && random.bool()).collect();
+    let (mut random, mut samples) = (Rng::with_seed(0), 0..SAMPLES);
+    let mut pair = vec![false; circuit.latch_vars().end];
     loop {
         while let Some(seen) = first_seen(circuit, &roots, &pair, &idle) {
             control.check()?;
@@ -38,6 +39,11 @@ pub fn relevant_inputs(circuit: &Circuit, control: &Control) -> Result<Vec<usize
         }
         if idle.len() < FEWEST_INPUTS / 2 || work > MOST_WORK {
             return Ok(all());
+        }
+        if let Some(shown) = samples.find_map(|_| telling_pair(circuit, &roots, &idle, &mut random))
+        {
+            pair = shown;
+            continue;
         }
         let (formula, differs, leaves) = miter(circuit, &roots, &idle);
         let mut solver = Solver::new();
@@ -53,13 +59,36 @@ pub fn relevant_inputs(circuit: &Circuit, control: &Control) -> Result<Vec<usize
         // The more inputs are 1, the more show themselves at once.
         idle.iter().for_each(|&input| solver.prefer(leaves[1 + input]));
         match solver.solve(&[], MOST_CONFLICTS, control)? {
-            None => return Ok(all()),
-            Some(false) => break,
+            // What the solver cannot show, simulation is not likely to need.
+            None | Some(false) => break,
             Some(true) => pair = leaves.iter().map(|&leaf| solver.value(leaf)).collect(),
         }
         work += solver.work() + 8 * formula.variables() as u64;
     }
     Ok((0..circuit.inputs.len()).filter(|input| idle.binary_search(input).is_err()).collect())
+}
+
+/// One of 64 random pairs, by variable, in which some root sees some of the `idle` inputs.
+fn telling_pair(
+    circuit: &Circuit,
+    roots: &[Node],
+    idle: &[usize],
+    random: &mut Rng,
+) -> Option<Vec<bool>> {
+    let mut words = Words(vec![0; circuit.size()]);
+    // Most states that mean something have few latches set.
+    let rarity = random.u8(1..=4);
+    for var in 1..circuit.latch_vars().end {
+        let rarity = if circuit.latch_vars().contains(&var) { rarity } else { 1 };
+        words.0[var] = (0..rarity).fold(u64::MAX, |word, _| word & random.u64(..));
+    }
+    let mut tied = Words(words.0.clone());
+    idle.iter().for_each(|&input| tied.0[1 + input] = 0);
+    words.compute_gates(circuit, |_| None);
+    tied.compute_gates(circuit, |_| None);
+    let lanes = roots.iter().fold(0, |lanes, &root| lanes | words.of(root) ^ tied.of(root));
+    let lane = lanes.checked_ilog2()?;
+    Some(words.0[..circuit.latch_vars().end].iter().map(|word| word >> lane & 1 == 1).collect())
 }
 
 /// Two copies that share all but the `idle` inputs, which are 0 in the second. With it come the

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use crate::engines::simulate::{
     machine::Machine,
     program::{Operation, Program, Signal},
-    wide::{Wide, vectorized},
+    wide::{Wide, one_at_a_time, vectorized},
 };
 
 /// Signals, with the operations through which this frame's inputs reach them.
@@ -107,6 +107,7 @@ impl Steering {
             #[inline(always)]
             || {
                 for (input, flip) in machine.inputs_mut().iter_mut().zip(flips) {
+                    one_at_a_time();
                     *input ^= std::mem::take(flip);
                 }
             },

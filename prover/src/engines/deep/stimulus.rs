@@ -4,7 +4,7 @@
 
 use fastrand::Rng;
 
-use crate::engines::simulate::wide::{Lane, Wide, vectorized};
+use crate::engines::simulate::wide::{Lane, Wide, one_at_a_time, vectorized};
 
 /// At pace p, an input is drawn anew once in 4^p frames.
 const PACES: usize = 10;
@@ -144,6 +144,7 @@ impl Stimulus {
             || {
                 self.coin = xorshift(self.coin);
                 for ((habits, &due), input) in self.habits.iter_mut().zip(due).zip(inputs) {
+                    one_at_a_time();
                     let noise = xorshift(habits.noise);
                     habits.noise = noise;
                     let seldom = noise.map(|word| word.rotate_left(19) & word.rotate_left(41));

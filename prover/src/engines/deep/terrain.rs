@@ -10,10 +10,13 @@ use super::{
 };
 use crate::{
     budget::{Control, Stopped},
-    engines::{Question, simulate::program::Program},
+    engines::{
+        Question,
+        simulate::program::{Program, Signal},
+    },
 };
 
-/// A comparison is a key if so many of its terms read inputs.
+/// A key has at least so many terms that read inputs.
 const FEWEST_KEY_TERMS: usize = 5;
 const MOST_KEYS: usize = 64;
 const LARGEST_KEY: usize = 2_000;
@@ -39,12 +42,7 @@ impl<'a> Terrain<'a> {
         let program = Program::new(circuit, relevant_inputs(circuit, control)?);
         control.check()?;
         let comparisons = comparisons(&program);
-        let is_key = |comparison: &&Comparison| {
-            comparison.terms.iter().filter(|&&term| program.reads_input(term)).count()
-                >= FEWEST_KEY_TERMS
-        };
-        let keys = comparisons.iter().filter(is_key).take(MOST_KEYS);
-        let keys = keys.filter_map(|key| Wish::new(&program, &[key.signal], LARGEST_KEY)).collect();
+        let keys = keys(&program, &comparisons);
         let constraints = Wish::new(&program, &program.constraints, usize::MAX);
         // A frame is a string, with its quotes and a comma.
         let by_size = (MAX_STEP_BYTES - aig.latches.len() - 64) / (aig.inputs.len() + 3);
@@ -54,4 +52,19 @@ impl<'a> Terrain<'a> {
         let deepest = bound.map_or(longest, |bound| bound.min(longest));
         Ok(Self { circuit, program, comparisons, keys, constraints, deepest })
     }
+}
+
+/// The terms of each comparison that inputs reach, now or by loading a latch.
+fn keys(program: &Program, comparisons: &[Comparison]) -> Vec<Wish> {
+    let next = |term| program.next_of(term);
+    let mut keys: Vec<Vec<Signal>> = Vec::new();
+    for Comparison { terms, .. } in comparisons {
+        for mut key in [terms.clone(), terms.iter().copied().filter_map(next).collect()] {
+            key.retain(|&term| program.reads_input(term));
+            if key.len() >= FEWEST_KEY_TERMS && keys.len() < MOST_KEYS && !keys.contains(&key) {
+                keys.push(key);
+            }
+        }
+    }
+    keys.iter().filter_map(|key| Wish::new(program, key, LARGEST_KEY)).collect()
 }

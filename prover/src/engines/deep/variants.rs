@@ -17,14 +17,20 @@ use crate::{
     },
 };
 
+/// Making and sorting an event takes as long as so many operations.
+const EVENT_COST: u64 = 100;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Change {
     Force {
         input: usize,
         value: bool,
     },
+    /// Where two flips overlap, they cancel.
+    Flip {
+        input: usize,
+    },
     /// The frames are left out.
-    #[expect(dead_code)]
     Skip,
 }
 
@@ -35,6 +41,21 @@ pub struct Edit {
     pub change: Change,
 }
 
+impl Edit {
+    pub fn input(&self) -> Option<usize> {
+        match self.change {
+            Change::Force { input, .. } | Change::Flip { input } => Some(input),
+            Change::Skip => None,
+        }
+    }
+
+    /// If so, they cannot be made together.
+    pub fn touches(&self, other: &Self) -> bool {
+        let are_apart = self.input().zip(other.input()).is_some_and(|(own, other)| own != other);
+        !are_apart && self.frames.start <= other.frames.end && other.frames.start <= self.frames.end
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Event {
     frame: usize,
@@ -43,7 +64,7 @@ struct Event {
     begins: bool,
 }
 
-/// In the order of time. Where a lane's edits overlap, the first end ends both.
+/// In the order of time. Where a lane forces an input or skips twice over, the first end ends both.
 fn events(edits_by_lane: &[Vec<Edit>]) -> Vec<Event> {
     let mut events = Vec::new();
     for (lane, edits) in edits_by_lane.iter().enumerate() {
@@ -59,13 +80,13 @@ fn events(edits_by_lane: &[Vec<Edit>]) -> Vec<Event> {
 /// What is left of the script's first so many frames, after these edits.
 pub fn edited(script: &Script, edits: &[Edit], frames: usize) -> Script {
     let (mut result, mut vector) = (script.emptied(), script.blank_vector());
-    let (mut forced, mut values) = (vector.clone(), vector.clone());
+    let [mut forced, mut values, mut flipped] = [(); 3].map(|()| vector.clone());
     let (mut from, mut is_skipping) = (0, false);
     for event in events(&[edits.to_vec()]).into_iter().map(Some).chain([None]) {
         let to = event.map_or(frames, |event| event.frame.min(frames));
         for (base, held) in script.holds(from, to).filter(|_| !is_skipping) {
             for (word, bits) in vector.iter_mut().enumerate() {
-                *bits = base[word] & !forced[word] | values[word] & forced[word];
+                *bits = (base[word] & !forced[word] | values[word] & forced[word]) ^ flipped[word];
             }
             result.push(&vector, held);
         }
@@ -76,6 +97,9 @@ pub fn edited(script: &Script, edits: &[Edit], frames: usize) -> Script {
                     words[input / 64] =
                         words[input / 64] & !(1 << (input % 64)) | u64::from(bit) << (input % 64);
                 }
+            }
+            Some(Event { change: Change::Flip { input }, .. }) => {
+                flipped[input / 64] ^= 1 << (input % 64)
             }
             Some(Event { change: Change::Skip, begins, .. }) => is_skipping = begins,
             None => {}
@@ -112,7 +136,10 @@ impl<'a> Variants<'a> {
             .for_each(|(latch, &bit)| *latch = Wide::splat(bit));
         machine.inputs_mut().fill(Wide::NONE);
         let mut forced = vec![Wide::NONE; machine.program.inputs.len()];
-        let mut events = events(edits_by_lane).into_iter().peekable();
+        let mut flipped = forced.clone();
+        let events = events(edits_by_lane);
+        self.meter.spend(self.meter.frames_for(EVENT_COST * events.len() as u64))?;
+        let mut events = events.into_iter().peekable();
         let (blank, mut frame) = (script.blank_vector(), frames.start);
         let (mut before, mut alive, mut skipping) = (&blank[..], Wide::ALL, Wide::NONE);
         for (vector, held) in script.holds(frames.start, frames.end) {
@@ -126,8 +153,14 @@ impl<'a> Variants<'a> {
                     match change {
                         Change::Force { input, value: given } => {
                             forced[input].set(lane, begins);
+                            let unflipped = if begins { given } else { value(vector, input) };
                             machine.inputs_mut()[input]
-                                .set(lane, if begins { given } else { value(vector, input) });
+                                .set(lane, unflipped != flipped[input].has(lane));
+                        }
+                        Change::Flip { input } => {
+                            for bits in [&mut flipped[input], &mut machine.inputs_mut()[input]] {
+                                bits.set(lane, !bits.has(lane));
+                            }
                         }
                         Change::Skip => skipping.set(lane, begins),
                     }

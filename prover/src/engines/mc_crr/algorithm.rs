@@ -36,6 +36,8 @@ use crate::{
 /// A chain that is still narrow at this length is worth a larger share of the cores.
 const DEEP: usize = 256;
 const WEIGHT_WHEN_DEEP: Weight = Weight(8);
+/// No other engine is as likely to reach a far bound.
+const WEIGHT_WHEN_BOUNDED: Weight = Weight(32);
 
 pub struct Procedures<'a> {
     settings: McCrr,
@@ -230,7 +232,8 @@ impl<'a> Procedures<'a> {
         self.log.abandoned(self.rivals.exclude_all_if_spreading(&self.ground), &mut self.anchors);
         self.rivals.let_join(&self.ground);
         if self.rivals.iter().any(|chain| chain.length() >= DEEP && !chain.is_spreading()) {
-            self.helper.meter.control.claim_share(WEIGHT_WHEN_DEEP);
+            let weight = self.ground.bound.map_or(WEIGHT_WHEN_DEEP, |_| WEIGHT_WHEN_BOUNDED);
+            self.helper.meter.control.claim_share(weight);
         }
         self.announce();
         self.rivals.next_turn()

@@ -6,7 +6,7 @@ use crr_formats::bits::Bits;
 
 use super::{
     program::{Program, Shape, Signal},
-    wide::{Lane, Wide, vectorized},
+    wide::{Lane, Wide, one_at_a_time, vectorized},
 };
 
 /// Operations of one shape, side by side.
@@ -104,6 +104,10 @@ impl<'a> Machine<'a> {
         self.values[signal.var()] ^ Wide::splat(signal.is_negated())
     }
 
+    pub fn has(&self, signal: Signal, lane: Lane) -> bool {
+        self.values[signal.var()].has(lane) != signal.is_negated()
+    }
+
     #[inline(always)]
     pub fn inputs_mut(&mut self) -> &mut [Wide] {
         &mut self.values[self.program.input_slots()]
@@ -160,11 +164,13 @@ impl<'a> Machine<'a> {
             #[inline(always)]
             || {
                 for (next, signal) in self.next.iter_mut().zip(&self.program.next) {
+                    one_at_a_time();
                     *next = self.values[signal.var()] ^ Wide::splat(signal.is_negated());
                 }
                 for (latch, &next) in
                     self.values[self.program.latch_slots()].iter_mut().zip(&self.next)
                 {
+                    one_at_a_time();
                     *latch = moving.select(next, *latch);
                 }
             },

@@ -171,6 +171,12 @@ impl Program {
         Some(self.operations[signal.var().checked_sub(self.operation_slots().start)?])
     }
 
+    /// If this is a latch or its negation, what it will be in the next frame.
+    pub fn next_of(&self, signal: Signal) -> Option<Signal> {
+        let latch = signal.var().checked_sub(self.latch_slots().start)?;
+        Some(self.next.get(latch)?.negated_if(signal.is_negated()))
+    }
+
     /// Whether it depends on an input of its own frame.
     pub fn reads_input(&self, signal: Signal) -> bool {
         signal.var() >= self.first_reading_input || self.input_slots().contains(&signal.var())

@@ -113,6 +113,13 @@ impl ops::Not for Wide {
     }
 }
 
+/// For the body of a loop over many [`Wide`]s. Without it the compiler may work on one word of each
+/// of eight at a time, with gathers and scatters, which is ten times slower.
+#[inline(always)]
+pub fn one_at_a_time() {
+    std::hint::black_box(());
+}
+
 /// Runs `work` with the widest vectors that this processor has. The result is the same with any.
 /// Only what is inlined gets them, so `work` must be marked `#[inline(always)]`.
 #[inline(always)]

@@ -11,7 +11,13 @@ use std::{
 use crr_formats::bits::Run;
 use html_escape::encode_text as escaped;
 
-use super::{Explanation, plot, steps::Described, trace::Row};
+use super::{
+    Explanation,
+    events::{Event, Events},
+    plot,
+    steps::Described,
+    trace::Row,
+};
 use crate::{
     Verdict,
     report::{Status, names::counted, page::write_head},
@@ -19,6 +25,7 @@ use crate::{
 
 const FRAMES: usize = 32;
 const ROWS: usize = 200;
+const EVENTS: usize = 400;
 const CLAUSES: usize = 5000;
 /// So many steps, or groups of them, make a group.
 const GROUP: usize = 50;
@@ -71,6 +78,9 @@ impl Explanation {
     fn write_waveforms(&self, out: &mut impl Write, run: &Run) -> io::Result<()> {
         let frames = run.inputs.len();
         let start_of_end = frames.saturating_sub(FRAMES);
+        if start_of_end > 0 {
+            write_events(out, &self.events(run, EVENTS))?;
+        }
         writeln!(out, "<h2>Waveform</h2>")?;
         self.write_waveform(out, run, start_of_end..frames)?;
         if start_of_end > 0 {
@@ -118,6 +128,16 @@ fn write_list(out: &mut impl Write, class: &str, items: &[String]) -> io::Result
     write!(out, r#"<ul class="{class}">"#)?;
     items.iter().try_for_each(|item| writeln!(out, "<li>{}</li>", escaped(item)))?;
     writeln!(out, "</ul>")
+}
+
+fn write_events(out: &mut impl Write, events: &Events) -> io::Result<()> {
+    write!(out, r#"<h2>Events</h2><div class="events"><table>"#)?;
+    writeln!(out, "<tr><th>frame</th><th>after</th><th>changes</th></tr>")?;
+    for Event { frame, wait, changes } in &events.listed {
+        writeln!(out, "<tr><td>{frame}</td><td>{wait}</td><td>{}</td></tr>", escaped(changes))?;
+    }
+    writeln!(out, "</table></div>")?;
+    events.left_out.iter().try_for_each(|sentence| writeln!(out, "<p>{}</p>", escaped(sentence)))
 }
 
 fn write_row(out: &mut impl Write, row: &Row) -> io::Result<()> {

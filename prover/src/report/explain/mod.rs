@@ -3,6 +3,7 @@
 //! A rejected certificate is explained too, so nothing here trusts the certificate's numbers.
 
 mod digest;
+mod events;
 mod html;
 mod plot;
 mod reasons;

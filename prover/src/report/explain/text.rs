@@ -2,11 +2,18 @@
 
 use std::fmt;
 
-use super::{Explanation, trace::Table};
+use super::{
+    Explanation,
+    events::{Event, Events},
+    trace::Table,
+};
 use crate::report::names::counted;
 
 const FRAMES: usize = 8;
 const ROWS: usize = 14;
+/// A run of more frames is shown by up to so many events too.
+const LONG: usize = 32;
+const EVENTS: usize = 40;
 const WIDTH: usize = 100;
 
 impl fmt::Display for Explanation {
@@ -21,6 +28,9 @@ impl fmt::Display for Explanation {
         }
         if let Some(run) = self.counterexample() {
             let frames = run.inputs.len();
+            if frames > LONG {
+                write_events(f, &self.events(run, EVENTS))?;
+            }
             write_table(f, &self.table(run, frames.saturating_sub(FRAMES)..frames, ROWS))?;
         } else if let Some(formula) = self.formula(ROWS) {
             writeln!(f, "\n{}", formula.heading)?;
@@ -33,6 +43,14 @@ impl fmt::Display for Explanation {
         }
         Ok(())
     }
+}
+
+fn write_events(f: &mut fmt::Formatter, events: &Events) -> fmt::Result {
+    writeln!(f, "\n{:>9}{:>9}  events", "frame", "after")?;
+    for Event { frame, wait, changes } in &events.listed {
+        writeln!(f, "{frame:>9}{wait:>9}  {}", wrapped(changes, &" ".repeat(20)))?;
+    }
+    events.left_out.iter().try_for_each(|sentence| writeln!(f, "{}", wrapped(sentence, "")))
 }
 
 fn write_table(f: &mut fmt::Formatter, table: &Table) -> fmt::Result {

@@ -28,7 +28,7 @@ pub struct Row {
 
 impl Explanation {
     pub(super) fn table(&self, run: &Run, frames: Range<usize>, most_rows: usize) -> Table {
-        let signals = self.ranked_signals();
+        let signals = self.ranked_signals(false);
         let shown = &signals[..signals.len().min(most_rows)];
         let row = |signal: &&Signal| Row {
             label: label(signal),
@@ -50,8 +50,8 @@ impl Explanation {
         Table { frames, omitted_rows: signals.len() - rows.len(), rows }
     }
 
-    /// The failing property, then its cone of influence, then the rest of the design.
-    fn ranked_signals(&self) -> Vec<&Signal> {
+    /// The failing property, then its cone of influence, then the rest of the design if wanted.
+    pub(super) fn ranked_signals(&self, only_relevant: bool) -> Vec<&Signal> {
         let cone = circuit_of(self.header.model.aig(), &self.header.claim).ok();
         let in_cone = |signal: &Signal| {
             let mut varying = signal.bits.iter().filter(|lit| !lit.is_constant());
@@ -62,11 +62,13 @@ impl Explanation {
             self.header.claim.failures().iter().map(|one| one.property).collect();
         let fails = |index| failing.contains(&index);
         let mut ranked: Vec<_> = self.names.signals.iter().enumerate().collect();
-        ranked.sort_by_cached_key(|&(index, signal)| {
+        let rank = |&(index, signal): &(usize, &Signal)| {
             let is_aside = matches!(signal.section, Section::Bad | Section::Constraint)
                 || signal.name.starts_with('$');
             (!fails(index), is_aside, !in_cone(signal))
-        });
+        };
+        ranked.sort_by_cached_key(rank);
+        ranked.retain(|one| !only_relevant || matches!(rank(one), (false, ..) | (_, false, false)));
         ranked.into_iter().map(|(_, signal)| signal).collect()
     }
 }
