@@ -52,6 +52,16 @@ fn one_trace_and_one_proof_serve_all_their_properties() {
 }
 
 #[test]
+fn one_chain_serves_the_properties_of_its_cone() {
+    let sandbox = Sandbox::with(&[]);
+    // One of three latches is 1, in turn. No two are 1 at once.
+    sandbox.write("ring.aag", "aag 5 0 3 0 2 2\n2 6 1\n4 2\n6 4\n8\n10\n8 2 4\n10 4 6\n");
+    sandbox.run(20, "crr check ring.aag --each-property --out o --engine crr --jobs 1");
+    assert_eq!(sandbox.run(0, "ls o").stdout, "index.html\nsafe-0.json\n");
+    assert_eq!(sandbox.json(0, "crr-verify o")["summary"]["safe"], 2);
+}
+
+#[test]
 fn the_checker_names_what_several_certificates_leave_undecided() {
     let sandbox = with_chain();
     sandbox.run(10, "crr check chain.aag --each-property");

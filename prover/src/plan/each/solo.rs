@@ -1,7 +1,13 @@
 //! The engines that take one question at a time, in slices of time that grow, so that a hard
 //! property starves no other. Only they certify bounds.
 
-use std::{collections::VecDeque, sync::Mutex, time::Duration};
+use std::{
+    collections::VecDeque,
+    sync::Mutex,
+    time::{Duration, Instant},
+};
+
+use crr_checker::kernel::{Circuit, Node};
 
 use super::{
     Certificates,
@@ -121,6 +127,18 @@ fn attempt(
     })
 }
 
+/// The open targets that read only the inputs and latches of a cone.
+fn open_within(desk: &Desk, cone: &Circuit) -> Vec<Target> {
+    let whole = desk.circuit;
+    let is_in_cone = |var| cone.node(whole.file_lit(Node::of_var(var))).is_some();
+    let mut is_within = Vec::from_iter((0..whole.latch_vars().end).map(is_in_cone));
+    for fan_ins in &whole.gates {
+        is_within.push(fan_ins.iter().all(|fan_in| is_within[fan_in.var()]));
+    }
+    let open = desk.open().into_iter();
+    open.filter(|&Target(index)| is_within[whole.bads[index].var()]).collect()
+}
+
 fn ask(
     desk: &Desk,
     targets: &[Target],
@@ -129,6 +147,7 @@ fn ask(
     bounds: Bounds,
     [control, sliced]: [&Control; 2],
 ) -> Result<End, Stopped> {
+    let started = Instant::now();
     // A bound that is past the format's limits is no reason to give up the other properties.
     let Outcome { answer, bound } =
         race::run(std::slice::from_ref(entrant), certifier, bounds, sliced).unwrap_or_default();
@@ -155,7 +174,18 @@ fn ask(
                 desk.enter(Entry::Steps { targets: targets.to_vec(), engine, answer });
             }
         }
-        _ => {
+        finding => {
+            // A chain cannot join the shared certificate, but may serve all that lies in its cone.
+            if let (Finding::Safe, &[target], true) = (finding, targets, is_shared) {
+                let kin = open_within(desk, certifier.question.circuit);
+                let slice = FIRST_SLICE.max(GROWTH * started.elapsed());
+                if kin.len() > 1 {
+                    _ = attempt(desk, &kin, entrant, Some(slice), Bounds::None, control);
+                }
+                if !desk.is_open(target) {
+                    return Ok(End::Answered);
+                }
+            }
             let certified = certifier.certify(engine, answer, 1, &control.for_verdict());
             if let Some(result) = certified.transpose().filter(|_| !desk.close(targets).is_empty())
             {
