@@ -122,6 +122,7 @@ fn crr(arguments: &str, model: &Model, timeout: u32, recheck: bool) -> anyhow::R
     let mut row = Row {
         contender: format!("crr {arguments}"),
         verdict: serde_json::from_value(report["verdict"].clone()).unwrap_or(unless_range),
+        engine: report["engine"].as_str().map(String::from),
         depth: report["depth"].as_u64().or(report["bound"].as_u64()),
         decided: matches!(code, Some(10 | 20)),
         seconds,

@@ -22,6 +22,8 @@ pub struct Row {
     pub model: String,
     pub contender: String,
     pub verdict: Verdict,
+    /// The engine of crr's that answered.
+    pub engine: Option<String>,
     /// The counterexample's depth, or the bound shown.
     pub depth: Option<u64>,
     /// The question was answered in full, and within the time-out.

@@ -124,6 +124,43 @@ pub fn beside_a_timer(seed: u64) -> Model {
     b.into_model()
 }
 
+/// A random model as older AIGER spells it: a flag and a multiplexer for each uninitialised latch,
+/// and a latch that remembers a broken constraint. Some leave the last frame unconstrained.
+pub fn spelt_out(seed: u64) -> Model {
+    let old = random_model(seed).aig().clone();
+    let mut b = Builder { aig: Aig::default(), rng: Rng::with_seed(seed) };
+    let mut fresh = |count: usize| -> Vec<_> {
+        b.aig.max_var += count;
+        (b.aig.max_var + 1 - count..=b.aig.max_var).map(AigerLit::of_var).collect()
+    };
+    let (inputs, latches, extra) = (fresh(old.inputs.len()), fresh(old.latches.len()), fresh(3));
+    let (chooser, started, broken) = (extra[0], extra[1], extra[2]);
+    b.aig.inputs = [&inputs[..], &[chooser]].concat();
+    let mut images = vec![AigerLit::FALSE; old.max_var + 1];
+    let leaves = old.inputs.iter().copied().chain(old.latches.iter().map(|latch| latch.lit));
+    leaves.zip([inputs, latches.clone()].concat()).for_each(|(old, new)| images[old.var()] = new);
+    let first = b.and(!started, chooser.negated_if(seed.is_multiple_of(2)));
+    let later = b.and(started, latches[0].negated_if(seed.is_multiple_of(3)));
+    images[old.latches[0].lit.var()] = !b.and(!first, !later);
+    let image = |images: &[AigerLit], lit: AigerLit| images[lit.var()].negated_if(lit.is_negated());
+    for gate in &old.gates {
+        let [left, right] = gate.fan_ins.map(|lit| image(&images, lit));
+        images[gate.lit.var()] = b.and(left, right);
+    }
+    for (latch, lit) in old.latches.iter().zip(latches) {
+        let reset = if latch.reset.is_constant() { latch.reset } else { AigerLit::FALSE };
+        b.aig.latches.push(Latch { lit, next: image(&images, latch.next), reset });
+    }
+    let constraints = old.constraints.iter().map(|&lit| image(&images, lit));
+    let legal = constraints.fold(!broken, |legal, constraint| b.and(legal, constraint));
+    let reset = AigerLit::FALSE;
+    b.aig.latches.push(Latch { lit: started, next: AigerLit::TRUE, reset });
+    b.aig.latches.push(Latch { lit: broken, next: !legal, reset });
+    let guard = if seed.is_multiple_of(5) { !broken } else { legal };
+    b.aig.bads = vec![b.and(guard, image(&images, old.bads[0]))];
+    b.into_model()
+}
+
 /// Ever more states are new at each time. It fails when all three counters are full.
 pub fn two_counters_and_a_timer() -> Model {
     let inputs = vec![AigerLit::of_var(1), AigerLit::of_var(2)];

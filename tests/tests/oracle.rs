@@ -9,7 +9,7 @@ use crr_formats::{
     certificate::{Claim, Clause, Cube, Reader, Step},
 };
 use crr_tests::small_models::{
-    Pair, all_pairs, beside_a_timer, pairs_of, random_model, shortest_depth,
+    Pair, all_pairs, beside_a_timer, pairs_of, random_model, shortest_depth, spelt_out,
     two_counters_and_a_timer,
 };
 
@@ -47,12 +47,16 @@ fn check_certificate(proof: &Proof, seed: u64) -> Vec<u8> {
 }
 
 /// Runs the engine unbounded, and at bounds just below and at the shortest depth.
-fn compare_with_search(mut options: Options, models: u64) -> Vec<Proof> {
+fn compare_with_search(options: Options, models: u64) -> Vec<Proof> {
+    compare_on(random_model, options, models)
+}
+
+fn compare_on(family: fn(u64) -> Model, mut options: Options, models: u64) -> Vec<Proof> {
     // Without simple paths, k-induction is as incomplete as BMC.
     let complete = !matches!(options.engine, Engine::Bmc | Engine::Kind);
     let mut proofs = Vec::new();
     for seed in seeds(models) {
-        let model = random_model(seed);
+        let model = family(seed);
         let shortest = shortest_depth(model.aig());
         let mut bounds = match shortest {
             Some(depth) => (depth.saturating_sub(1)..=depth).map(Some).collect(),
@@ -79,6 +83,57 @@ fn compare_with_search(mut options: Options, models: u64) -> Vec<Proof> {
 #[test]
 fn pdr_agrees_with_search() {
     compare_with_search(options(Engine::Pdr), 2000);
+}
+
+#[test]
+fn localized_pdr_and_pdr_over_gates_agree_with_search() {
+    for engine in [Engine::Local, Engine::Gates] {
+        compare_with_search(options(engine), 1000);
+    }
+}
+
+#[test]
+fn pdr_agrees_with_search_when_it_recovers_resets_and_constraints() {
+    for engine in [Engine::Pdr, Engine::Local, Engine::Gates] {
+        compare_on(spelt_out, options(engine), 600);
+    }
+}
+
+#[test]
+fn the_race_agrees_with_search_when_it_recovers_resets_and_constraints() {
+    compare_on(spelt_out, options(Engine::Auto), 200);
+}
+
+#[test]
+fn the_hunt_finds_a_bug_exactly_if_there_is_one_within_its_bound() {
+    let mut bugs = 0;
+    for (seed, family) in seeds(1000).zip([random_model, spelt_out].iter().cycle()) {
+        let (model, mut options) = (family(seed), options(Engine::Hunt));
+        let shortest = shortest_depth(model.aig());
+        options.bound = Some(shortest.unwrap_or(6) as u32);
+        if let Some(depth) = shortest {
+            assert_eq!(verified(&model, &options, seed).verdict, Some(Verdict::Unsafe { depth }));
+            bugs += 1;
+        } else {
+            let proof = crr::prove(&model, &options).unwrap();
+            assert!(proof.verdict.is_none() || proof.vacuous, "seed {seed}");
+        }
+    }
+    assert!(bugs > 200, "{bugs}");
+}
+
+#[test]
+fn the_hunt_comes_back_to_the_depths_that_it_has_passed_over() {
+    for seed in seeds(600) {
+        let (model, mut options) = (random_model(seed), options(Engine::Hunt));
+        let Some(shortest) = shortest_depth(model.aig()) else { continue };
+        options.credit = Some(0);
+        let verdict = verified(&model, &options, seed).verdict;
+        assert!(
+            matches!(verdict, Some(Verdict::Unsafe { depth }) if depth >= shortest),
+            "seed {seed}"
+        );
+    }
 }
 
 #[test]
@@ -193,7 +248,8 @@ fn compare_at_bound(model: &Model, bound: usize, seed: u64) -> String {
 #[test]
 fn a_named_engine_writes_the_same_bytes_on_any_number_of_cores() {
     for seed in seeds(200) {
-        for engine in [Engine::Crr, Engine::Pdr, Engine::Bmc, Engine::Kind] {
+        use Engine::{Bmc, Crr, Gates, Kind, Local, Pdr};
+        for engine in [Crr, Pdr, Local, Gates, Bmc, Kind] {
             let [one, two] = [1, 2].map(|cores| {
                 let mut options = options(engine);
                 (options.bound, options.jobs) = (Some(12), NonZeroUsize::new(cores));

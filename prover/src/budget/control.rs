@@ -8,6 +8,8 @@ use std::{
     time::{Duration, Instant},
 };
 
+use crr_formats::time::Time;
+
 use super::{
     Budget, Monitor,
     memory::Account,
@@ -169,6 +171,11 @@ impl Control {
     /// For each of so many results, this work gets some time on a core almost free.
     pub fn reward(&self, results: usize) {
         self.seat.iter().for_each(|seat| seat.reward(results));
+    }
+
+    /// This work has found no bug up to that time.
+    pub fn note_depth(&self, cleared: Time) {
+        self.seat.iter().for_each(|seat| seat.note_depth(cleared));
     }
 
     /// Changes this work's share of the cores.

@@ -1,7 +1,8 @@
 //! Lets more engines than cores take turns, each in proportion to its weight.
 //!
 //! An engine's clock runs while it holds a core, the slower the greater its weight. A free core
-//! goes to the waiting engine whose clock is furthest behind.
+//! goes to the waiting engine whose clock is furthest behind. The clock of an engine that is stuck
+//! at a depth which another has cleared runs faster: there it can find no bug.
 
 use std::{
     sync::{
@@ -12,6 +13,8 @@ use std::{
     time::{Duration, Instant},
 };
 
+use crr_formats::time::Time;
+
 /// Turns start short, so that an easy model meets the right engine at once. They grow with the
 /// run, since each change of turn costs the caches.
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
@@ -21,6 +24,10 @@ const LONGEST_TURN: Duration = Duration::from_millis(50);
 const REWARD_MICROS: u64 = 50_000;
 const MOST_CREDIT_MICROS: u64 = 500_000;
 const DISCOUNT: u32 = 8;
+
+/// An engine is stuck once a depth has taken this long, and longer than all before it together.
+const STUCK_AFTER: Duration = Duration::from_millis(300);
+const STUCK_SURCHARGE: u32 = 3;
 
 /// A share of the cores, relative to the others.
 #[derive(Clone, Copy)]
@@ -36,6 +43,24 @@ struct Table {
     free_cores: usize,
     clocks: Vec<Duration>,
     waiting: Vec<usize>,
+    /// By seat, for those that tell.
+    progress: Vec<Option<Progress>>,
+}
+
+#[derive(Clone, Copy)]
+struct Progress {
+    cleared: Time,
+    /// How long the seat had held a core by then.
+    busy: Duration,
+}
+
+impl Table {
+    fn is_stuck_behind(&self, index: usize, busy: Duration) -> bool {
+        self.progress[index].is_some_and(|own| {
+            busy.saturating_sub(own.busy) > own.busy.max(STUCK_AFTER)
+                && self.progress.iter().flatten().any(|other| other.cleared > own.cleared)
+        })
+    }
 }
 
 pub struct Seat {
@@ -55,7 +80,8 @@ impl Turns {
     pub fn seats(cores: usize, weights: impl IntoIterator<Item = Weight>) -> Vec<Arc<Seat>> {
         let weights: Vec<u32> = weights.into_iter().map(|Weight(weight)| weight).collect();
         let (clocks, waiting) = (vec![Duration::ZERO; weights.len()], (0..weights.len()).collect());
-        let table = Mutex::new(Table { free_cores: cores, clocks, waiting });
+        let progress = vec![None; weights.len()];
+        let table = Mutex::new(Table { free_cores: cores, clocks, waiting, progress });
         let turns = Arc::new(Self { started: Instant::now(), table, changed: Condvar::new() });
         let seat = |(index, &weight): (usize, &u32)| Seat {
             turns: turns.clone(),
@@ -101,6 +127,18 @@ impl Seat {
         self.credit_micros.store(credit.min(MOST_CREDIT_MICROS), Relaxed);
     }
 
+    /// Before it plays: so much of its time comes at the discount.
+    pub fn endow(&self, credit: Duration) {
+        self.credit_micros.store(credit.as_micros() as u64, Relaxed);
+    }
+
+    pub fn note_depth(&self, cleared: Time) {
+        let (busy, progress) = (self.busy(), &mut self.turns.lock().progress[self.index]);
+        if progress.is_none_or(|known| known.cleared != cleared) {
+            *progress = Some(Progress { cleared, busy });
+        }
+    }
+
     /// How long it has held a core. It must hold one now.
     pub fn busy(&self) -> Duration {
         let began = Duration::from_micros(self.turn_began.load(Relaxed));
@@ -133,12 +171,13 @@ impl Seat {
     }
 
     fn end_turn(&self, held: Duration) -> MutexGuard<'_, Table> {
-        self.earlier_turns.fetch_add(held.as_micros() as u64, Relaxed);
+        let earlier = self.earlier_turns.fetch_add(held.as_micros() as u64, Relaxed);
         let covered = held.min(Duration::from_micros(self.credit_micros.load(Relaxed)));
         self.credit_micros.fetch_sub(covered.as_micros() as u64, Relaxed);
         let mut table = self.turns.lock();
-        table.clocks[self.index] +=
-            (held - covered + covered / DISCOUNT) / self.weight.load(Relaxed);
+        let is_stuck = table.is_stuck_behind(self.index, Duration::from_micros(earlier) + held);
+        let charged = (held - covered) * if is_stuck { STUCK_SURCHARGE } else { 1 };
+        table.clocks[self.index] += (charged + covered / DISCOUNT) / self.weight.load(Relaxed);
         table.free_cores += 1;
         table
     }

@@ -3,6 +3,7 @@
 
 pub mod bmc;
 mod board;
+pub mod constrained;
 pub mod deep;
 pub mod kind;
 pub mod mc_crr;

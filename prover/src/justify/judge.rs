@@ -192,7 +192,8 @@ impl Finder<'_> {
             kept = needed;
         }
         // Goals come one after another over the same variables, so eliminating them is undone.
-        let start = || Cadical::new(self.derivation, &[("elim", 0), ("lucky", 0)], self.control);
+        let start =
+            || Cadical::new(Some(self.derivation), &[("elim", 0), ("lucky", 0)], self.control);
         let lemmas = self.cadical.get_or_insert_with(start).prove(formula, goal)?;
         Ok(lemmas.map(|lemmas| [kept, lemmas].concat()))
     }

@@ -3,6 +3,7 @@
 mod bounds;
 mod certifier;
 mod each;
+mod field;
 mod options;
 mod proof;
 mod race;
@@ -46,7 +47,10 @@ pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
     let engine = options.chosen_engine();
     let outcome = match vacuous(&circuit, &control) {
         Some(answer) => race::Outcome::of(engine.or(Engine::Kind), answer),
-        None => race::run(&Entrant::all_for(options), &certifier, Bounds::Any, &control)?,
+        None => {
+            let entrants = Entrant::field(options, &circuit, control.budget().cores());
+            race::run(&entrants, &certifier, Bounds::Any, &control)?
+        }
     };
     options.monitor.set_justifying(true);
     Ok(outcome.certified(&certifier, &control)?.unwrap_or_else(|| Proof::undecided(model, engine)))

@@ -25,6 +25,12 @@ pub enum Engine {
     Kind,
     /// Guided simulation, for bugs behind long waits. It proves nothing
     Sim,
+    /// PDR that hides latches and constraints until a counterexample needs them
+    Local,
+    /// PDR with clauses over gates as well as latches
+    Gates,
+    /// BMC that passes over hard depths. It proves nothing
+    Hunt,
 }
 
 impl Engine {
@@ -43,6 +49,9 @@ impl fmt::Display for Engine {
             Self::Bmc => "bmc",
             Self::Kind => "kind",
             Self::Sim => "sim",
+            Self::Local => "local",
+            Self::Gates => "gates",
+            Self::Hunt => "hunt",
         })
     }
 }
@@ -79,7 +88,8 @@ pub struct Options {
     /// The properties were written to be proved by k-induction, so that engine comes first.
     #[doc(hidden)]
     pub inductive: bool,
-    /// All the effort that MC_CRR may spend before it widens. It lets tests widen on small models.
+    /// All the effort that MC_CRR may spend before it widens, or the hunt before it passes over a
+    /// depth. It lets tests get there on small models.
     #[doc(hidden)]
     pub credit: Option<u64>,
 }

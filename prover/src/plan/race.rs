@@ -1,18 +1,17 @@
 //! One question, and every engine that is asked it on a thread of its own, until one answers.
 
-use std::{sync::Mutex, thread};
+use std::{sync::Mutex, thread, time::Duration};
+
+use crr_formats::time::Time;
 
 use super::{
-    Engine, Error, Options, Proof,
+    Engine, Error, Proof,
     bounds::{BestBound, Checkpoints},
     certifier::Certifier,
 };
 use crate::{
     budget::{Control, Turns, Weight},
-    engines::{
-        Answer, Listener, Search, bmc::Bmc, deep::Simulation, kind::KInduction, mc_crr::McCrr,
-        pdr::Pdr,
-    },
+    engines::{Answer, Listener, Search, StepsFor},
 };
 
 /// Of the time-out, what an engine gives up for certifying its bound while a verdict may yet come.
@@ -23,6 +22,10 @@ pub struct Entrant {
     pub search: Box<dyn Search>,
     /// Its share of the cores.
     pub weight: Weight,
+    /// So much of its first time on a core comes almost free.
+    pub head_start: Duration,
+    /// It clears one depth after another, so its progress compares with that of the others.
+    pub is_paced: bool,
     /// The most of the time-out that may go to certifying its bound.
     pub closing_share: f64,
 }
@@ -33,43 +36,10 @@ impl Entrant {
             name,
             search: Box::new(search),
             weight: Weight(weight),
+            head_start: Duration::ZERO,
+            is_paced: false,
             closing_share: CLOSING_SHARE,
         }
-    }
-
-    /// On two cores, PDR keeps one. MC_CRR and simulation claim more while they get deeper.
-    pub fn all_for(options: &Options) -> Vec<Self> {
-        let &Options { exact, trim, exportable, credit, .. } = options;
-        let chosen = options.chosen_engine();
-        // Beside the others, none need stand in for another.
-        let alone = chosen != Engine::Auto;
-        let mc_crr = McCrr { exact, exportable, credit, trim: trim || !alone, prop_back: alone };
-        let deepest = if exportable { 1 } else { KInduction::default().deepest };
-        let mut entrants = vec![
-            Self::new(Engine::Pdr, Pdr::default(), 12),
-            Self::new(Engine::Bmc, Bmc, 6),
-            Self::new(Engine::Crr, mc_crr, 1),
-            Self::new(Engine::Kind, KInduction { deepest, eager_base: alone }, 2),
-            Self::new(Engine::Sim, Simulation { is_racing: !alone }, 1),
-        ];
-        if options.inductive && !alone {
-            entrants.retain(|entrant| !matches!(entrant.name, Engine::Bmc | Engine::Kind));
-            entrants
-                .insert(0, Self::new(Engine::Kind, KInduction { deepest, eager_base: true }, 36));
-        }
-        let hints = options.hints.clauses();
-        if !hints.is_empty() {
-            // Old clauses can lead astray, so the search that starts from nothing keeps its core.
-            let seeded = Self::new(Engine::Pdr, Pdr { hints, ..Pdr::default() }, 12);
-            entrants.insert(0, seeded);
-        }
-        if alone {
-            entrants.retain(|entrant| entrant.name == chosen);
-            entrants.truncate(1);
-            // Whoever names another engine than PDR may well be after its bound.
-            entrants[0].closing_share = if chosen == Engine::Pdr { CLOSING_SHARE } else { 1.0 };
-        }
-        entrants
     }
 }
 
@@ -106,6 +76,37 @@ impl Outcome {
     }
 }
 
+/// Tells the scheduler how deep an engine has come.
+struct Paced<'a> {
+    listener: &'a mut dyn Listener,
+    control: &'a Control,
+    counts: bool,
+}
+
+impl Paced<'_> {
+    fn note(&self, time: Time) {
+        if self.counts {
+            self.control.note_depth(time);
+        }
+    }
+}
+
+impl Listener for Paced<'_> {
+    fn cleared(&mut self, bound: Time, steps_for: StepsFor) {
+        self.note(bound);
+        self.listener.cleared(bound, steps_for);
+    }
+
+    fn stopped(&mut self, bound: Time, steps_for: StepsFor) {
+        self.listener.stopped(bound, steps_for);
+    }
+
+    fn reached(&mut self, time: Time) {
+        self.note(time);
+        self.listener.reached(time);
+    }
+}
+
 pub fn run(
     entrants: &[Entrant],
     certifier: &Certifier,
@@ -120,7 +121,8 @@ pub fn run(
         let mut checkpoints = Checkpoints::new(entrant, certifier, &best, cores, control);
         let listener: &mut dyn Listener =
             if bounds == Bounds::None { &mut () } else { &mut checkpoints };
-        if let Some(answer) = entrant.search.search(certifier.question, control, listener) {
+        let mut paced = Paced { listener, control, counts: entrant.is_paced };
+        if let Some(answer) = entrant.search.search(certifier.question, control, &mut paced) {
             first.lock().expect("storing does not panic").get_or_insert((entrant.name, answer));
             race.cancel();
         }
@@ -131,6 +133,7 @@ pub fn run(
         let seats = Turns::seats(cores, entrants.iter().map(|entrant| entrant.weight));
         thread::scope(|scope| {
             for (entrant, seat) in entrants.iter().zip(&seats) {
+                seat.endow(entrant.head_start);
                 let unless_late = |control: &Control| {
                     if !control.is_cancelled() {
                         play(entrant, control);

@@ -1,10 +1,12 @@
 //! An and-inverter graph in which gates with the same fan-ins are one gate.
 
+use std::collections::BinaryHeap;
+
 use crr_checker::kernel::{Circuit, Lit};
 use crr_formats::literal::Literal;
 use foldhash::HashMap;
 
-use crate::sat::{Gates, Solver};
+use crate::sat::{AndGates, Gates, Solver};
 
 pub struct Graph {
     /// By variable. The constant and the leaves have none.
@@ -15,6 +17,11 @@ pub struct Graph {
 impl Graph {
     pub fn new() -> Self {
         Self { fan_ins: vec![None], gates: HashMap::default() }
+    }
+
+    /// Makes room for so many gates in all.
+    pub fn make_room(&mut self, gates: usize) {
+        self.gates.reserve(gates.saturating_sub(self.gates.len()));
     }
 
     pub fn gate(&self, lit: Lit) -> Option<[Lit; 2]> {
@@ -30,6 +37,40 @@ impl Graph {
     pub fn leaves(&mut self, circuit: &Circuit) -> Vec<Lit> {
         let leaves = (1..circuit.latch_vars().end).map(|_| self.leaf());
         std::iter::once(Lit::FALSE).chain(leaves).collect()
+    }
+
+    pub fn all(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
+        lits.into_iter().fold(Lit::TRUE, |all, lit| self.and(all, lit))
+    }
+
+    /// The literals that `lit` is the conjunction of, none of which is a conjunction. Ascending.
+    pub fn conjuncts(&self, lit: Lit) -> Vec<Lit> {
+        let (mut pending, mut conjuncts) = (BinaryHeap::from([lit]), Vec::new());
+        while let Some(lit) = pending.pop() {
+            match self.gate(lit).filter(|_| !lit.is_negated()) {
+                _ if pending.peek() == Some(&lit) => {}
+                Some(fan_ins) => pending.extend(fan_ins),
+                None => conjuncts.push(lit),
+            }
+        }
+        conjuncts.reverse();
+        conjuncts
+    }
+
+    /// What each variable becomes when some are replaced.
+    pub fn rebuilt(&mut self, mut substitute: impl FnMut(Lit) -> Option<Lit>) -> Vec<Lit> {
+        let mut images = Vec::with_capacity(self.size());
+        for lit in (0..self.size()).map(Lit::of_var) {
+            let new = substitute(lit).unwrap_or_else(|| match self.gate(lit) {
+                Some(fan_ins) => {
+                    let [left, right] = fan_ins.map(|fan_in| image(&images, fan_in));
+                    if [left, right] == fan_ins { lit } else { self.and(left, right) }
+                }
+                None => lit,
+            });
+            images.push(new);
+        }
+        images
     }
 
     pub fn and(&mut self, left: Lit, right: Lit) -> Lit {
@@ -48,6 +89,16 @@ impl Graph {
                 Lit::of_var(self.fan_ins.len() - 1)
             }),
         }
+    }
+}
+
+impl AndGates for Graph {
+    fn variables(&self) -> usize {
+        self.size()
+    }
+
+    fn and_gate(&self, lit: Lit) -> Option<[Lit; 2]> {
+        self.gate(lit)
     }
 }
 

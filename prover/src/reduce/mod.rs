@@ -10,8 +10,10 @@ mod guess;
 mod hashed;
 mod merges;
 mod part;
+mod recover;
 mod runs;
 mod simulate;
+mod state_gates;
 mod structural;
 mod system;
 mod unrolling;
@@ -25,6 +27,7 @@ pub use self::{
     hashed::Keep,
     merges::Merges,
     part::Part,
+    recover::{folded_constraints, lasting_conditions},
     runs::{onto_cone, over_whole_model},
     simulate::{Words, sign},
     structural::equal_latches,

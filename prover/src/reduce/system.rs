@@ -10,7 +10,7 @@ use crr_checker::kernel::{Circuit, Lit, Node};
 use super::{
     Merges,
     definitions::Definitions,
-    eliminate::{Definition, and_gate, eliminate},
+    eliminate::{Definition, and_gate, eliminate, fan_ins},
     graph::image,
     hashed::{Hashed, Input, Keep, Latch},
     simulate::sign,
@@ -21,10 +21,14 @@ use crate::{
 };
 
 pub struct System {
+    /// The last ones may be gates that read no input.
     pub latches: Vec<Latch>,
+    pub state_gates: usize,
     pub inputs: Vec<Input>,
     pub bads: Vec<Lit>,
     pub constraints: Vec<Lit>,
+    /// What is shown here holds in the circuit while none of these is true.
+    pub excuses: Vec<Node>,
     pub gates: Definitions,
     /// Every and-gate and its two fan-ins. The eliminated ones are numbered after the variables.
     pub(super) and_gates: Vec<[Lit; 3]>,
@@ -39,19 +43,35 @@ impl System {
         keep: Keep,
         control: &Control,
     ) -> Result<Self, Stopped> {
-        let Hashed { graph, latches, inputs, bads, constraints, in_cone, is_root } =
-            Hashed::new(circuit, merges, keep);
-        let in_cone = (0..graph.size()).filter(|&var| in_cone[var]).map(Lit::of_var);
-        let and_gates: Vec<_> = in_cone.filter_map(|lit| Some((lit, graph.gate(lit)?))).collect();
+        let hashed = Hashed::new(circuit, merges, keep);
+        control.check()?;
+        let and_gates: Vec<_> = hashed.gates().collect();
+        let Hashed { graph, mut latches, inputs, bads, constraints, excuses, is_root, .. } = hashed;
         let mut definitions = vec![Definition::new(); graph.size()];
         and_gates
             .iter()
             .for_each(|&(gate, fan_ins)| definitions[gate.var()] = and_gate(gate, fan_ins));
         eliminate(&mut definitions, &is_root, control)?;
 
+        // What the state gates read must be numbered among them, though no clause will name it.
+        let first_gate = latches.partition_point(|latch| latch.chosen_by.is_some());
+        let mut is_state = vec![false; graph.size()];
+        let mut pending: Vec<_> = latches[first_gate..].iter().map(|latch| latch.lit).collect();
+        latches.iter().for_each(|latch| is_state[latch.lit.var()] = true);
+        while let Some(gate) = pending.pop() {
+            for lit in fan_ins(&definitions[gate.var()]) {
+                if !std::mem::replace(&mut is_state[lit.var()], true) {
+                    pending.push(lit);
+                    let (origin, next) = (Node::FALSE, Lit::FALSE);
+                    latches.push(Latch { origin, lit, next, reset: lit, chosen_by: None });
+                }
+            }
+        }
+        latches[first_gate..].sort_unstable_by_key(|latch| latch.lit);
         let (eliminated, left): (Vec<_>, Vec<_>) = and_gates
             .iter()
             .map(|&(gate, _)| gate)
+            .filter(|gate| !is_state[gate.var()])
             .partition(|gate| definitions[gate.var()].is_empty());
         let mut kept = vec![Lit::FALSE];
         kept.extend(
@@ -68,7 +88,7 @@ impl System {
         let new = |lit| image(&numbers, lit);
         let mut gates = Definitions::default();
         kept.iter().for_each(|&lit| gates.push(lit, &definitions[lit.var()], new));
-        Ok(Self::of_parts(
+        let system = Self::of_parts(
             latches.into_iter().map(|latch| latch.renumbered(new)).collect(),
             inputs.into_iter().map(|old| Input { lit: new(old.lit), ..old }).collect(),
             [bads, constraints].map(|lits| lits.into_iter().map(new).collect()),
@@ -77,7 +97,8 @@ impl System {
                 .into_iter()
                 .map(|(gate, [left, right])| [gate, left, right].map(new))
                 .collect(),
-        ))
+        );
+        Ok(Self { excuses, ..system })
     }
 
     pub(super) fn of_parts(
@@ -88,11 +109,12 @@ impl System {
         and_gates: Vec<[Lit; 3]>,
     ) -> Self {
         let (mut places, leaves) = (vec![0; and_gates.len()], 1 + latches.len() + inputs.len());
-        and_gates
-            .iter()
-            .enumerate()
-            .for_each(|(place, [gate, ..])| places[gate.var() - leaves] = place);
-        Self { latches, inputs, bads, constraints, gates, and_gates, places }
+        for (place, [gate, ..]) in and_gates.iter().enumerate() {
+            gate.var().checked_sub(leaves).into_iter().for_each(|index| places[index] = place);
+        }
+        let state_gates = latches.iter().filter(|latch| latch.chosen_by.is_none()).count();
+        let excuses = Vec::new();
+        Self { latches, state_gates, inputs, bads, constraints, excuses, gates, and_gates, places }
     }
 
     /// The number of variables, the constant included.
@@ -102,7 +124,8 @@ impl System {
 
     /// Starting again on another system loses the clauses, so the gain must be clear.
     pub fn is_much_smaller_than(&self, other: &Self) -> bool {
-        10 * self.latches.len() < 9 * other.latches.len() || 3 * self.size() < 2 * other.size()
+        let latches = |system: &Self| system.latches.len() - system.state_gates;
+        10 * latches(self) < 9 * latches(other) || 3 * self.size() < 2 * other.size()
     }
 
     /// The same with the eliminated gates.
@@ -120,6 +143,13 @@ impl System {
 
     pub fn latch_vars(&self) -> Range<usize> {
         1..1 + self.latches.len()
+    }
+
+    /// Whether the variable has a definition.
+    pub fn is_gate(&self, lit: Lit) -> bool {
+        let latches = self.latch_vars().end;
+        lit.var() >= self.input_vars().end
+            || (latches - self.state_gates..latches).contains(&lit.var())
     }
 
     pub fn input_vars(&self) -> Range<usize> {

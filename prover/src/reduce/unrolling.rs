@@ -45,6 +45,26 @@ impl<'a> Unrolling<'a> {
         }
     }
 
+    /// Makes constants of the latches whose values are known, so that their frame folds.
+    pub fn settle(&mut self, time: Time, known: impl Fn(Lit) -> Option<bool>) {
+        self.lit(time, Node::FALSE);
+        for latch in &self.circuit.latches {
+            let known =
+                |lit: Lit| if lit.is_constant() { Some(lit == Lit::TRUE) } else { known(lit) };
+            if let Some(value) = self.built(time.back(1), latch.next).ok().and_then(known) {
+                self.frames[time.index()][latch.node.var()] = Lit::constant(value);
+            }
+        }
+        let frame = &mut self.frames[time.index()];
+        frame[0] = Lit::FALSE;
+        for (fan_ins, var) in self.circuit.gates.iter().zip(self.circuit.latch_vars().end..) {
+            let [left, right] = fan_ins.map(|node| frame[node.var()].negated_if(node.is_negated()));
+            if left.min(right) == Lit::FALSE || left.max(right).is_constant() {
+                frame[var] = left.min(right);
+            }
+        }
+    }
+
     /// The literal of a plain node, or a node that must be built first.
     fn define(&mut self, (time, node): (Time, Node)) -> Result<Lit, (Time, Node)> {
         if let Some(representative) = self.merges.of(node) {
@@ -64,9 +84,9 @@ impl<'a> Unrolling<'a> {
     }
 
     /// The run up to `last` that has these values. What was never built is false.
-    pub fn run(&self, last: Time, value: impl Fn(Lit) -> bool) -> Run {
+    pub fn run(&self, last: Time, mut value: impl FnMut(Lit) -> bool) -> Run {
         let circuit = self.circuit;
-        let value = |time, node| self.built(Time::at(time), node).is_ok_and(&value);
+        let mut value = |time, node| self.built(Time::at(time), node).is_ok_and(&mut value);
         let first = Words::initial(circuit, |node| u64::from(value(0, node)));
         let inputs = |time| circuit.inputs.iter().map(|&input| value(time, input)).collect();
         Run { state: first.state(circuit), inputs: (0..=last.index()).map(inputs).collect() }

@@ -32,7 +32,7 @@ use self::{
 };
 pub use self::{
     cone::{ConeSolver, Gates},
-    traced::{Cadical, Derivation, LemmaId, varisat},
+    traced::{AndGates, Cadical, Derivation, LemmaId, varisat},
 };
 use crate::budget::{Control, Stopped};
 

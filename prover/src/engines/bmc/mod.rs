@@ -1,5 +1,6 @@
 //! `--engine bmc`: bounded model checking, certified by `unroll` steps.
 
+mod hunt;
 mod shared;
 pub mod unroller;
 
@@ -10,8 +11,8 @@ use crr_formats::{
     time::Time,
 };
 
-pub use self::shared::SharedBmc;
 use self::unroller::Unroller;
+pub use self::{hunt::Hunt, shared::SharedBmc};
 use super::{Answer, Finding, Listener, Question, Search, in_file};
 use crate::budget::{Control, Stopped};
 

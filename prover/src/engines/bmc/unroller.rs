@@ -38,7 +38,7 @@ pub struct Unroller<'a> {
 impl<'a> Unroller<'a> {
     pub fn new(circuit: &'a Circuit, control: &Control) -> Self {
         let derivation = Rc::new(Derivation::with_hints().into());
-        let solver = Cadical::new(&derivation, &OPTIONS, control);
+        let solver = Cadical::new(Some(&derivation), &OPTIONS, control);
         let formula = Formula::new(circuit);
         Self { formula, solver, derivation, culprit: None }
     }

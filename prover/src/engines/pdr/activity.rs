@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 
 use crr_checker::kernel::Lit;
 
+use crate::reduce::System;
+
 const GROWTH: f64 = 1.01;
 /// What a latch that is in no clause counts for, where the latest clause counts for 1.
 const IDLE_SCORE: f32 = 0.05;
@@ -11,11 +13,14 @@ const IDLE_SCORE: f32 = 0.05;
 pub struct Activity {
     scores: Vec<f64>,
     increment: f64,
+    /// The variables from here on are gates, which come first among equals.
+    gates: usize,
 }
 
 impl Activity {
-    pub fn new(variables: usize) -> Self {
-        Self { scores: vec![0.0; variables], increment: 1.0 }
+    pub fn new(system: &System) -> Self {
+        let variables = system.latch_vars().end;
+        Self { scores: vec![0.0; variables], increment: 1.0, gates: variables - system.state_gates }
     }
 
     pub fn bump(&mut self, cube: &[Lit]) {
@@ -33,7 +38,10 @@ impl Activity {
     }
 
     fn compare(&self, left: Lit, right: Lit) -> Ordering {
-        self.scores[right.var()].total_cmp(&self.scores[left.var()]).then(left.cmp(&right))
+        self.scores[right.var()]
+            .total_cmp(&self.scores[left.var()])
+            .then_with(|| (right.var() >= self.gates).cmp(&(left.var() >= self.gates)))
+            .then(left.cmp(&right))
     }
 
     pub fn most_active_first(&self, literals: &mut [Lit]) {

@@ -9,7 +9,7 @@ use crr_formats::{
     time::{Level, Time},
 };
 
-use super::{block::Progress, engine::Engine, verdict};
+use super::{block::Progress, engine::Engine, localize::Localization, verdict};
 use crate::{
     budget::{Control, Stopped},
     engines::{Answer, Finding, Listener, Question, Search, in_circuit},
@@ -26,15 +26,38 @@ const SEARCH_SHARE: u64 = 8;
 const BETWEEN_BOUNDS: u64 = 6;
 const WORK_FOR_A_NODE: u64 = 16;
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Style {
+    #[default]
+    Plain,
+    /// Latches and constraints are hidden until a counterexample needs them.
+    Localized,
+    /// Clauses name gates as well as latches.
+    OverGates,
+}
+
+impl Style {
+    fn keep(self) -> Keep {
+        if self == Self::OverGates { Keep::StateGates } else { Keep::ConeOfInfluence }
+    }
+
+    fn apply_to(self, engine: &mut Engine) -> Option<Localization> {
+        // Where blocking obstacles leads the plain search astray, the others get through.
+        engine.blocks_obstacles = self == Self::Plain;
+        (self == Self::Localized).then(|| Localization::new(engine))
+    }
+}
+
 pub struct Pdr {
     pub head_start: u64,
     /// The clauses of an earlier proof, to start from.
     pub hints: Vec<Clause>,
+    pub style: Style,
 }
 
 impl Default for Pdr {
     fn default() -> Self {
-        Self { head_start: HEAD_START, hints: Vec::new() }
+        Self { head_start: HEAD_START, hints: Vec::new(), style: Style::default() }
     }
 }
 
@@ -76,6 +99,8 @@ struct Sweep<'a> {
     deepest: Level,
     merges: Merges,
     engine: Engine,
+    style: Style,
+    localization: Option<Localization>,
     hints: Vec<Vec<Node>>,
     correspondence: Option<Correspondence<'a>>,
     /// The search's work at which signal correspondence has its next turn.
@@ -93,14 +118,18 @@ impl<'a> Sweep<'a> {
     ) -> Result<Self, Stopped> {
         let merges = equal_latches(circuit, control)?;
         let hints = in_circuit(circuit, &settings.hints);
-        let system = System::new(circuit, &merges, Keep::ConeOfInfluence, control)?;
-        let engine = Engine::seeded(system, &hints, &merges, control)?;
+        let style = settings.style;
+        let system = System::new(circuit, &merges, style.keep(), control)?;
+        let mut engine = Engine::seeded(system, &hints, &merges, control)?;
+        let localization = style.apply_to(&mut engine);
         let deepest = bound.map_or(Level::Forever, Level::Until);
         Ok(Self {
             circuit,
             deepest,
             merges,
             engine,
+            style,
+            localization,
             correspondence: None,
             next_turn: settings.head_start,
             hints,
@@ -114,10 +143,15 @@ impl<'a> Sweep<'a> {
             if self.engine.work >= self.next_turn {
                 self.look_for_merges(control)?;
             }
-            let Self { circuit, merges, engine, .. } = self;
+            let Self { circuit, merges, engine, localization, .. } = self;
             match engine.block_some(&[], self.deepest, control)? {
                 Progress::Unfinished => continue,
                 Progress::Counterexample(path) => {
+                    if let Some(localization) = localization
+                        && !localization.confirms(engine, &path, control)?
+                    {
+                        continue;
+                    }
                     return verdict::unsafe_along(circuit, engine, &path, control);
                 }
                 Progress::Cleared => engine.conclude_frontier(control)?,
@@ -149,10 +183,11 @@ impl<'a> Sweep<'a> {
             return Ok(());
         };
         (self.correspondence, self.next_turn) = (None, u64::MAX);
-        let system = System::new(self.circuit, &merges, Keep::ConeOfInfluence, control)?;
+        let system = System::new(self.circuit, &merges, self.style.keep(), control)?;
         if system.is_much_smaller_than(&self.engine.system) {
             self.keep_bound();
             self.engine = Engine::seeded(system, &self.hints, &merges, control)?;
+            self.localization = self.style.apply_to(&mut self.engine);
             (self.merges, self.next_bound) = (merges, 0);
         }
         Ok(())

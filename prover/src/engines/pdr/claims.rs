@@ -32,7 +32,8 @@ impl<'a> Claims<'a> {
     }
 
     pub fn blocked(&mut self, level: Level, system: &System, cube: &[Lit]) {
-        self.clause(level, cube.iter().map(|&lit| !system.origin(lit)));
+        let nodes = cube.iter().map(|&lit| !system.origin(lit));
+        self.clause(level, nodes.chain(system.excuses.iter().copied()));
     }
 
     /// Comes after the clauses of its level, from which it follows.
@@ -67,6 +68,17 @@ impl<'a> Claims<'a> {
 }
 
 impl Engine {
+    /// The latches of an initial state in the path's first cube.
+    pub fn start_of(&mut self, path: &Path, control: &Control) -> Result<Vec<bool>, Stopped> {
+        let (frame, system) = self.resets();
+        let chosen = path.guessed.iter().filter(|&&lit| system.reset(lit) == lit);
+        let wished: Vec<_> = path.cube.iter().chain(chosen).copied().collect();
+        let is_initial =
+            frame.allows(system, &wished, control)? || frame.allows(system, &path.cube, control)?;
+        assert!(is_initial, "the path starts in an initial state");
+        Ok(system.latches.iter().map(|latch| frame.solver().value(latch.lit)).collect())
+    }
+
     /// The run along a path whose first cube has an initial state.
     pub fn run_along(
         &mut self,
@@ -74,17 +86,17 @@ impl Engine {
         path: &Path,
         control: &Control,
     ) -> Result<Run, Stopped> {
-        let (frame, system) = self.frame(Time::ZERO);
-        assert!(frame.allows(system, &path.cube, control)?, "the path starts in an initial state");
+        let start = self.start_of(path, control)?;
+        let system = &self.system;
         let mut is_set = vec![false; circuit.size()];
-        system.latches.iter().for_each(|l| is_set[l.origin.var()] = frame.solver().value(l.lit));
+        for (latch, value) in system.latches.iter().zip(start) {
+            latch.chosen_by.iter().for_each(|node| is_set[node.var()] = value != node.is_negated());
+        }
         let first = Words::initial(circuit, |node| u64::from(is_set[node.var()]));
         let state = first.state(circuit);
         let mut inputs = vec![vec![false; circuit.inputs.len()]; path.length + 2];
         inputs[0] = circuit.inputs.iter().map(|input| is_set[input.var()]).collect();
-        for (time, path) in
-            std::iter::successors(Some(path), |path| path.successor.as_deref()).enumerate()
-        {
+        for (time, path) in path.steps().enumerate() {
             for lit in &path.true_inputs {
                 let input = system.inputs[lit.var() - system.input_vars().start];
                 inputs[time + usize::from(input.early)][input.origin.var() - 1] = true;

@@ -30,7 +30,9 @@ pub struct Engine {
     pub solvers: Solvers,
     pub obligations: Obligations,
     pub activity: Activity,
-    lifter: Lifter,
+    pub lifter: Lifter,
+    /// The initial states, whether or not they obey the constraints. Made when first needed.
+    resets: Option<FrameSolver>,
     examples: Examples,
     /// Where the pair lies that the last satisfiable query found.
     found: Found,
@@ -43,6 +45,8 @@ pub struct Engine {
     has_reset_functions: bool,
     /// The assignments made in queries.
     pub work: u64,
+    /// Generalisation blocks the states that stand in its way.
+    pub blocks_obstacles: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -53,14 +57,16 @@ enum Found {
 
 impl Engine {
     pub fn new(system: System) -> Self {
-        let is_function = |reset: Lit, lit| !reset.is_constant() && reset != lit;
+        let is_function =
+            |reset: Lit, lit| !reset.is_constant() && (reset != lit || system.is_gate(lit));
         Self {
             bad: system.bads[0],
             frames: Frames::default(),
             solvers: Solvers::default(),
             obligations: Obligations::default(),
-            activity: Activity::new(system.latch_vars().end),
+            activity: Activity::new(&system),
             lifter: Lifter::new(&system),
+            resets: None,
             examples: Examples::new(&system),
             found: Found::InSolver(Time::ZERO),
             frontier: Time::ZERO,
@@ -69,11 +75,23 @@ impl Engine {
             has_reset_functions: system.latches.iter().any(|l| is_function(l.reset, l.lit)),
             system,
             work: 0,
+            blocks_obstacles: true,
         }
     }
 
     pub fn frame(&mut self, time: Time) -> (&mut FrameSolver, &System) {
         (self.solvers.at(time, &self.system, &self.frames), &self.system)
+    }
+
+    pub fn resets(&mut self) -> (&mut FrameSolver, &System) {
+        let system = &self.system;
+        (self.resets.get_or_insert_with(|| FrameSolver::initial(system, &[])), system)
+    }
+
+    /// The clauses so far hold all the more.
+    pub fn add_constraints(&mut self, constraints: impl Iterator<Item = Lit>) {
+        self.system.constraints.extend(constraints);
+        (self.solvers, self.examples) = (Solvers::default(), Examples::new(&self.system));
     }
 
     pub fn has_initial_state(&mut self, cube: &[Lit], control: &Control) -> Result<bool, Stopped> {
@@ -83,7 +101,7 @@ impl Engine {
         if !self.has_reset_functions {
             return Ok(true);
         }
-        let (frame, system) = self.frame(Time::ZERO);
+        let (frame, system) = self.resets();
         frame.allows(system, cube, control)
     }
 
@@ -160,8 +178,8 @@ impl Engine {
         self.work += frame.solver().work() - work;
         self.found = Found::InSolver(frontier);
         Ok(is_bad.then(|| {
-            let Lifted { cube, true_inputs } = self.lift(&[bad]);
-            Lifted { cube: Cube::new([within, &cube].concat()), true_inputs }
+            let lifted = self.lift(&[bad]);
+            Lifted { cube: Cube::new([within, &lifted.cube].concat()), ..lifted }
         }))
     }
 

@@ -16,13 +16,17 @@ pub struct FrameSolver {
 
 impl FrameSolver {
     pub fn new(system: &System) -> Self {
+        Self::under(&system.constraints)
+    }
+
+    fn under(constraints: &[Lit]) -> Self {
         let mut frame = Self { gates: ConeSolver::new(), focus: Vec::new() };
-        system.constraints.iter().for_each(|&constraint| frame.exclude(&[!constraint]));
+        constraints.iter().for_each(|&constraint| frame.exclude(&[!constraint]));
         frame
     }
 
-    pub fn initial(system: &System) -> Self {
-        let mut frame = Self::new(system);
+    pub fn initial(system: &System, constraints: &[Lit]) -> Self {
+        let mut frame = Self::under(constraints);
         for latch in system.latches.iter().filter(|latch| latch.reset != latch.lit) {
             if latch.reset.is_constant() {
                 frame.gates.solver.add_clause(&[latch.lit.having(latch.reset == Lit::TRUE)]);

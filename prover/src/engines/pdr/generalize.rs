@@ -113,7 +113,7 @@ impl Engine {
             }
             let shared: Vec<_> =
                 cube.iter().copied().filter(|&lit| self.found_value(lit)).collect();
-            if obstacles < effort.obstacles && time > Time::at(1) {
+            if self.blocks_obstacles && obstacles < effort.obstacles && time > Time::at(1) {
                 let obstacle = self.predecessor(&cube).cube;
                 let mut budget = effort.cubes_each;
                 if self.block_within(time.back(1), &obstacle, &mut budget, control)? {

@@ -11,10 +11,15 @@ use crr_checker::kernel::Lit;
 use super::cube::Cube;
 use crate::reduce::{Definitions, Support, System};
 
+/// A guess may turn out wrong, so it costs as much as three latches that no clause names.
+const PRICE_OF_A_GUESS: f32 = 60.0;
+
 /// A cube, and the inputs that must be true for its step. The others may be false.
 pub struct Lifted {
     pub cube: Cube,
     pub true_inputs: Vec<Lit>,
+    /// The hidden latches that it needs, which stand in for inputs.
+    pub guessed: Vec<Lit>,
 }
 
 /// A set of variables that is emptied from the top, so that readers come before what they read.
@@ -48,6 +53,8 @@ pub struct Lifter {
     /// By variable: its part of `supports`, and the price of the latches that its value takes.
     choices: Vec<Range<u32>>,
     costs: Vec<f32>,
+    /// By latch variable: no cube may name it.
+    pub is_hidden: Vec<bool>,
 }
 
 impl Lifter {
@@ -58,6 +65,9 @@ impl Lifter {
             supports: Vec::new(),
             choices: vec![0..0; system.size()],
             costs: vec![0.0; system.size()],
+            is_hidden: std::iter::once(false)
+                .chain(system.latches.iter().map(|latch| latch.origin.is_constant()))
+                .collect(),
         }
     }
 
@@ -72,10 +82,12 @@ impl Lifter {
         let goals = [target, &system.constraints].concat();
         self.find_supports(system, &value, &goals, price);
         self.estimate_costs(&system.gates);
-        let (mut state, mut true_inputs) = (Vec::new(), Vec::new());
+        let (mut state, mut true_inputs, mut guessed) = (Vec::new(), Vec::new(), Vec::new());
         self.pending.extend(&goals);
         self.pending.drain(|pending, lit| {
-            if lit.var() >= system.input_vars().end {
+            if self.is_hidden.get(lit.var()) == Some(&false) && !lit.is_constant() {
+                state.push(lit.having(value(lit)));
+            } else if system.is_gate(lit) {
                 // What another reader needs anyway comes free.
                 let cost = |support: Support| {
                     let unpaid =
@@ -86,12 +98,12 @@ impl Lifter {
                 let cheapest = choices.min_by(|&left, &right| cost(left).total_cmp(&cost(right)));
                 pending.extend(system.gates.causes(cheapest.expect("a definition is complete")));
             } else if system.latch_vars().contains(&lit.var()) {
-                state.push(lit.having(value(lit)));
+                guessed.push(lit.having(value(lit)));
             } else if value(lit) {
                 true_inputs.push(lit);
             }
         });
-        Lifted { cube: Cube::new(state), true_inputs }
+        Lifted { cube: Cube::new(state), true_inputs, guessed }
     }
 
     fn find_supports(
@@ -105,7 +117,7 @@ impl Lifter {
         self.supports.clear();
         self.pending.extend(goals);
         self.pending.drain(|pending, lit| {
-            if lit.var() >= system.input_vars().end {
+            if system.is_gate(lit) {
                 let first = self.supports.len() as u32;
                 for &support in system.gates.supports(lit.having(value(lit))) {
                     let causes = system.gates.causes(support);
@@ -117,7 +129,8 @@ impl Lifter {
                 self.choices[lit.var()] = first..self.supports.len() as u32;
                 self.gates.push(lit);
             } else if system.latch_vars().contains(&lit.var()) {
-                self.costs[lit.var()] = price(lit);
+                self.costs[lit.var()] =
+                    if self.is_hidden[lit.var()] { PRICE_OF_A_GUESS } else { price(lit) };
             }
         });
     }

@@ -15,6 +15,7 @@ mod frame_solver;
 mod frames;
 mod generalize;
 mod lift;
+mod localize;
 mod obligations;
 mod prop_back;
 mod push;
@@ -27,7 +28,7 @@ mod tests;
 mod verdict;
 
 pub use self::{
-    check::Pdr,
+    check::{Pdr, Style},
     each::{Merging, OneByOne, Together},
     prop_back::PropBack,
     stock::Stock,

@@ -11,15 +11,24 @@ use super::{cube::Cube, lift::Lifted};
 pub struct Path {
     pub cube: Cube,
     pub true_inputs: Vec<Lit>,
+    /// What the step needs of the hidden latches.
+    pub guessed: Vec<Lit>,
     pub successor: Option<Arc<Path>>,
     /// The transitions from here to the bad pair.
     pub length: usize,
 }
 
 impl Path {
-    pub fn new(Lifted { cube, true_inputs }: Lifted, successor: Option<Arc<Self>>) -> Arc<Self> {
+    pub fn new(
+        Lifted { cube, true_inputs, guessed }: Lifted,
+        successor: Option<Arc<Self>>,
+    ) -> Arc<Self> {
         let length = successor.as_ref().map_or(0, |path| path.length + 1);
-        Arc::new(Self { cube, true_inputs, successor, length })
+        Arc::new(Self { cube, true_inputs, guessed, successor, length })
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |path| path.successor.as_deref())
     }
 }
 

@@ -44,8 +44,10 @@ impl Seeds {
 
 /// What the clauses exclude, where that is a set of states without an initial one.
 fn cubes_of(clauses: &[Vec<Node>], merges: &Merges, system: &System) -> Vec<Cube> {
-    let mut lits: HashMap<_, _> = system.latches.iter().map(|l| (l.origin.var(), l.lit)).collect();
-    lits.insert(0, Lit::FALSE);
+    let named = system.latches.iter().map(|latch| (latch.origin, latch.lit));
+    let never = system.excuses.iter().chain([&Node::FALSE]).map(|&node| (node, Lit::FALSE));
+    let by_var = |(node, lit): (Node, Lit)| (node.var(), lit.negated_if(node.is_negated()));
+    let lits: HashMap<_, _> = named.chain(never).map(by_var).collect();
     let falsified = |&node: &Node| {
         let node = merges.of(node).unwrap_or(node);
         Some(!lits.get(&node.var())?.negated_if(node.is_negated()))

@@ -67,7 +67,7 @@ impl Slot {
     fn new(time: Time, system: &System, frames: &Frames) -> Self {
         let mut room = LEAST_ROOM;
         let frame = if time == Time::ZERO {
-            FrameSolver::initial(system)
+            FrameSolver::initial(system, &system.constraints)
         } else {
             let mut frame = FrameSolver::new(system);
             for (_, cube) in frames.at(time) {

@@ -73,6 +73,7 @@ pub fn merges_behind<'a, 'b>(
     cubes: impl Iterator<Item = &'b Cube>,
 ) -> Claims<'a> {
     let latches = cubes.flat_map(|cube| cube.iter()).map(|&lit| (system.origin(lit), Side::Proved));
+    let latches = latches.chain(system.excuses.iter().map(|&node| (node, Side::Proved)));
     let checked = bads.iter().chain(&circuit.constraints).map(|&node| (node, Side::Assumed));
     let mut claims = Claims::new(circuit);
     for clause in needed_facts(circuit, merges, latches.chain(checked).collect()) {

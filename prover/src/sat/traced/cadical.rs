@@ -1,36 +1,54 @@
-//! CaDiCaL on a growing formula, with its derivation recorded.
+//! CaDiCaL on a growing circuit, with or without its derivation recorded.
 
 use std::{cell::RefCell, rc::Rc};
 
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
 use crr_checker::kernel::{Formula, Lit};
 
-use super::derivation::{ClauseNumber, Derivation, LemmaId};
+use super::{
+    cells::{AndGates, Cells},
+    derivation::{ClauseNumber, Derivation, LemmaId},
+};
 use crate::budget::{Control, Stopped};
 
 const CLAUSES_FREED_IN_PLACE: usize = 50_000;
+const CELLS_BETWEEN_CHECKS: usize = 4096;
 const ANTECEDENTS_WORTH_A_HINT: usize = 32;
 
 pub struct Cadical {
     solver: CaDiCal,
-    loaded: usize,
+    cells: Cells,
+    /// By variable, the solver's number for it, or 0.
+    numbers: Vec<i32>,
+    /// The reverse, from the solver's number 1 on.
+    variables: Rc<RefCell<Vec<Lit>>>,
+    clauses: usize,
+    derivation: Option<Rc<RefCell<Derivation>>>,
+    /// How many of the formula's clauses, and of its variables, have been looked at.
+    seen_clauses: usize,
+    seen_variables: usize,
     control: Control,
     /// What the latest refuted goal follows from.
     conclusion: Rc<RefCell<Vec<LemmaId>>>,
 }
 
-fn to_dimacs(lit: Lit) -> i32 {
-    let var = lit.var() as i32 + 1;
-    if lit.is_negated() { -var } else { var }
+impl AndGates for Formula<'_> {
+    fn variables(&self) -> usize {
+        self.variables()
+    }
+
+    fn and_gate(&self, lit: Lit) -> Option<[Lit; 2]> {
+        Some(self.fan_ins()[lit.var()]).filter(|[low, _]| !low.is_constant())
+    }
 }
 
-fn from_dimacs(lit: &i32) -> Lit {
-    Lit::of_var(lit.unsigned_abs() as usize - 1).negated_if(*lit < 0)
+fn to_dimacs(numbers: &[i32], lit: Lit) -> i32 {
+    if lit.is_negated() { -numbers[lit.var()] } else { numbers[lit.var()] }
 }
 
 impl Cadical {
     pub fn new(
-        derivation: &Rc<RefCell<Derivation>>,
+        derivation: Option<&Rc<RefCell<Derivation>>>,
         options: &[(&str, i32)],
         control: &Control,
     ) -> Self {
@@ -39,16 +57,30 @@ impl Cadical {
         for &(option, value) in [("factor", 0)].iter().chain(options) {
             assert!(solver.set(option, value), "CaDiCaL has no option {option}");
         }
-        let conclusion = Rc::default();
-        let tracer = Tracer {
-            derivation: derivation.clone(),
-            sources: Vec::new(),
-            originals: 0,
-            conclusion: Rc::clone(&conclusion),
-        };
-        solver.connect_proof_tracer1(tracer, true, false);
+        let (conclusion, variables) = (Rc::default(), Rc::default());
+        if let Some(derivation) = derivation {
+            let tracer = Tracer {
+                derivation: derivation.clone(),
+                variables: Rc::clone(&variables),
+                sources: Vec::new(),
+                originals: 0,
+                conclusion: Rc::clone(&conclusion),
+            };
+            solver.connect_proof_tracer1(tracer, true, false);
+        }
         solver.connect_terminator(Watch(control.clone()));
-        Self { solver, loaded: 0, control: control.clone(), conclusion }
+        Self {
+            solver,
+            cells: Cells::default(),
+            numbers: Vec::new(),
+            variables,
+            clauses: 0,
+            derivation: derivation.cloned(),
+            seen_clauses: 0,
+            seen_variables: 0,
+            control: control.clone(),
+            conclusion,
+        }
     }
 
     /// The lemmas from which the goal follows, or none if a model falsifies it.
@@ -57,29 +89,95 @@ impl Cadical {
         formula: &Formula,
         goal: &[Lit],
     ) -> Result<Option<Vec<LemmaId>>, Stopped> {
-        for (index, clause) in formula.clauses_from(self.loaded).enumerate() {
-            if index % 4096 == 0 {
+        let stated = self.newly_stated(formula);
+        self.load(formula, &[&stated.concat(), goal].concat())?;
+        stated.iter().try_for_each(|clause| self.add_clause(formula, clause))?;
+        let assumptions: Vec<_> = goal.iter().map(|&lit| !lit).collect();
+        if self.solve(formula, &assumptions, None)? == Some(true) {
+            return Ok(None);
+        }
+        self.solver.conclude();
+        Ok(Some(self.conclusion.take()))
+    }
+
+    /// The formula's new clauses, without the three that follow the making of each gate.
+    fn newly_stated<'a>(&mut self, formula: &'a Formula) -> Vec<&'a [Lit]> {
+        let variables = (self.seen_variables..formula.variables()).map(Lit::of_var);
+        let mut gates = variables.filter(|&lit| formula.and_gate(lit).is_some()).peekable();
+        let (mut clauses, mut stated) = (formula.clauses_from(self.seen_clauses), Vec::new());
+        while let Some(clause) = clauses.next() {
+            match gates.next_if(|&gate| clause.first() == Some(&!gate)) {
+                Some(_) => _ = clauses.nth(1),
+                None => stated.push(clause),
+            }
+        }
+        (self.seen_clauses, self.seen_variables) = (formula.clause_count(), formula.variables());
+        stated
+    }
+
+    /// Defines all that these literals read.
+    pub fn load(&mut self, gates: &impl AndGates, roots: &[Lit]) -> Result<(), Stopped> {
+        let cone = self.cells.take_cone(gates, roots);
+        self.numbers.resize(gates.variables(), 0);
+        let mut cells = std::mem::take(&mut self.cells);
+        for (index, lit) in cone.into_iter().enumerate() {
+            if (index + 1) % CELLS_BETWEEN_CHECKS == 0 {
                 self.control.check()?;
             }
-            clause.iter().for_each(|&lit| self.solver.add(to_dimacs(lit)));
-            self.solver.add(0);
-        }
-        self.loaded = formula.clause_count();
-        goal.iter().for_each(|&lit| self.solver.assume(to_dimacs(!lit)));
-        match self.solver.solve() {
-            Status::SATISFIABLE => Ok(None),
-            Status::UNSATISFIABLE => {
-                self.solver.conclude();
-                Ok(Some(self.conclusion.take()))
+            self.variables.borrow_mut().push(lit);
+            self.numbers[lit.var()] = self.variables.borrow().len() as i32;
+            if lit.is_constant() {
+                self.give(&[Lit::TRUE], &[]);
             }
+            cells.define(gates, lit, |clause, inner| self.give(clause, inner));
+        }
+        self.cells = cells;
+        Ok(())
+    }
+
+    pub fn add_clause(&mut self, gates: &impl AndGates, clause: &[Lit]) -> Result<(), Stopped> {
+        self.load(gates, clause).map(|()| self.give(clause, &[]))
+    }
+
+    fn give(&mut self, clause: &[Lit], inner: &[Lit]) {
+        self.derivation.iter().for_each(|derivation| derivation.borrow_mut().given(clause, inner));
+        clause.iter().for_each(|&lit| self.solver.add(to_dimacs(&self.numbers, lit)));
+        self.solver.add(0);
+        self.clauses += 1;
+    }
+
+    /// Whether the clauses and the assumptions have a model; `None` after so many conflicts.
+    pub fn solve(
+        &mut self,
+        gates: &impl AndGates,
+        assumptions: &[Lit],
+        conflicts: Option<u32>,
+    ) -> Result<Option<bool>, Stopped> {
+        self.load(gates, assumptions)?;
+        assumptions.iter().for_each(|&lit| self.solver.assume(to_dimacs(&self.numbers, lit)));
+        if let Some(conflicts) = conflicts {
+            self.solver.limit("conflicts", conflicts.try_into().unwrap_or(i32::MAX));
+        }
+        match self.solver.solve() {
+            Status::SATISFIABLE => Ok(Some(true)),
+            Status::UNSATISFIABLE => Ok(Some(false)),
+            Status::UNKNOWN if conflicts.is_some() => self.control.check().map(|()| None),
             Status::UNKNOWN => Err(Stopped),
         }
     }
 
-    /// The value in the latest model. A variable that no clause has is false.
+    /// The value that the clauses have been found to imply, if any.
+    pub fn fixed(&self, lit: Lit) -> Option<bool> {
+        let number = self.numbers.get(lit.var()).copied().filter(|&number| number != 0)?;
+        let sign = self.solver.fixed(number);
+        (sign != 0).then_some((sign > 0) != lit.is_negated())
+    }
+
+    /// The value of a leaf in the latest model. One that no clause has is false.
     pub fn value(&mut self, lit: Lit) -> bool {
-        let var = to_dimacs(lit.plain());
-        (var <= self.solver.vars() && self.solver.val(var) > 0) != lit.is_negated()
+        let number = self.numbers.get(lit.var()).copied().unwrap_or(0);
+        (number != 0 && number <= self.solver.vars() && self.solver.val(number) > 0)
+            != lit.is_negated()
     }
 }
 
@@ -90,8 +188,10 @@ impl Drop for Cadical {
         // SAFETY: CaDiCaL has no tie to a thread, and the callbacks that do have been removed.
         unsafe impl Send for Disconnected {}
 
-        if self.loaded > CLAUSES_FREED_IN_PLACE && !self.control.is_memory_scarce() {
-            self.solver.disconnect_proof_tracer1();
+        if self.clauses > CLAUSES_FREED_IN_PLACE && !self.control.is_memory_scarce() {
+            if self.derivation.is_some() {
+                self.solver.disconnect_proof_tracer1();
+            }
             self.solver.disconnect_terminator();
             let solver = Disconnected(std::mem::take(&mut self.solver));
             // If there is no thread to be had, it is freed here.
@@ -111,9 +211,10 @@ impl Terminator for Watch {
 /// The solver's own deletions are of no use: trimming finds earlier ones.
 struct Tracer {
     derivation: Rc<RefCell<Derivation>>,
+    variables: Rc<RefCell<Vec<Lit>>>,
     /// By the solver's clause number.
     sources: Vec<Source>,
-    /// How many of the formula's clauses the solver has reported.
+    /// How many of the given clauses the solver has reported.
     originals: u32,
     conclusion: Rc<RefCell<Vec<LemmaId>>>,
 }
@@ -144,8 +245,10 @@ impl Tracer {
         let premise = |source| if let Source::Formula(at) = source { Some(at) } else { None };
         let mut derivation = self.derivation.borrow_mut();
         derivation.premises(self.sources(antecedents).filter_map(premise));
-        let lemma = derivation.lemma(clause.iter().map(from_dimacs), self.among(antecedents));
-        drop(derivation);
+        let variables = self.variables.borrow();
+        let lit = |lit: &i32| variables[lit.unsigned_abs() as usize - 1].negated_if(*lit < 0);
+        let lemma = derivation.lemma(clause.iter().map(lit), self.among(antecedents));
+        drop((derivation, variables));
         self.note(id, Source::Lemma(lemma));
     }
 }

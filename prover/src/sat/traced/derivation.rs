@@ -17,7 +17,7 @@ impl LemmaId {
     }
 }
 
-/// The position of a clause in the formula.
+/// The position of a clause among those that the solver was given.
 #[derive(Clone, Copy)]
 pub struct ClauseNumber(pub u32);
 
@@ -26,11 +26,14 @@ pub struct Derivation {
     literals: Vec<Lit>,
     /// The lemmas that each lemma was derived from.
     antecedents: Vec<LemmaId>,
-    /// The formula's own clauses that it was derived from, if the proof is to have hints.
+    /// The given clauses that it was derived from, if the proof is to have hints.
     premises: Vec<ClauseNumber>,
     /// Where each lemma ends in the three lists above.
     ends: Vec<[usize; 3]>,
     pub hinted: bool,
+    /// For hints: the variables through which each given clause propagates, and where they end.
+    given: Vec<Lit>,
+    given_ends: Vec<u32>,
     /// For each goal, the lemmas from which it follows by unit propagation.
     goals: Vec<Vec<LemmaId>>,
 }
@@ -43,6 +46,14 @@ const LEAST_HINTED_VARIABLES: usize = 10_000;
 impl Derivation {
     pub fn with_hints() -> Self {
         Self { hinted: true, ..Self::default() }
+    }
+
+    /// Notes a clause that stands for those of some `inner` gates too.
+    pub fn given(&mut self, clause: &[Lit], inner: &[Lit]) {
+        if self.hinted {
+            self.given.extend(clause.iter().chain(inner));
+            self.given_ends.push(self.given.len() as u32);
+        }
     }
 
     /// Notes the premises of the lemma that comes next.
@@ -84,9 +95,12 @@ impl Derivation {
     }
 
     /// The literals of all the clauses that a lemma was derived from.
-    fn involved<'a>(&'a self, lemma: LemmaId, formula: &'a Formula) -> impl Iterator<Item = Lit> {
+    fn involved(&self, lemma: LemmaId) -> impl Iterator<Item = Lit> {
         let (_, antecedents, premises) = self.parts(lemma);
-        let premises = premises.iter().flat_map(|at| formula.clauses_from(at.0 as usize).next());
+        let premises = premises.iter().map(|&ClauseNumber(at)| {
+            let start = at.checked_sub(1).map_or(0, |before| self.given_ends[before as usize]);
+            &self.given[start as usize..self.given_ends[at as usize] as usize]
+        });
         antecedents.iter().map(|&lemma| self.parts(lemma).0).chain(premises).flatten().copied()
     }
 
@@ -135,7 +149,7 @@ impl Derivation {
             let mut text = Justification::default();
             // A hint ends with its goal, as it can name only what the formula has by then.
             let hinted = lemmas.iter().filter(|_| is_hinted);
-            let needs = hinted.map(|&lemma| self.involved(lemma, formula));
+            let needs = hinted.map(|&lemma| self.involved(lemma));
             let mut hints = hints(needs).into_iter().peekable();
             for (position, &lemma) in lemmas.iter().enumerate() {
                 if position % DELETION_INTERVAL == 0 && !spent.is_empty() {

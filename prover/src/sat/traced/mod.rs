@@ -1,6 +1,7 @@
 //! Other people's solvers, for long refutations, with the derivation recorded and trimmed.
 
 mod cadical;
+mod cells;
 mod derivation;
 mod hints;
 mod naming;
@@ -8,5 +9,6 @@ pub mod varisat;
 
 pub use self::{
     cadical::Cadical,
+    cells::AndGates,
     derivation::{Derivation, LemmaId},
 };

@@ -1,0 +1,25 @@
+//! Gives an engine that only finds bugs the constraints that the model has folded into a latch.
+//! Otherwise a run that has broken one looks as good as any, though it can never be bad.
+
+use super::{Answer, Finding, Listener, Question, Search};
+use crate::{budget::Control, reduce::folded_constraints};
+
+pub struct Constrained<Finder>(pub Finder);
+
+impl<Finder: Search> Search for Constrained<Finder> {
+    fn search(
+        &self,
+        question: Question,
+        control: &Control,
+        listener: &mut dyn Listener,
+    ) -> Option<Answer> {
+        let folded = folded_constraints(question.circuit);
+        if folded.is_empty() {
+            return self.0.search(question, control, listener);
+        }
+        let mut circuit = question.circuit.clone();
+        circuit.constraints.extend(folded);
+        let answer = self.0.search(Question { circuit: &circuit, ..question }, control, listener);
+        answer.filter(|answer| matches!(answer.finding, Finding::Unsafe(_)))
+    }
+}

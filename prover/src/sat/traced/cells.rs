@@ -1,0 +1,126 @@
+//! Clauses for an and-inverter graph, with fewer variables than it has gates.
+//!
+//! A cell is an AND of ORs. It takes in the gates that nothing else reads, which covers wide gates,
+//! multiplexers and XORs. No literal enters a cell twice, so whatever its clauses propagate, those
+//! of its gates do too. A lemma that is found on cells therefore follows in the checker's formula.
+
+use crr_checker::kernel::Lit;
+
+/// The most clauses that make a cell true: the product of the widths of its ORs.
+const MOST_PRODUCTS: usize = 4;
+const MOST_LEAVES: usize = 32;
+
+/// Each gate comes after its fan-ins. It may grow between calls.
+pub trait AndGates {
+    fn variables(&self) -> usize;
+    fn and_gate(&self, lit: Lit) -> Option<[Lit; 2]>;
+}
+
+#[derive(Default)]
+pub struct Cells {
+    /// By variable.
+    readers: Vec<u8>,
+    is_taken: Vec<bool>,
+    /// The cell at hand: its ORs end to end, where each ends, and the gates within it.
+    leaves: Vec<Lit>,
+    ends: Vec<usize>,
+    inner: Vec<Lit>,
+}
+
+impl Cells {
+    /// The variables that `roots` need and no earlier call has given, ascending.
+    pub fn take_cone(&mut self, gates: &impl AndGates, roots: &[Lit]) -> Vec<Lit> {
+        for var in self.readers.len()..gates.variables() {
+            self.readers.push(0);
+            for fan_in in gates.and_gate(Lit::of_var(var)).into_iter().flatten() {
+                self.readers[fan_in.var()] = self.readers[fan_in.var()].saturating_add(1);
+            }
+        }
+        self.is_taken.resize(self.readers.len(), false);
+        roots.iter().for_each(|root| self.readers[root.var()] = u8::MAX);
+        let (mut cone, mut pending) = (Vec::new(), roots.to_vec());
+        while let Some(lit) = pending.pop() {
+            if !std::mem::replace(&mut self.is_taken[lit.var()], true) {
+                cone.push(lit.plain());
+                self.shape(gates, lit.plain());
+                pending.extend(&self.leaves);
+            }
+        }
+        cone.sort_unstable();
+        cone
+    }
+
+    /// Gives each clause of a variable of the latest cone, and the gates that it passes over.
+    pub fn define(
+        &mut self,
+        gates: &impl AndGates,
+        cell: Lit,
+        mut emit: impl FnMut(&[Lit], &[Lit]),
+    ) {
+        self.shape(gates, cell);
+        if self.leaves.is_empty() {
+            return;
+        }
+        let starts = std::iter::once(&0).chain(&self.ends);
+        let ors = starts.zip(&self.ends).map(|(&start, &end)| &self.leaves[start..end]);
+        let mut clause = Vec::with_capacity(self.leaves.len() + 1);
+        for or in ors.clone() {
+            clause.clear();
+            clause.extend([!cell].iter().chain(or));
+            emit(&clause, &self.inner);
+        }
+        for mut product in 0..ors.clone().map(<[Lit]>::len).product() {
+            clause.clear();
+            clause.push(cell);
+            for or in ors.clone() {
+                clause.push(!or[product % or.len()]);
+                product /= or.len();
+            }
+            if !clause.iter().any(|&lit| clause.contains(&!lit)) {
+                emit(&clause, &self.inner);
+            }
+        }
+    }
+
+    fn shape(&mut self, gates: &impl AndGates, cell: Lit) {
+        self.leaves.clear();
+        self.ends.clear();
+        self.inner.clear();
+        let Some(fan_ins) = gates.and_gate(cell) else { return };
+        self.leaves.extend(fan_ins);
+        self.ends.extend([1, 2]);
+        let mut place = 0;
+        while place < self.leaves.len() {
+            place += usize::from(!self.absorb(gates, place));
+        }
+    }
+
+    /// Replaces a leaf by its fan-ins, if the cell stays small.
+    fn absorb(&mut self, gates: &impl AndGates, place: usize) -> bool {
+        let leaf = self.leaves[place];
+        let Some(fan_ins) = gates.and_gate(leaf).filter(|_| self.readers[leaf.var()] == 1) else {
+            return false;
+        };
+        let fan_ins = fan_ins.map(|fan_in| fan_in.negated_if(leaf.is_negated()));
+        let or = self.ends.partition_point(|&end| end <= place);
+        let width = |or: usize| self.ends[or] - or.checked_sub(1).map_or(0, |last| self.ends[last]);
+        let fits = if leaf.is_negated() {
+            let others: usize = (0..self.ends.len()).filter(|&one| one != or).map(width).product();
+            others * (width(or) + 1) <= MOST_PRODUCTS && (others == 1 || self.ends.len() == 2)
+        } else {
+            width(or) == 1 && self.leaves.len() == self.ends.len()
+        };
+        let repeats = fan_ins.iter().any(|fan_in| self.leaves.contains(fan_in));
+        if !fits || repeats || self.leaves.len() == MOST_LEAVES {
+            return false;
+        }
+        self.leaves[place] = fan_ins[0];
+        self.leaves.insert(place + 1, fan_ins[1]);
+        self.ends[or..].iter_mut().for_each(|end| *end += 1);
+        if !leaf.is_negated() {
+            self.ends.insert(or, place + 1);
+        }
+        self.inner.push(leaf);
+        true
+    }
+}
