@@ -231,8 +231,8 @@ impl Maker<'_> {
             11 if !self.functions.is_empty() => format!(
                 "{}({}, {})",
                 self.choices.pick(&self.functions),
-                self.expression(inner),
-                self.sized(inner)
+                self.argument(Self::expression, inner),
+                self.argument(Self::sized, inner)
             ),
             12 if self.may_be_undefined(2) => format!(
                 "({} {} {})",
@@ -383,9 +383,17 @@ impl Maker<'_> {
         );
         (self.readable, self.memories, self.text) = (outer.0, outer.1, outer.2 + &text);
         self.functions.push(format!("f{name}"));
-        let call = format!(" = f{name}({}, {})", self.expression(1), self.expression(1));
+        let [first, second] = [(); 2].map(|()| self.argument(Self::expression, 1));
+        let call = format!(" = f{name}({first}, {second})");
         let signal = self.declare("wire", name, &call);
         self.readable.push(signal);
+    }
+
+    /// Without slang, arithmetic on constants is refused in an argument.
+    fn argument(&mut self, make: fn(&mut Self, usize) -> String, depth: usize) -> String {
+        let text = make(self, depth);
+        let may_be_refused = ["'", "<<", "**"].iter().any(|mark| text.contains(mark));
+        if may_be_refused && !self.style.is_modern { self.name().name } else { text }
     }
 
     /// An expression that reads no input of the module.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 use foldhash::HashSet;
 
-use super::{arrays, json::Module, needs_slang};
+use super::{arrays, json::Module, needs_slang, widths};
 use crate::design::text::{
     Edits, Sources, Written,
     outline::{CheckKind, Unit},
@@ -144,6 +144,7 @@ impl<'a> Survey<'a> {
         if let Some((at, cause)) = self.misread().next() {
             return Err(needs_slang(self.sources, at, cause));
         }
+        widths::refuse_narrow_constants(self.sources, |at| self.is_used(at))?;
         for attribute in attributes(self.tokens) {
             if !self.tokens[attribute.clone()]
                 .iter()

@@ -9,6 +9,7 @@ mod guards;
 mod import;
 mod json;
 mod state;
+mod widths;
 
 use anyhow::{Result, bail};
 use foldhash::HashSet;
@@ -72,6 +73,7 @@ pub fn read<'a>(
     import::import(&module, &survey, &written, circuit)?;
     for warning in log.lines().filter(|line| line.contains("Warning: ")) {
         note_undeclared(warning, circuit)?;
+        widths::refuse_widened_port(sources, warning)?;
         if !warning.contains("Replacing memory") && !warning.contains("tri-state") {
             circuit.warn_once(&format!("Yosys: {}", warning.replacen("Warning: ", "", 1)));
         }
