@@ -3,6 +3,7 @@
 use std::{
     env, fs,
     io::Read,
+    path::{Path, PathBuf},
     process::{Command, Stdio},
     str::FromStr,
     time::Instant,
@@ -17,22 +18,50 @@ use crate::{
     row::{Row, Verdict},
 };
 
+/// `[LABEL:] TOOL [| TOOL]...`. The fastest tool counts, as if each had a machine of its own.
 #[derive(Clone)]
-pub enum Contender {
+pub struct Contender {
+    label: Option<String>,
+    tools: Vec<Tool>,
+}
+
+#[derive(Clone)]
+enum Tool {
     /// A command of ABC's, run after the constraints have been folded into the property.
     Abc(String),
-    /// A subcommand of crr, and its options.
-    Crr(String),
+    /// The options of rIC3.
+    Ric3(String),
+    /// A subcommand and its options, for the crr in a folder, or else the one beside this program.
+    Crr(Option<PathBuf>, String),
 }
 
 impl FromStr for Contender {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> anyhow::Result<Self> {
+        let (label, tools) = text.split_once(": ").unzip();
+        let tools = tools.unwrap_or(text).split('|').map(|tool| tool.trim().parse());
+        let tools: Vec<_> = tools.collect::<Result<_, _>>()?;
+        let label = label.or((tools.len() > 1).then_some(text));
+        Ok(Self { label: label.map(Into::into), tools })
+    }
+}
+
+impl FromStr for Tool {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> anyhow::Result<Self> {
         match text.split_once(' ').unwrap_or((text, "")) {
             ("abc", command) if !command.is_empty() => Ok(Self::Abc(command.into())),
-            ("check" | "range", _) => Ok(Self::Crr(text.into())),
-            _ => bail!("expected \"abc COMMAND\", \"check OPTIONS\" or \"range OPTIONS\""),
+            ("ric3", options) => Ok(Self::Ric3(options.into())),
+            ("check" | "range", _) => Ok(Self::Crr(None, text.into())),
+            (program, arguments) if program.ends_with("/crr") => {
+                Ok(Self::Crr(Path::new(program).parent().map(Into::into), arguments.into()))
+            }
+            _ => bail!(
+                "expected \"abc COMMAND\", \"ric3 OPTIONS\", \"[PATH/crr] check OPTIONS\" or \
+                 \"range OPTIONS\""
+            ),
         }
     }
 }
@@ -59,8 +88,9 @@ fn measure(mut command: Command) -> anyhow::Result<Finished> {
     Ok(Finished { code: usage.status.code(), output, seconds, peak_megabytes })
 }
 
-fn beside_this_program(name: &str) -> anyhow::Result<Command> {
-    Ok(Command::new(env::current_exe()?.with_file_name(name)))
+fn program(folder: Option<&Path>, name: &str) -> anyhow::Result<Command> {
+    let beside = env::current_exe()?.with_file_name(name);
+    Ok(Command::new(folder.map_or(beside, |folder| folder.join(name))))
 }
 
 fn number_after<T: FromStr>(text: &str, marker: &str) -> Option<T> {
@@ -69,9 +99,37 @@ fn number_after<T: FromStr>(text: &str, marker: &str) -> Option<T> {
 
 impl Contender {
     pub fn run(&self, model: &Model, timeout: u32, recheck: bool) -> anyhow::Result<Row> {
+        let mut best: Option<Row> = None;
+        for tool in &self.tools {
+            let to_beat = best.as_ref().filter(|best| best.decided).map(|best| best.seconds);
+            let timeout = to_beat.map_or(timeout, |seconds| seconds.ceil() as u32);
+            let row = tool.run(model, timeout, recheck)?;
+            let is_faster = row.decided && to_beat.is_none_or(|seconds| row.seconds < seconds);
+            let is_faulty = row.fault.is_some();
+            if best.is_none() || is_faster || is_faulty {
+                best = Some(row);
+            }
+            if is_faulty {
+                break;
+            }
+        }
+        let mut row = best.expect("a contender has a tool");
+        if let Some(label) = &self.label {
+            let tool = std::mem::replace(&mut row.contender, label.clone());
+            row.engine.get_or_insert(tool);
+        }
+        Ok(row)
+    }
+}
+
+impl Tool {
+    fn run(&self, model: &Model, timeout: u32, recheck: bool) -> anyhow::Result<Row> {
         let mut row = match self {
             Self::Abc(command) => abc(command, model, timeout)?,
-            Self::Crr(arguments) => crr(arguments, model, timeout, recheck)?,
+            Self::Ric3(options) => ric3(options, model, timeout)?,
+            Self::Crr(build, arguments) => {
+                crr(build.as_deref(), arguments, model, timeout, recheck)?
+            }
         };
         row.model = model.path.file_stem().unwrap_or_default().to_string_lossy().into();
         row.decided &= row.seconds <= timeout.into();
@@ -82,12 +140,27 @@ impl Contender {
     }
 }
 
+fn ric3(options: &str, model: &Model, timeout: u32) -> anyhow::Result<Row> {
+    let mut command = Command::new("timeout");
+    command.args(["--foreground", "--signal=KILL", &timeout.to_string(), "rIC3"]);
+    command.args(options.split_whitespace()).arg(&model.path);
+    let Finished { code, seconds, peak_megabytes, .. } = measure(command)?;
+    let verdict = match code {
+        Some(127) => bail!("rIC3 is not installed"),
+        Some(10) => Verdict::Unsafe,
+        Some(20) => Verdict::Safe,
+        _ => Verdict::Unknown,
+    };
+    let (contender, decided) = (format!("rIC3 {options}"), verdict != Verdict::Unknown);
+    Ok(Row { contender, verdict, decided, seconds, peak_megabytes, ..Row::default() })
+}
+
 fn abc(script: &str, model: &Model, timeout: u32) -> anyhow::Result<Row> {
     // ABC's scripts cannot quote every file name.
     let folder = tempfile::tempdir()?;
     fs::copy(&model.path, folder.path().join("model.aig"))?;
     let mut command = Command::new("timeout");
-    command.current_dir(&folder).args([&(timeout + 10).to_string(), "berkeley-abc", "-c"]);
+    command.current_dir(&folder).args([&(timeout + 1).to_string(), "berkeley-abc", "-c"]);
     command.arg(format!("&r model.aig; &put; fold; strash; {script} -T {timeout}"));
     let Finished { code, output, seconds, peak_megabytes } = measure(command)?;
     if code == Some(127) {
@@ -105,12 +178,18 @@ fn abc(script: &str, model: &Model, timeout: u32) -> anyhow::Result<Row> {
     Ok(Row { contender, verdict, depth, decided, seconds, peak_megabytes, ..Row::default() })
 }
 
-fn crr(arguments: &str, model: &Model, timeout: u32, recheck: bool) -> anyhow::Result<Row> {
+fn crr(
+    build: Option<&Path>,
+    arguments: &str,
+    model: &Model,
+    timeout: u32,
+    recheck: bool,
+) -> anyhow::Result<Row> {
     let folder = tempfile::tempdir()?;
     let certificate = folder.path().join("cert.json");
     let below =
         model.expected.shortest_depth.map_or("unknown".into(), |d| d.saturating_sub(1).to_string());
-    let mut command = beside_this_program("crr")?;
+    let mut command = program(build, "crr")?;
     command.args(arguments.replace("BELOW", &below).split_whitespace()).arg(&model.path);
     command
         .args(["--json", "--timings", "--timeout", &timeout.to_string(), "--cert"])
@@ -120,7 +199,7 @@ fn crr(arguments: &str, model: &Model, timeout: u32, recheck: bool) -> anyhow::R
         output.lines().find_map(|line| serde_json::from_str(line).ok()).unwrap_or_default();
     let unless_range = if report["solved"] == true { Verdict::Solved } else { Verdict::Unknown };
     let mut row = Row {
-        contender: format!("crr {arguments}"),
+        contender: format!("{} {arguments}", build.unwrap_or("".as_ref()).join("crr").display()),
         verdict: serde_json::from_value(report["verdict"].clone()).unwrap_or(unless_range),
         engine: report["engine"].as_str().map(String::from),
         depth: report["depth"].as_u64().or(report["bound"].as_u64()),
@@ -134,11 +213,22 @@ fn crr(arguments: &str, model: &Model, timeout: u32, recheck: bool) -> anyhow::R
         ..Row::default()
     };
     if recheck && row.decided {
-        let mut command = beside_this_program("crr-verify")?;
+        let mut command = program(build, "crr-verify")?;
         command.args(["--jobs", "1", "--model"]).args([&model.path, &certificate]);
         let checked = measure(command)?;
         row.check_seconds = Some(checked.seconds);
         row.fault = (checked.code != Some(0)).then_some(checked.output);
     }
     Ok(row)
+}
+
+#[test]
+fn a_contender_has_a_label_and_several_tools() {
+    let Contender { label, tools } =
+        "peers: abc pdr | ric3 -e kind | old/crr check".parse().unwrap();
+    assert_eq!(label.as_deref(), Some("peers"));
+    assert!(matches!(&tools[..], [Tool::Abc(abc), Tool::Ric3(ric3), Tool::Crr(Some(build), crr)]
+        if abc == "pdr" && ric3 == "-e kind" && build == Path::new("old") && crr == "check"));
+    let refusal = "abc pdr | yosys".parse::<Contender>().err().unwrap();
+    assert!(refusal.to_string().starts_with("expected \"abc COMMAND\""));
 }

@@ -1,4 +1,4 @@
-//! `crr-bench`: runs crr beside ABC on any folder of models. docs/benchmarks.md shows its use.
+//! `crr-bench`: runs crr beside its peers on any folder of models. docs/benchmarks.md shows its use.
 
 mod contender;
 mod models;
@@ -19,7 +19,7 @@ use clap::Parser;
 
 use crate::{contender::Contender, row::Row};
 
-/// Runs crr beside ABC, and sums up the results
+/// Runs crr beside its peers, and sums up the results
 #[derive(Parser)]
 enum Command {
     /// Run each contender on each model, and print a line of JSON for each run
@@ -37,8 +37,9 @@ struct Run {
     /// AIGER files, or folders to search. An expected.tsv beside or above them is checked
     #[arg(required = true)]
     models: Vec<PathBuf>,
-    /// Such as "abc pdr", "check --engine crr" or "range --random 0.7". In crr's arguments,
-    /// BELOW stands for one less than the model's shortest depth
+    /// Such as "abc pdr", "ric3 -e kind", "check --engine crr", "PATH/crr check" or "range --random
+    /// 0.7". Of "LABEL: A | B" the fastest counts. In crr's arguments, BELOW stands for one less than
+    /// the model's shortest depth
     #[arg(long = "contender", short, required = true)]
     contenders: Vec<Contender>,
     /// Seconds for each run

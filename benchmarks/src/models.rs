@@ -61,9 +61,8 @@ impl Expected {
         match verdict {
             Verdict::Safe => self.verdict == Verdict::Unsafe,
             Verdict::Unsafe => {
-                self.verdict == Verdict::Safe
-                    || depth < self.shortest_depth
-                    || depth <= self.safe_up_to
+                let is_too_short = depth < self.shortest_depth || depth <= self.safe_up_to;
+                self.verdict == Verdict::Safe || depth.is_some() && is_too_short
             }
             Verdict::Bounded => self.shortest_depth.is_some() && depth >= self.shortest_depth,
             Verdict::Solved | Verdict::Unknown => false,
@@ -80,4 +79,5 @@ fn a_verdict_is_held_against_every_column() {
     assert!(wrong("a", Verdict::Unsafe, Some(4)) && !wrong("a", Verdict::Unsafe, Some(5)));
     assert!(wrong("a", Verdict::Bounded, Some(5)) && !wrong("a", Verdict::Bounded, Some(4)));
     assert!(wrong("b", Verdict::Unsafe, Some(7)) && !wrong("b", Verdict::Unsafe, Some(8)));
+    assert!(!wrong("a", Verdict::Unsafe, None) && wrong("c", Verdict::Unsafe, None));
 }

@@ -117,8 +117,13 @@ impl<'a> Declared<'a> {
         let is_near = tokens[right].text.parse().is_ok_and(|by| SAFE_SHIFTS.contains(&by));
         match tokens[at].text {
             "'1" | "'x" | "'z" => false,
-            _ if is_power => is_constant(left) && is_constant(right) && (is_narrow(left) || !is_near),
-            _ => (is_unary || is_narrow(left)) && is_narrow(right + usize::from(tokens[right].is("{"))),
+            _ if is_power => {
+                is_constant(left) && is_constant(right) && (is_narrow(left) || !is_near)
+            }
+            _ => {
+                (is_unary || is_narrow(left))
+                    && is_narrow(right + usize::from(tokens[right].is("{")))
+            }
         }
     }
 }
