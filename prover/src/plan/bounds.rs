@@ -22,6 +22,8 @@ use crate::{
 const CHECKPOINT_SHARE: f64 = 0.02;
 /// A search that ends sooner has no checkpoint.
 const FIRST_CHECKPOINT: Duration = Duration::from_millis(200);
+/// After less search than this, a checkpoint measures only what every certificate costs.
+const LEAST_SEARCH: Duration = Duration::from_millis(4);
 /// Each checkpoint covers at least so many times the search of the one before.
 const GROWTH: u32 = 3;
 /// A measurement is trusted for up to so many times as much search, give or take the margin.
@@ -151,7 +153,7 @@ impl<'a> Checkpoints<'a> {
         self.marks.retain(|later| later.bound > mark.bound);
         self.elsewhere += took;
         self.measured = mark.search.max(Duration::from_micros(1));
-        self.ratio = took.div_duration_f64(self.measured);
+        self.ratio = took.div_duration_f64(self.measured.max(LEAST_SEARCH));
         match outcome {
             Ok(proof) => proof.is_some_and(|proof| self.best.offer(proof)),
             Err(error) => {

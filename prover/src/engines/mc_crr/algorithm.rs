@@ -53,6 +53,7 @@ pub struct Procedures<'a> {
     /// The circuit is an abstraction, which is worth following only while its chains stay precise.
     is_abstract: bool,
     may_abstract: bool,
+    may_list: bool,
 }
 
 impl<'a> Procedures<'a> {
@@ -75,6 +76,7 @@ impl<'a> Procedures<'a> {
             rng: Rng::with_seed(0),
             is_abstract: false,
             may_abstract: !settings.exact,
+            may_list: !settings.exact && question.bound.is_some(),
         }
     }
 
@@ -118,13 +120,10 @@ impl<'a> Procedures<'a> {
                 return Ok(kept);
             };
             self.rivals = Rivals::open(&self.ground, clauses, kept, self.settings.exact);
-            while let Some(Turn { mut chain, index }) = self.next_turn() {
-                let before = self.credit.spent();
-                let outcome = self.comp_rr_form(&mut chain, finder);
-                chain.spent += self.credit.spent() - before;
-                self.rivals.put_back(index, chain);
-                outcome?;
+            while let Some(turn) = self.next_turn() {
+                self.take_turn(turn, finder)?;
                 self.try_abstractions()?;
+                self.try_listing(finder)?;
             }
             let (winner, losers) = self.rivals.take_winner();
             self.log.abandoned(losers, &mut self.anchors);
@@ -135,7 +134,7 @@ impl<'a> Procedures<'a> {
 
     /// CompRrForm: one round of its loop, so that rival chains can take turns.
     fn comp_rr_form(&mut self, chain: &mut Chain, finder: &mut Query<'a>) -> Result<(), End> {
-        if self.is_abstract && chain.precision != Precision::Cubes {
+        if self.is_abstract && !matches!(chain.precision, Precision::Cubes | Precision::Listed) {
             return Err(End::Unfinished);
         }
         if chain.good_until != Some(chain.time()) {
@@ -168,7 +167,7 @@ impl<'a> Procedures<'a> {
                 if let Some(run) = recovery.counterexample_through(chain)? {
                     return Err(End::Counterexample(run));
                 }
-                if !chain.is_first_choice {
+                if !chain.is_first_choice || chain.precision == Precision::Listed {
                     chain.status = Status::Stuck;
                     return Ok(());
                 }
@@ -231,12 +230,44 @@ impl<'a> Procedures<'a> {
     fn next_turn(&mut self) -> Option<Turn> {
         self.log.abandoned(self.rivals.exclude_all_if_spreading(&self.ground), &mut self.anchors);
         self.rivals.let_join(&self.ground);
-        if self.rivals.iter().any(|chain| chain.length() >= DEEP && !chain.is_spreading()) {
+        let is_steady =
+            |chain: &Chain| chain.precision == Precision::Listed || !chain.is_spreading();
+        if self.rivals.iter().any(|chain| chain.length() >= DEEP && is_steady(chain)) {
             let weight = self.ground.bound.map_or(WEIGHT_WHEN_DEEP, |_| WEIGHT_WHEN_BOUNDED);
             self.helper.meter.control.claim_share(weight);
         }
         self.announce();
         self.rivals.next_turn()
+    }
+
+    fn take_turn(&mut self, turn: Turn, finder: &mut Query<'a>) -> Result<(), End> {
+        let (Turn { mut chain, index }, before) = (turn, self.credit.spent());
+        let outcome = self.comp_rr_form(&mut chain, finder);
+        chain.spent += self.credit.spent() - before;
+        self.rivals.put_back(index, chain);
+        outcome
+    }
+
+    /// At most once, when each stage up to the bound would need a chain as long as this one's. A chain
+    /// that excludes every pair is the whole proof. If that gets stuck, the others go on.
+    fn try_listing(&mut self, finder: &mut Query<'a>) -> Result<(), End> {
+        if !self.may_list || self.ground.bound_is_near() || !self.rivals.is_aimless(&self.ground) {
+            return Ok(());
+        }
+        self.may_list = false;
+        let mut others = Rivals::excluding_all(&self.ground, Precision::Listed);
+        std::mem::swap(&mut self.rivals, &mut others);
+        let status = |rivals: &Rivals| rivals.first_choice().map(|chain| chain.status);
+        while status(&self.rivals) == Some(Status::Running)
+            && let Some(turn) = self.next_turn()
+        {
+            self.take_turn(turn, finder)?;
+        }
+        if status(&self.rivals) == Some(Status::Stuck) {
+            std::mem::swap(&mut self.rivals, &mut others);
+        }
+        self.log.abandoned(others.take_all(), &mut self.anchors);
+        Ok(())
     }
 
     /// At most once, when the first choice looks like a long or a costly way.

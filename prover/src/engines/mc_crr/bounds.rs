@@ -39,10 +39,14 @@ impl Bounds<'_> {
     pub fn steps_for(&self, most: Time) -> Option<Answer> {
         let bound = most.min(self.deepest()?);
         let (mut steps, mut widened) = (self.log.steps_for(bound).to_vec(), self.log.widened());
-        if Some(bound) <= self.log.bound() {
+        let circuit = self.ground.circuit;
+        let root_is_good = || at_stage(bound, in_file(circuit, &window::not_bad(circuit)));
+        if bound == Time::ZERO {
+            // It was told before any chain, and must not cost as much as the first stage's.
+            (steps, widened) = (vec![root_is_good()], 0);
+        } else if Some(bound) <= self.log.bound() {
         } else if Some(bound) == self.good_stage() {
-            let circuit = self.ground.circuit;
-            steps.push(at_stage(bound, in_file(circuit, &window::not_bad(circuit))));
+            steps.push(root_is_good());
         } else {
             let chain = self.last_chain()?;
             widened += chain.widened_steps;

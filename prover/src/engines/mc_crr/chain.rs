@@ -24,6 +24,8 @@ pub enum Precision {
     Exact,
     /// A successor joins D unless a short search finds a witness.
     Cubes,
+    /// Every pair is excluded, and every successor joins D.
+    Listed,
     /// Widened: each D is the one least cube around those successors.
     Merged,
     /// Widened for good: MC_CRR is now PropBack.
@@ -135,7 +137,7 @@ impl Chain {
         self.history.stale_steps = 0;
         self.spent_unwidened = self.spent;
         self.precision = match self.precision {
-            Precision::Exact | Precision::Cubes => Precision::Merged,
+            Precision::Exact | Precision::Cubes | Precision::Listed => Precision::Merged,
             Precision::Merged | Precision::AllStates => Precision::AllStates,
         };
     }

@@ -25,6 +25,7 @@ const FOR_EACH_STEP_AND_NODE: Effort = 40;
 const SLACK_OF_A_STEP: Effort = 16;
 /// Merging cubes is a cheaper way on, and has a little credit of its own.
 const FOR_MERGED_CUBES: Effort = 20_000_000;
+const FOR_A_LISTING: Effort = 10_000_000;
 /// A rival of the first choice is worth following only while it is cheap.
 const FOR_A_RIVALS_STEP: Effort = 3_000_000;
 /// Showing that D is good may overdraw, since the alternative is PropBack.
@@ -84,6 +85,7 @@ impl<'a> Credit<'a> {
             Precision::Merged => {
                 own(FOR_MERGED_CUBES).saturating_sub(chain.spent - chain.spent_unwidened)
             }
+            Precision::Listed => own(FOR_A_LISTING).saturating_sub(chain.spent),
             _ if chain.is_first_choice => left.min(FOR_ONE_STEP),
             // The first choice may have spent everything before its rivals came.
             _ => {

@@ -29,6 +29,22 @@ impl Block {
         Self { state, shape: values.iter().map(Option::is_none).collect() }
     }
 
+    fn differences(&self, other: &Self) -> usize {
+        let differs =
+            |&latch: &usize| !self.shape[latch] && self.state[latch] != other.state[latch];
+        (0..self.shape.len()).filter(differs).count()
+    }
+
+    /// Together they are a cube.
+    pub fn is_beside(&self, other: &Self) -> bool {
+        self.shape == other.shape && self.differences(other) == 1
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        let is_as_free = self.shape.iter().zip(other.shape.iter()).all(|(own, its)| own >= its);
+        is_as_free && self.differences(other) == 0
+    }
+
     /// Grows into the least cube that holds both.
     pub fn merge(&mut self, other: &Self) {
         let free = |latch: usize| {

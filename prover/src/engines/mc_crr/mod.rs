@@ -12,6 +12,7 @@ mod credit;
 mod ground;
 mod guide;
 mod history;
+mod listing;
 mod log;
 mod pass;
 pub mod pqe;

@@ -65,6 +65,13 @@ impl Rivals {
         Self { chains: vec![Some(first)], kept: Some(kept), joined: exact }
     }
 
+    /// One chain that excludes every pair, and has no rivals.
+    pub fn excluding_all(ground: &Ground, precision: Precision) -> Self {
+        let mut all = Chain::new(ground.circuit, ground.stage(), [Vec::new()].into(), precision);
+        all.is_first_choice = true;
+        Self { chains: vec![Some(all)], kept: None, joined: true }
+    }
+
     pub fn kept(&self) -> Option<&KeptPair> {
         self.kept.as_ref()
     }
@@ -122,10 +129,7 @@ impl Rivals {
         if !may || !self.iter().any(spreads) {
             return Vec::new();
         }
-        let mut all = rival(ground, [Vec::new()].into());
-        all.is_first_choice = true;
-        std::mem::replace(self, Self { chains: vec![Some(all)], kept: None, joined: true })
-            .take_all()
+        std::mem::replace(self, Self::excluding_all(ground, Precision::Cubes)).take_all()
     }
 
     /// The chain that may join G. A rival that does puts an end to the first choice, which is

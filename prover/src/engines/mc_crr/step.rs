@@ -13,6 +13,7 @@ use super::{
     credit::Credit,
     ground::Ground,
     history::Block,
+    listing,
     pass::{LONGEST_WINDOW, Pass},
     pqe::{
         cubes::cube_of,
@@ -60,6 +61,9 @@ impl<'s, 'a> Stepper<'s, 'a> {
             _ if chain.history.stale_steps >= STALE_STEPS && !near_bound => Err(Halt::Exhausted),
             Precision::Merged if chain.history.stale_steps > 0 => Err(Halt::Exhausted),
             Precision::Exact => self.exact_solution(chain, query),
+            Precision::Listed => {
+                query.meter.allowing(self.credit(chain), || self.listed_solution(chain, query))
+            }
             Precision::Cubes | Precision::Merged => {
                 query.meter.allowing(self.credit(chain), || self.solution(chain, query))
             }
@@ -104,6 +108,14 @@ impl<'s, 'a> Stepper<'s, 'a> {
         let every_latch: Bits = self.ground.circuit.latches.iter().map(|_| true).collect();
         let blocks = vec![Block { state: every_latch.clone(), shape: every_latch }];
         Solution { transitions: 1, blocks, witnesses: Vec::new() }
+    }
+
+    fn listed_solution(&mut self, chain: &Chain, query: &mut Query<'a>) -> Result<Solution, Halt> {
+        let window = self.ground.window(chain, 2, chain.time() + 1);
+        let mut finder = Finder::new(query, &window, chain.time() + 1);
+        let shapes = chain.history.latest_shapes();
+        let blocks = listing::successors(&mut finder, shapes, self.coverer.rng)?;
+        Ok(Solution { transitions: 1, blocks, witnesses: Vec::new() })
     }
 
     fn exact_solution(&mut self, chain: &Chain, query: &mut Query<'a>) -> Result<Solution, Halt> {
