@@ -18,8 +18,9 @@ use crate::engines::{
 const PDR_HEAD_START: Duration = Duration::from_millis(300);
 /// In this time an engine for deep bugs sees whether it gets deeper.
 const DEEP_HEAD_START: Duration = Duration::from_millis(20);
-/// Naming gates doubles the circuit, so with more latches it enters only if cores are spare.
+/// Naming gates doubles the circuit, so on a larger one it enters only if cores are spare.
 const FEW_LATCHES: usize = 200;
+const FEW_GATES: usize = 50_000;
 const MANY_CORES: usize = 4;
 
 impl Entrant {
@@ -62,7 +63,8 @@ impl Entrant {
         }
         let named = |name, weight| Self::named(name, options, weight);
         entrants.push(named(Engine::Local, 5));
-        if circuit.latches.len() <= FEW_LATCHES || cores >= MANY_CORES {
+        let is_small = circuit.latches.len() <= FEW_LATCHES && circuit.gates.len() <= FEW_GATES;
+        if is_small || cores >= MANY_CORES {
             entrants.push(named(Engine::Gates, 2));
         }
         if !options.inductive {
