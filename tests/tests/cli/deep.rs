@@ -55,6 +55,15 @@ fn at_a_far_bound_one_chain_without_the_timer_is_the_proof() {
 }
 
 #[test]
+fn where_the_property_reads_the_timer_the_proof_is_linear_in_the_bound() {
+    for bound in [200, 400] {
+        let options = format!("--engine crr --bound {bound} --trim");
+        let report = check(20, "tests/models/deep/stamp.aag", &options);
+        assert_eq!((&report["bound"], count(&report, "pqe")), (&bound.into(), bound - 1));
+    }
+}
+
+#[test]
 fn an_abstraction_guides_a_run_past_a_data_path() {
     // The first needs no latch of the data path. The second needs its state machine, and finds that out.
     for (design, depth) in [("key_store", 500), ("receiver", 500)] {
