@@ -7,5 +7,6 @@ mod annex_f;
 mod assertions;
 mod choices;
 mod designs;
+mod monitors;
 mod runs;
 mod simulator;
