@@ -146,7 +146,7 @@ fn starts_assignment(tokens: &[Token], equals: usize, later: usize) -> bool {
 }
 
 /// Parameters, and the counters of loops, which Yosys unrolls.
-fn constant_names<'a>(tokens: &[Token<'a>], unit: Range<usize>) -> HashSet<&'a str> {
+pub fn constant_names<'a>(tokens: &[Token<'a>], unit: Range<usize>) -> HashSet<&'a str> {
     let mut names = HashSet::default();
     for at in unit.filter(|&at| matches!(tokens[at].text, "parameter" | "localparam" | "for")) {
         let start = at + 1 + usize::from(tokens[at].is("for"));

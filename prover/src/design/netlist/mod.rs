@@ -8,6 +8,7 @@ mod cells;
 mod guards;
 mod import;
 mod json;
+mod parts;
 mod state;
 mod widths;
 

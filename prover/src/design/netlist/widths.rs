@@ -1,5 +1,5 @@
-//! What is given to a port, a parameter or a function's argument has that one's width, so a carry
-//! is kept. Yosys evaluates a connection, and the constants in the others, at their own width.
+//! What is given to a port, a parameter, a function's argument or a cast has that one's width, so a
+//! carry is kept. Yosys evaluates a connection, and the constants in the others, at their own width.
 
 use std::ops::Range;
 
@@ -68,15 +68,15 @@ pub fn refuse_widened_port(sources: &Sources, warning: &str) -> Result<()> {
 
 /// The names that the sources declare.
 #[derive(Default)]
-struct Declared<'a> {
-    parameters: HashSet<&'a str>,
+pub struct Declared<'a> {
+    pub parameters: HashSet<&'a str>,
     /// The parameters that have a range.
     ranged: HashSet<&'a str>,
-    subroutines: HashSet<&'a str>,
+    pub subroutines: HashSet<&'a str>,
 }
 
 impl<'a> Declared<'a> {
-    fn of(tokens: &[Token<'a>]) -> Self {
+    pub fn of(tokens: &[Token<'a>]) -> Self {
         let mut declared = Self::default();
         for (at, token) in tokens.iter().enumerate() {
             if matches!(token.text, "parameter" | "localparam") {
@@ -135,6 +135,7 @@ pub fn refuse_narrow_constants(sources: &Sources, is_used: impl Fn(usize) -> boo
     for open in (1..tokens.len()).filter(|&at| tokens[at].is("(")) {
         let name = tokens[open - 1].name();
         let is_given = match text_before(tokens, open, 2) {
+            size if name == "'" => !matches!(size, "signed" | "unsigned"),
             "." => declared.ranged.contains(name),
             _ if name == "#" && text_at(tokens, open + 1) != "." => {
                 let unit = sources.outline.unit(text_before(tokens, open, 2));
