@@ -61,11 +61,13 @@ impl Import<'_, '_> {
             "shl" | "sshl" => logic.shift_up(&own, &b),
             "shr" => logic.shift_down(&own, &b, Bit::FALSE),
             "sshr" => logic.shift_down(&own, &b, first.sign()),
+            // This places a write. At an undefined index it may change nothing, and leave no `x`.
             "shift" => {
+                let b: Word = b.iter().map(|&bit| logic.decided(bit)).collect();
                 let back = logic.negate(&b);
                 let (up, down) =
                     (logic.shift_up(&own, &back), logic.shift_down(&own, &b, Bit::FALSE));
-                logic.choose(second.sign(), &up, &down)
+                logic.choose(Operand { bits: &b, ..second }.sign(), &up, &down)
             }
             "shiftx" => {
                 let useful = 1 - width as i64..=a.len() as i64 - 1;
