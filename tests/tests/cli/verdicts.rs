@@ -73,6 +73,22 @@ fn without_slang_systemverilog_is_right_or_refused() {
     }
 }
 
+/// slang rejects these, so each Yosys reads them in its own dialect.
+#[test]
+fn a_part_whose_base_is_a_constant_x_is_all_x() {
+    let Some(slang) = slang_yosys().filter(|_| installed(&["yosys"])) else { return };
+    for base in ["4 / (Z * 2)", "X", "X[7]", "2'bx"] {
+        let sandbox = design(&format!(
+            "parameter Z = 0; parameter [1:0] X = 2'bx; wire [7:0] v = 0;
+             wire [3:0] w = v[{base} +: 4]; always @* assert (w[3] == 0);"
+        ));
+        for yosys in [slang, "yosys"] {
+            let (code, printed) = check(&sandbox, yosys, "design.sv");
+            assert_eq!(code, 10, "{yosys} {base}: {printed}");
+        }
+    }
+}
+
 #[test]
 fn designs_of_the_kinds_in_bug_reports_get_their_answers() {
     let Some(slang) = slang_yosys().filter(|_| installed(&["yosys"])) else { return };

@@ -143,18 +143,6 @@ impl Maker<'_> {
         }
     }
 
-    /// The index before a `+:` or `-:`. Without slang, one that may be `x` by itself is refused.
-    fn base(&mut self, of: &Signal, length: usize, depth: usize) -> String {
-        let index = self.index(of, length, depth);
-        let may_be_refused =
-            ["/", "%", "**", "x", "z", "?", "f"].iter().any(|it| index.contains(it));
-        if may_be_refused && !self.is_clean && !self.style.is_modern {
-            self.name().name
-        } else {
-            index
-        }
-    }
-
     /// Icarus wraps a narrow index into a memory that does not start at 0.
     fn address(&mut self, memory: &Signal, depth: usize) -> String {
         let index = self.index(memory, 0, depth);
@@ -178,14 +166,14 @@ impl Maker<'_> {
                     format!("[{high}:{low}]")
                 }
             }
-            2 => format!("[{} +: {}]", self.base(of, length, depth), length + 1),
+            2 => format!("[{} +: {}]", self.index(of, length, depth), length + 1),
             _ => {
                 let upper = Signal {
                     left: of.low() + length as i32,
                     right: of.low() + of.width() as i32 - 1,
                     ..of.clone()
                 };
-                format!("[{} -: {}]", self.base(&upper, 0, depth), length + 1)
+                format!("[{} -: {}]", self.index(&upper, 0, depth), length + 1)
             }
         }
     }

@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use super::needs_slang;
 use crate::design::text::{
     Edits, Sources,
-    syntax::{after_selects, joined, next_outside_brackets, starts_statement},
+    syntax::{after_selects, joined, next_outside_brackets, range_colon, starts_statement},
     token::{Kind, Token, closing, text_at, text_before},
 };
 
@@ -146,7 +146,7 @@ fn starts_assignment(tokens: &[Token], equals: usize, later: usize) -> bool {
 }
 
 /// Parameters, and the counters of loops, which Yosys unrolls.
-pub fn constant_names<'a>(tokens: &[Token<'a>], unit: Range<usize>) -> HashSet<&'a str> {
+fn constant_names<'a>(tokens: &[Token<'a>], unit: Range<usize>) -> HashSet<&'a str> {
     let mut names = HashSet::default();
     for at in unit.filter(|&at| matches!(tokens[at].text, "parameter" | "localparam" | "for")) {
         let start = at + 1 + usize::from(tokens[at].is("for"));
@@ -233,12 +233,7 @@ impl<'a> Padder<'a> {
     /// The lowest index and the highest, as expressions.
     fn bounds(&self, array: &Array) -> (String, String) {
         let Range { start, end } = array.dimension;
-        let mut colon = next_outside_brackets(self.tokens, start + 1, &[":", "?"]);
-        let mut open = 0;
-        while colon < end - 1 && (self.tokens[colon].is("?") || open > 0) {
-            open += if self.tokens[colon].is("?") { 1 } else { -1 };
-            colon = next_outside_brackets(self.tokens, colon + 1, &[":", "?"]);
-        }
+        let colon = range_colon(self.tokens, start).unwrap_or(end - 1);
         let left = joined(&self.tokens[start + 1..colon]);
         if colon == end - 1 {
             return ("0".into(), format!("(({left}) - 1)"));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 use foldhash::HashSet;
 
-use super::{arrays, json::Module, needs_slang, parts, widths};
+use super::{arrays, json::Module, needs_slang, widths};
 use crate::design::text::{
     Edits, Sources, Written,
     outline::{CheckKind, Unit},
@@ -145,10 +145,6 @@ impl<'a> Survey<'a> {
             return Err(needs_slang(self.sources, at, cause));
         }
         widths::refuse_narrow_constants(self.sources, |at| self.is_used(at))?;
-        let declared = widths::Declared::of(self.tokens);
-        for unit in &self.units {
-            parts::refuse_unmeasurable(self.sources, &declared, unit.tokens.clone())?;
-        }
         for attribute in attributes(self.tokens) {
             if !self.tokens[attribute.clone()]
                 .iter()

@@ -7,8 +7,8 @@ mod arrays;
 mod cells;
 mod guards;
 mod import;
+mod indices;
 mod json;
-mod parts;
 mod state;
 mod widths;
 
@@ -61,7 +61,7 @@ pub fn read<'a>(
     refuse_black_boxes(sources, &units, top)?;
     let survey = guards::Survey::of(sources, top);
     survey.rewrite(&mut edits)?;
-    let written = edits.applied_to(&sources.text.tokens);
+    let written = edits.applied_to(&sources.text.tokens).edited(indices::hide_undefined);
     let script = format!("hierarchy -check -top {top}; {}", LOWERING.join("; "));
     let output = yosys.run_on(&written.text, "verilog -sv -formal -defer", &script)?;
     let log = restored(&output.log, sources, &written);

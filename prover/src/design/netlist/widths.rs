@@ -68,15 +68,15 @@ pub fn refuse_widened_port(sources: &Sources, warning: &str) -> Result<()> {
 
 /// The names that the sources declare.
 #[derive(Default)]
-pub struct Declared<'a> {
-    pub parameters: HashSet<&'a str>,
+struct Declared<'a> {
+    parameters: HashSet<&'a str>,
     /// The parameters that have a range.
     ranged: HashSet<&'a str>,
-    pub subroutines: HashSet<&'a str>,
+    subroutines: HashSet<&'a str>,
 }
 
 impl<'a> Declared<'a> {
-    pub fn of(tokens: &[Token<'a>]) -> Self {
+    fn of(tokens: &[Token<'a>]) -> Self {
         let mut declared = Self::default();
         for (at, token) in tokens.iter().enumerate() {
             if matches!(token.text, "parameter" | "localparam") {

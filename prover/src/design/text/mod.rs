@@ -256,6 +256,15 @@ impl Edits {
 }
 
 impl Written {
+    /// With more edits, which see the earlier ones. Lines still lead to the first tokens.
+    pub fn edited(&self, edits: impl FnOnce(&[Token]) -> Edits) -> Self {
+        let mut tokens = token::tokens(&self.text, FileId::default());
+        tokens.retain(|token| token.kind != Kind::LineEnd);
+        let Self { text, lines } = edits(&tokens).applied_to(&tokens);
+        let position = |first: usize| self.position(tokens[first].place.line as usize);
+        Self { text, lines: lines.into_iter().map(position).collect() }
+    }
+
     pub fn position(&self, line: usize) -> usize {
         self.lines.get(line.wrapping_sub(1)).or(self.lines.last()).copied().unwrap_or_default()
     }

@@ -114,6 +114,21 @@ pub fn next_outside_brackets(tokens: &[Token], from: usize, marks: &[&str]) -> u
         .map_or(tokens.len(), |length| from + length)
 }
 
+/// The colon between two bounds, in the brackets that open at a position.
+pub fn range_colon(tokens: &[Token], open: usize) -> Option<usize> {
+    let (mut at, mut choices) = (open, 0);
+    loop {
+        at = next_outside_brackets(tokens, at + 1, &[":", "?"]);
+        match text_at(tokens, at) {
+            "?" => choices += 1,
+            ":" if text_at(tokens, at + 1) == ":" => at += 1,
+            ":" if choices > 0 => choices -= 1,
+            ":" => return Some(at),
+            _ => return None,
+        }
+    }
+}
+
 /// Each `(* ... *)`.
 pub fn attributes(tokens: &[Token]) -> impl Iterator<Item = Range<usize>> {
     let opens = |at: &usize| {

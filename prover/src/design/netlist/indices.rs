@@ -1,0 +1,51 @@
+//! Yosys takes a constant index that is `x` for 0. And it measures `[base +: width]` with every
+//! variable at 0: if the base is `x` then, the part gets one bit, whatever its width.
+//!
+//! So an index that is `x` to Yosys is put behind a wire that is always 1. It keeps its value, but
+//! is no constant, and is 0 when it is measured. Where a constant is needed, Yosys fails.
+
+use std::ops::Range;
+
+use crate::design::text::{
+    Edits,
+    syntax::{joined, range_colon},
+    token::{Kind, Token, closing, text_before},
+};
+
+const ONE: &str = "crr$one";
+
+/// After these, brackets hold the range of a declaration.
+const DECLARERS: &[&str] =
+    &["reg", "logic", "wire", "input", "output", "inout", "signed", "parameter", "localparam"];
+
+pub fn hide_undefined(tokens: &[Token]) -> Edits {
+    let mut edits = Edits::default();
+    for (at, token) in tokens.iter().enumerate() {
+        if matches!(token.text, "endmodule" | "endinterface") {
+            edits.insert(at, &format!("wire {ONE} = 1'b1;"));
+        } else if token.is("[") && !DECLARERS.contains(&text_before(tokens, at, 1)) {
+            for index in indices(tokens, at).filter(|it| may_be_undefined(&tokens[it.clone()])) {
+                let copy = joined(&tokens[index.clone()]);
+                // The `|` spares Yosys the wire's width, which it may not know yet.
+                edits.insert(index.start, &format!("((^({copy})) === 1'bx ? (|{ONE}) : 1'b1) ? ("));
+                // One signed bit changes neither the index's width nor its sign.
+                edits.insert(index.end, ") : 1'sb0");
+            }
+        }
+    }
+    edits
+}
+
+/// The one or two expressions in the brackets that open at a position.
+fn indices(tokens: &[Token], open: usize) -> impl Iterator<Item = Range<usize>> {
+    let close = closing(tokens, open);
+    let colon = range_colon(tokens, open).unwrap_or(close);
+    let is_indexed_part = colon < close && matches!(tokens[colon - 1].text, "+" | "-");
+    [open + 1..colon - usize::from(is_indexed_part), colon + 1..close]
+        .into_iter()
+        .filter(|index| !index.is_empty())
+}
+
+fn may_be_undefined(index: &[Token]) -> bool {
+    !matches!(index, [only] if only.kind == Kind::Number && !only.text.starts_with('\''))
+}
