@@ -1,5 +1,7 @@
 //! Random designs, with much that is undefined or out of range.
 
+mod expressions;
+
 use crate::choices::Choices;
 
 /// The width of each of the three data inputs.
@@ -112,159 +114,6 @@ impl Maker<'_> {
 
     fn may_be_undefined(&mut self, odds: usize) -> bool {
         !self.is_clean && self.choices.one_in(odds)
-    }
-
-    fn constant(&mut self, wildcards: &str) -> String {
-        let digits: Vec<_> = "0101".chars().chain(wildcards.chars()).collect();
-        let bits: String =
-            (0..1 + self.choices.below(5)).map(|_| self.choices.pick(&digits)).collect();
-        format!("{}'{}b{bits}", bits.len(), self.choices.pick(&["", "", "s"]))
-    }
-
-    /// An index from which `length` more stay in range, if the design is clean.
-    fn index(&mut self, of: &Signal, length: usize, depth: usize) -> String {
-        let room = of.width() - length;
-        if self.choices.below(3) == 0 {
-            return (of.low() + self.choices.below(room) as i32).to_string();
-        }
-        let index = match self.choices.below(3) {
-            0 => format!("d{}[{}:0]", self.choices.below(3), self.choices.below(3)),
-            1 => format!("$signed(d{}[{}:0])", self.choices.below(3), self.choices.below(4)),
-            _ => self.name().name,
-        };
-        match self.is_clean {
-            true => format!("$signed({{1'b0, {index}}}) % {room} + {}", of.low()),
-            false if self.choices.one_in(4) => format!(
-                "{index} {} {}",
-                self.choices.pick(&["+", "-", "^"]),
-                self.sized(depth.min(1))
-            ),
-            false => index,
-        }
-    }
-
-    /// Icarus wraps a narrow index into a memory that does not start at 0.
-    fn address(&mut self, memory: &Signal, depth: usize) -> String {
-        let index = self.index(memory, 0, depth);
-        if memory.low() == 0 { index } else { format!("({index}) + 0") }
-    }
-
-    fn name(&mut self) -> Signal {
-        self.choices.pick(&self.readable)
-    }
-
-    fn select(&mut self, of: &Signal, depth: usize) -> String {
-        let length = self.choices.below(of.width());
-        match self.choices.below(4) {
-            0 => format!("[{}]", self.index(of, 0, depth)),
-            1 => {
-                let low = of.low() + self.choices.below(of.width() - length) as i32;
-                let high = low + length as i32;
-                if of.left < of.right {
-                    format!("[{low}:{high}]")
-                } else {
-                    format!("[{high}:{low}]")
-                }
-            }
-            2 => format!("[{} +: {}]", self.index(of, length, depth), length + 1),
-            _ => {
-                let upper = Signal {
-                    left: of.low() + length as i32,
-                    right: of.low() + of.width() as i32 - 1,
-                    ..of.clone()
-                };
-                format!("[{} -: {}]", self.index(&upper, 0, depth), length + 1)
-            }
-        }
-    }
-
-    fn expression(&mut self, depth: usize) -> String {
-        if depth == 0 || !self.choices.one_in(6) {
-            return self.sized(depth);
-        }
-        let (operand, operator) =
-            (self.sized(depth - 1), self.choices.pick(&["+", "-", "<", "&", ">>>", "==", "*"]));
-        format!("({operand} {operator} {})", self.choices.pick(&["1", "3", "(-2)", "17"]))
-    }
-
-    /// An expression without a plain number, which a concatenation could not hold.
-    fn sized(&mut self, depth: usize) -> String {
-        let inner = depth.saturating_sub(1);
-        match self.choices.below(if depth == 0 { 3 } else { 17 }) {
-            0 | 1 => self.name().name,
-            2 if self.may_be_undefined(3) => self.constant("x"),
-            2 => self.constant(""),
-            3 | 4 => {
-                let signal = self.name();
-                format!("{}{}", signal.name, self.select(&signal, inner))
-            }
-            5 | 6 if !self.memories.is_empty() => {
-                let (memory, word) = self.choices.pick(&self.memories);
-                // Without slang, the others are refused.
-                let has_part = self.choices.one_in(4) && (self.style.is_modern || word.right == 0);
-                let part = if has_part { self.select(&word, 0) } else { String::new() };
-                format!("{}[{}]{part}", memory.name, self.address(&memory, inner))
-            }
-            7 => format!(
-                "({}({}))",
-                self.choices.pick(&["~", "-", "!", "&", "|", "^", "~&", "~|", "~^"]),
-                self.sized(inner)
-            ),
-            // Icarus gets some choices on a constant wrong.
-            8 => format!(
-                "(({} ^ {}) ? {} : {})",
-                self.name().name,
-                self.expression(inner),
-                self.sized(inner),
-                self.sized(inner)
-            ),
-            9 if self.choices.one_in(3) => format!("{{2{{{}}}}}", self.sized(inner)),
-            9 => format!("{{{}, {}}}", self.sized(inner), self.sized(inner)),
-            10 => {
-                let casts = ["$signed", "$unsigned", "3'", "8'", "wide_t'", "narrow_t'", "int'"];
-                format!(
-                    "{}({})",
-                    self.choices.pick(&casts[..if self.style.is_modern { 7 } else { 4 }]),
-                    self.argument(Self::sized, inner)
-                )
-            }
-            11 if !self.functions.is_empty() => format!(
-                "{}({}, {})",
-                self.choices.pick(&self.functions),
-                self.argument(Self::expression, inner),
-                self.argument(Self::sized, inner)
-            ),
-            12 if self.may_be_undefined(2) => format!(
-                "({} {} {})",
-                self.sized(inner),
-                self.choices.pick(&["/", "%"]),
-                self.sized(inner)
-            ),
-            12 if self.may_be_undefined(3) => {
-                format!("({} ** {{1'b0, {}}})", self.name().name, self.name().name)
-            }
-            13 => format!(
-                "({} {} {})",
-                self.sized(inner),
-                self.choices.pick(&["<<", ">>", ">>>", "<<<"]),
-                self.sized(inner)
-            ),
-            14 => {
-                let operators = ["==", "!=", "<", "<=", ">", ">=", "&&", "||", "===", "!=="];
-                format!(
-                    "({} {} {})",
-                    self.sized(inner),
-                    self.choices.pick(&operators),
-                    self.sized(inner)
-                )
-            }
-            _ => format!(
-                "({} {} {})",
-                self.sized(inner),
-                self.choices.pick(&["+", "-", "*", "&", "|", "^", "~^"]),
-                self.sized(inner)
-            ),
-        }
     }
 
     fn statement(&mut self, target: &Signal, operator: &str, depth: usize) -> String {
@@ -387,20 +236,6 @@ impl Maker<'_> {
         let call = format!(" = f{name}({first}, {second})");
         let signal = self.declare("wire", name, &call);
         self.readable.push(signal);
-    }
-
-    /// Without slang, arithmetic on constants is refused in an argument or a cast.
-    fn argument(&mut self, make: fn(&mut Self, usize) -> String, depth: usize) -> String {
-        let text = make(self, depth);
-        let may_be_refused = ["'", "<<", "**"].iter().any(|mark| text.contains(mark));
-        if may_be_refused && !self.style.is_modern { self.name().name } else { text }
-    }
-
-    /// An expression that reads no input of the module.
-    fn plain(&mut self, depth: usize) -> String {
-        Some(self.expression(depth))
-            .filter(|text| !text.contains("[d") && !text.contains("(d") && !text.contains(" d"))
-            .unwrap_or("b".into())
     }
 
     fn edge(&mut self) -> &'static str {
