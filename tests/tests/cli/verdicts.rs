@@ -90,6 +90,32 @@ fn a_part_whose_base_is_a_constant_x_is_all_x() {
 }
 
 #[test]
+fn without_slang_an_index_in_a_package_is_read_unless_it_is_x() {
+    if !installed(&["yosys"]) {
+        return;
+    }
+    let source = |divisor: u32| {
+        format!(
+            "package p; localparam [3:0] T = 2; localparam N = 1; localparam U = T[1 / {divisor}];
+             function automatic f(input [3:0] v, input [1:0] i); f = v[i]; endfunction endpackage
+             module top(input [1:0] b); reg m [p::N:0]; initial m[1] = 1;
+             always @* assert (p::U && p::f(2, b) == (b == 1) && m[1]); endmodule"
+        )
+    };
+    let [sound, undefined] = [1, 0].map(|divisor| {
+        let sandbox = Sandbox::with(&[]);
+        sandbox.write("design.sv", source(divisor));
+        check(&sandbox, "yosys", "design.sv")
+    });
+    assert_eq!(sound.0, 20, "{}", sound.1);
+    assert!(
+        asks_for_slang(&undefined) && undefined.1.contains("U does not evaluate to constant"),
+        "{}",
+        undefined.1
+    );
+}
+
+#[test]
 fn designs_of_the_kinds_in_bug_reports_get_their_answers() {
     let Some(slang) = slang_yosys().filter(|_| installed(&["yosys"])) else { return };
     let sandbox = Sandbox::with(&[]);

@@ -13,24 +13,36 @@ use crate::design::text::{
 };
 
 const ONE: &str = "crr$one";
+/// A package has no wires. Yosys cannot measure this, so there an index that is `x` fails.
+const ONE_OUTSIDE_MODULES: &str = "{1'b1, $anyseq(1)}";
 
 /// After these, brackets hold the range of a declaration.
 const DECLARERS: &[&str] =
     &["reg", "logic", "wire", "input", "output", "inout", "signed", "parameter", "localparam"];
 
 pub fn hide_undefined(tokens: &[Token]) -> Edits {
-    let mut edits = Edits::default();
+    let (mut edits, mut one) = (Edits::default(), ONE_OUTSIDE_MODULES);
     for (at, token) in tokens.iter().enumerate() {
-        if matches!(token.text, "endmodule" | "endinterface") {
-            edits.insert(at, &format!("wire {ONE} = 1'b1;"));
-        } else if token.is("[") && !DECLARERS.contains(&text_before(tokens, at, 1)) {
-            for index in indices(tokens, at).filter(|it| may_be_undefined(&tokens[it.clone()])) {
-                let copy = joined(&tokens[index.clone()]);
-                // The `|` spares Yosys the wire's width, which it may not know yet.
-                edits.insert(index.start, &format!("((^({copy})) === 1'bx ? (|{ONE}) : 1'b1) ? ("));
-                // One signed bit changes neither the index's width nor its sign.
-                edits.insert(index.end, ") : 1'sb0");
+        match token.text {
+            "module" | "interface" => one = ONE,
+            "endmodule" | "endinterface" => {
+                edits.insert(at, &format!("wire {ONE} = 1'b1;"));
+                one = ONE_OUTSIDE_MODULES;
             }
+            "[" if !DECLARERS.contains(&text_before(tokens, at, 1)) => {
+                for index in indices(tokens, at).filter(|it| may_be_undefined(&tokens[it.clone()]))
+                {
+                    let copy = joined(&tokens[index.clone()]);
+                    // The `|` spares Yosys the wire's width, which it may not know yet.
+                    edits.insert(
+                        index.start,
+                        &format!("((^({copy})) === 1'bx ? (|{one}) : 1'b1) ? ("),
+                    );
+                    // One signed bit changes neither the index's width nor its sign.
+                    edits.insert(index.end, ") : 1'sb0");
+                }
+            }
+            _ => {}
         }
     }
     edits
