@@ -87,3 +87,40 @@ fn a_shortened_run_still_fails_and_is_never_longer() {
     }
     assert!(shortened > 0);
 }
+
+/// A counter of 12 bits counts the cycles in which `wait` is high. But it may be high only so many
+/// times in a row, and the latch that says so is a cycle late, as in a clocked block.
+fn counter_under_a_late_assumption() -> Model {
+    const STAGES: usize = 5;
+    const BITS: usize = 12;
+    let (wait, latch) = (2, |index: usize| 4 + 2 * index);
+    let mut gates = Vec::new();
+    let mut and = |left: usize, right: usize| {
+        let gate = latch(STAGES + BITS + gates.len());
+        gates.push(format!("{gate} {left} {right}\n"));
+        gate
+    };
+    let mut nexts = vec![wait];
+    nexts.extend((1..STAGES).map(|stage| and(latch(stage - 1), wait)));
+    let mut carry = wait;
+    for bit in (STAGES..STAGES + BITS).map(latch) {
+        let (both, neither) = (and(bit, carry), and(bit ^ 1, carry ^ 1));
+        nexts.push(and(both ^ 1, neither ^ 1));
+        carry = both;
+    }
+    let latches = nexts.iter().enumerate().map(|(at, next)| format!("{} {next}\n", latch(at)));
+    let (count, allowed) = (STAGES + BITS, latch(STAGES - 1) ^ 1);
+    let header =
+        format!("aag {} 1 {count} 0 {} 1 1\n{wait}\n", 1 + count + gates.len(), gates.len());
+    let text =
+        format!("{header}{}{carry}\n{allowed}\n{}", String::from_iter(latches), gates.concat());
+    Model::from_bytes(text.as_bytes()).unwrap()
+}
+
+#[test]
+fn it_steers_clear_of_an_assumption_that_shows_a_cycle_late() {
+    // One cycle in five must pass uncounted, so only a run that is nearly the shortest will do.
+    let bound = 4096 * 5 / 4 + 400;
+    let proof = crr::prove(&counter_under_a_late_assumption(), &options(Some(bound))).unwrap();
+    assert!((5_100..=bound).contains(&verified_depth(&proof, 0)));
+}

@@ -1,8 +1,11 @@
-//! Gives an engine that only finds bugs the constraints that the model has folded into a latch.
-//! Otherwise a run that has broken one looks as good as any, though it can never be bad.
+//! Gives an engine that only finds bugs the constraints that the model has folded into a latch, and
+//! those that show a cycle late. Otherwise a run that can never be bad looks as good as any.
 
 use super::{Answer, Finding, Listener, Question, Search};
-use crate::{budget::Control, reduce::folded_constraints};
+use crate::{
+    budget::Control,
+    reduce::{folded_constraints, with_foresight},
+};
 
 pub struct Constrained<Finder>(pub Finder);
 
@@ -14,11 +17,12 @@ impl<Finder: Search> Search for Constrained<Finder> {
         listener: &mut dyn Listener,
     ) -> Option<Answer> {
         let folded = folded_constraints(question.circuit);
-        if folded.is_empty() {
+        if folded.is_empty() && question.circuit.constraints.is_empty() {
             return self.0.search(question, control, listener);
         }
         let mut circuit = question.circuit.clone();
         circuit.constraints.extend(folded);
+        let circuit = with_foresight(&circuit).unwrap_or(circuit);
         let answer = self.0.search(Question { circuit: &circuit, ..question }, control, listener);
         answer.filter(|answer| matches!(answer.finding, Finding::Unsafe(_)))
     }

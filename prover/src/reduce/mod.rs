@@ -5,6 +5,7 @@ mod correspondence;
 mod definitions;
 mod eliminate;
 mod facts;
+mod foresight;
 mod graph;
 mod guess;
 mod hashed;
@@ -24,6 +25,7 @@ pub use self::{
     definitions::{Definitions, Support},
     eliminate::is_subset,
     facts::{Side, needed_facts},
+    foresight::with_foresight,
     hashed::Keep,
     merges::Merges,
     part::Part,
