@@ -132,6 +132,11 @@ impl Seat {
         self.credit_micros.store(credit.as_micros() as u64, Relaxed);
     }
 
+    /// Before any seat plays: it starts as if it had held a core so long already.
+    pub fn hold_back(&self, handicap: Duration) {
+        self.turns.lock().clocks[self.index] += handicap / self.weight.load(Relaxed);
+    }
+
     pub fn note_depth(&self, cleared: Time) {
         let (busy, progress) = (self.busy(), &mut self.turns.lock().progress[self.index]);
         if progress.is_none_or(|known| known.cleared != cleared) {

@@ -22,6 +22,10 @@ const DEEP_HEAD_START: Duration = Duration::from_millis(20);
 const FEW_LATCHES: usize = 200;
 const FEW_GATES: usize = 50_000;
 const MANY_CORES: usize = 4;
+/// On a larger circuit, an engine with a small share would spend seconds just loading it, and hold
+/// the memory meanwhile. So it enters late, by so much for each further gate.
+const MANY_GATES: usize = 100_000;
+const HANDICAP_PER_GATE: Duration = Duration::from_micros(10);
 
 impl Entrant {
     /// The engine that the options name, or else one of each kind. MC_CRR and simulation claim more
@@ -70,6 +74,13 @@ impl Entrant {
         if !options.inductive {
             let hunt = named(Engine::Hunt, if options.bound.is_some() { 2 } else { 5 });
             entrants.insert(1, hunt);
+        }
+        if options.bound.is_none() {
+            let excess = circuit.gates.len().saturating_sub(MANY_GATES) as u32;
+            let is_minor = |entrant: &&mut Self| matches!(entrant.name, Engine::Bmc | Engine::Crr);
+            for entrant in entrants.iter_mut().filter(is_minor) {
+                entrant.handicap = HANDICAP_PER_GATE * excess;
+            }
         }
         entrants
     }

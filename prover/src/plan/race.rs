@@ -24,6 +24,8 @@ pub struct Entrant {
     pub weight: Weight,
     /// So much of its first time on a core comes almost free.
     pub head_start: Duration,
+    /// It waits for its first turn as if it had had so much time on a core.
+    pub handicap: Duration,
     /// It clears one depth after another, so its progress compares with that of the others.
     pub is_paced: bool,
     /// The most of the time-out that may go to certifying its bound.
@@ -37,6 +39,7 @@ impl Entrant {
             search: Box::new(search),
             weight: Weight(weight),
             head_start: Duration::ZERO,
+            handicap: Duration::ZERO,
             is_paced: false,
             closing_share: CLOSING_SHARE,
         }
@@ -131,9 +134,12 @@ pub fn run(
         play(only, &race);
     } else {
         let seats = Turns::seats(cores, entrants.iter().map(|entrant| entrant.weight));
+        for (entrant, seat) in entrants.iter().zip(&seats) {
+            seat.endow(entrant.head_start);
+            seat.hold_back(entrant.handicap);
+        }
         thread::scope(|scope| {
             for (entrant, seat) in entrants.iter().zip(&seats) {
-                seat.endow(entrant.head_start);
                 let unless_late = |control: &Control| {
                     if !control.is_cancelled() {
                         play(entrant, control);
