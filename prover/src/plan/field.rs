@@ -16,16 +16,20 @@ use crate::engines::{
 
 /// Most easy models are PDR's, so at first it keeps a core to itself.
 const PDR_HEAD_START: Duration = Duration::from_millis(300);
+/// The easy bugs are the hunt's, so it has most of another.
+const HUNT_HEAD_START: Duration = Duration::from_millis(200);
 /// In this time an engine for deep bugs sees whether it gets deeper.
 const DEEP_HEAD_START: Duration = Duration::from_millis(20);
 /// Naming gates doubles the circuit, so on a larger one it enters only if cores are spare.
 const FEW_LATCHES: usize = 200;
 const FEW_GATES: usize = 50_000;
 const MANY_CORES: usize = 4;
-/// On a larger circuit, an engine with a small share would spend seconds just loading it, and hold
-/// the memory meanwhile. So it enters late, by so much for each further gate.
-const MANY_GATES: usize = 100_000;
-const HANDICAP_PER_GATE: Duration = Duration::from_micros(10);
+/// The others enter a little later, or just loading the circuit would delay an easy answer.
+const HANDICAP_PER_GATE: Duration = Duration::from_nanos(500);
+const SMALL_HANDICAP: Duration = Duration::from_millis(5);
+/// On a large circuit, the least shares would load it for seconds and hold the memory meanwhile.
+const MANY_GATES: u32 = 100_000;
+const HANDICAP_PER_FURTHER_GATE: Duration = Duration::from_micros(10);
 
 impl Entrant {
     /// The engine that the options name, or else one of each kind. MC_CRR and simulation claim more
@@ -71,16 +75,16 @@ impl Entrant {
         if is_small || cores >= MANY_CORES {
             entrants.push(named(Engine::Gates, 2));
         }
-        if !options.inductive {
-            let hunt = named(Engine::Hunt, if options.bound.is_some() { 2 } else { 5 });
-            entrants.insert(1, hunt);
+        if options.inductive {
+            return entrants;
         }
-        if options.bound.is_none() {
-            let excess = circuit.gates.len().saturating_sub(MANY_GATES) as u32;
-            let is_minor = |entrant: &&mut Self| matches!(entrant.name, Engine::Bmc | Engine::Crr);
-            for entrant in entrants.iter_mut().filter(is_minor) {
-                entrant.handicap = HANDICAP_PER_GATE * excess;
-            }
+        if options.bound.is_some() {
+            entrants.insert(1, named(Engine::Hunt, 2));
+            return entrants;
+        }
+        entrants.insert(1, Self { head_start: HUNT_HEAD_START, ..named(Engine::Hunt, 5) });
+        for entrant in &mut entrants {
+            entrant.handicap = handicap(entrant.name, circuit);
         }
         entrants
     }
@@ -116,6 +120,18 @@ impl Entrant {
     fn seeded(options: &Options) -> Option<Self> {
         let hints = Some(options.hints.clauses()).filter(|hints| !hints.is_empty())?;
         Some(Self::new(Engine::Pdr, Pdr { hints, ..Pdr::default() }, 12))
+    }
+}
+
+fn handicap(engine: Engine, circuit: &Circuit) -> Duration {
+    let gates = circuit.gates.len() as u32;
+    let small = SMALL_HANDICAP.min(HANDICAP_PER_GATE * gates);
+    match engine {
+        Engine::Pdr | Engine::Hunt => Duration::ZERO,
+        Engine::Bmc | Engine::Crr => {
+            small + HANDICAP_PER_FURTHER_GATE * gates.saturating_sub(MANY_GATES)
+        }
+        _ => small,
     }
 }
 
