@@ -42,6 +42,10 @@ pub struct Options {
     /// Leave out the outputs that only name wires for waveforms. ABC takes them for properties
     #[arg(long)]
     pub no_wires: bool,
+    /// For each source, in order, the macros that hold in that file alone. With these, crr defines
+    /// none of its own.
+    #[arg(skip)]
+    pub macros_by_file: Option<Vec<Vec<Setting>>>,
     /// Build [`Probes`](super::Probes) too.
     #[arg(skip)]
     pub probes: bool,

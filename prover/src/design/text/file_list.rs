@@ -22,6 +22,7 @@ pub struct Inputs {
     pub include_folders: Vec<PathBuf>,
     pub defines: Vec<Setting>,
     pub undefines: Vec<String>,
+    pub macros_by_file: Option<Vec<Vec<Setting>>>,
 }
 
 impl Inputs {
@@ -30,6 +31,7 @@ impl Inputs {
             library_folders: options.library_folders.clone(),
             include_folders: options.include_folders.clone(),
             undefines: options.undefines.clone(),
+            macros_by_file: options.macros_by_file.clone(),
             ..Self::default()
         };
         for list in &options.file_lists {

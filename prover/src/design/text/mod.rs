@@ -86,15 +86,24 @@ impl<'a> Sources<'a> {
     /// With `as_yosys`, the macro `YOSYS` is defined.
     pub fn read(arena: &'a Bump, inputs: &'a Inputs, as_yosys: bool) -> anyhow::Result<Self> {
         let mut reader = Preprocessor::new(arena, &inputs.include_folders);
-        reader.define("FORMAL", "1")?;
-        if as_yosys {
-            reader.define("YOSYS", "1")?;
+        if inputs.macros_by_file.is_none() {
+            reader.define("FORMAL", "1")?;
+            if as_yosys {
+                reader.define("YOSYS", "1")?;
+            }
         }
         for setting in &inputs.defines {
             reader.define(&setting.name, setting.value.as_deref().unwrap_or("1"))?;
         }
         inputs.undefines.iter().for_each(|name| reader.undefine(name));
-        inputs.sources.iter().try_for_each(|path| reader.read(path))?;
+        for (at, path) in inputs.sources.iter().enumerate() {
+            let own = inputs.macros_by_file.as_ref().map_or(&[][..], |all| &all[at]);
+            for setting in own {
+                reader.define(&setting.name, setting.value.as_deref().unwrap_or("1"))?;
+            }
+            reader.read(path)?;
+            own.iter().for_each(|setting| reader.undefine(&setting.name));
+        }
         let library = reader.text.tokens.len();
         inputs.library_files.iter().try_for_each(|path| reader.read(path))?;
         let mut sought = HashSet::default();
