@@ -7,7 +7,7 @@ use clap::ValueHint;
 use crr::{
     farm::{self, FarmOptions},
     inquiry::Limits,
-    job::{self, Batch, JobFile, Leftovers, Place},
+    job::{self, Batch, Invocation, JobFile, Leftovers, Place},
     vacuity::Scrutiny,
 };
 
@@ -62,6 +62,7 @@ impl Arguments {
     pub fn run(self) -> anyhow::Result<u8> {
         let is_job = self.job.extension().is_some_and(|extension| extension == "sby");
         ensure!(is_job, "{} does not end in .sby", self.job.display());
+        let invocation = self.invocation();
         if self.dumptasks || self.dumpcfg {
             return self.dump().map(|()| 0);
         }
@@ -73,7 +74,7 @@ impl Arguments {
             (false, true) => Leftovers::Resume,
             (false, false) => Leftovers::Refuse,
         };
-        let tasks = job::tasks(&self.job, &self.tasks, &place, leftovers)?;
+        let tasks = job::tasks(&invocation, &place, leftovers)?;
         let mut farm_folder = prefix.components().as_path().as_os_str().to_owned();
         farm_folder.push(".slurm");
         let farm = self.farm.farm(farm_folder.into())?;
@@ -95,9 +96,22 @@ impl Arguments {
         Ok(codes.into_iter().fold(0, |all, code| all | code))
     }
 
+    fn invocation(&self) -> Invocation {
+        Invocation {
+            job: self.job.clone(),
+            tasks: self.tasks.clone(),
+            folder: self.folder.clone(),
+            prefix: self.prefix.clone(),
+            cores: self.jobs,
+            force: self.force,
+            dumpcfg: self.dumpcfg,
+            dumptasks: self.dumptasks,
+        }
+    }
+
     fn dump(&self) -> anyhow::Result<()> {
         ensure!(self.tasks.len() <= 1, "name at most one task");
-        let mut file = JobFile::read(&self.job)?;
+        let mut file = JobFile::read(&self.invocation())?;
         let lines = match self.dumptasks {
             true => file.task_names()?.all,
             false => Vec::from_iter(

@@ -1,16 +1,17 @@
 //! Chooses who reads a task's design: Yosys, or else crr in the place of Verific.
 
-use std::{fs, path::Path};
+use std::path::Path;
 
 use anyhow::{bail, ensure};
 use crr_formats::aiger::{Aig, Section};
 
 use super::{
     circuit::{Circuit, Statement},
+    directives,
     file::{Config, Mode},
     log::Log,
-    lower::lower,
-    script::Reading,
+    lower::{check_clocks, lower},
+    script::{self, Reader, Reading},
     yosys::{self, Refusal},
 };
 use crate::{
@@ -26,41 +27,43 @@ pub fn read(
     limits: &Limits,
     log: &mut Log,
 ) -> anyhow::Result<Option<Circuit>> {
-    let (reading, mode) = (Reading::of(&config.script, &folder.join("src")), config.options.mode);
+    let reading_by = |reader| Reading::of(&config.script, &folder.join("src"), reader);
+    let (reading, mode) = (reading_by(Reader::Yosys), config.options.mode);
     let needs_verific = |Refusal(said): &Refusal| {
         reading.is_for_verific && (said.contains("Verific") || said.contains("ERROR: syntax error"))
     };
     let output = match yosys::run(config, folder, limits) {
         Err(refusal) if mode != Mode::Prep && refusal.downcast_ref().is_some_and(needs_verific) => {
             log.say(format_args!("{refusal}\nSo crr's own front end reads the design."));
-            return read_ourselves(reading, config, limits).map(Some);
+            return read_ourselves(&reading_by(Reader::Verific), config, limits).map(Some);
         }
         output => output?,
     };
     output.messages.iter().for_each(|message| log.say(format_args!("yosys: {message}")));
     if mode == Mode::Prep {
-        return Ok(None);
+        return check_clocks(&output.netlist).map(|()| None);
     }
-    let mut circuit = lower(&output.netlist, config.options.horizon())?;
-    let hazards = design::hazards(&reading.files, &reading.options).into_iter();
+    let mut circuit = lower(&output.netlist, config.options.horizon(), config.options.encoding)?;
+    let (files, options) = reading.design();
+    let hazards = design::hazards(&files, &options).into_iter();
     circuit.warnings.extend(hazards.map(|hazard| format!("this may hide a failure: {hazard}")));
     Ok(Some(circuit))
 }
 
-fn read_ourselves(reading: Reading, config: &Config, limits: &Limits) -> anyhow::Result<Circuit> {
+fn read_ourselves(reading: &Reading, config: &Config, limits: &Limits) -> anyhow::Result<Circuit> {
     if let Some(line) = &reading.obstacle {
-        bail!(line.damage(format!("crr's own front end cannot do `{}`", line.text.trim())));
+        bail!(script::refusal(line));
     }
     ensure!(!config.options.cover_assert, "crr's own front end lacks the option `cover_assert`");
-    for file in &reading.informal {
-        // It might hold an assumption that the job means to leave out.
-        let asks = fs::read_to_string(file).is_ok_and(|text| text.contains("def FORMAL"));
-        ensure!(!asks, "crr's own front end defines FORMAL: read {} with -formal", file.display());
-    }
+    directives::check(reading)?;
     let is_about_covers = config.options.mode == Mode::Cover;
-    let options = design::Options { probes: true, covers: true, ..reading.options };
+    let (files, options) = reading.design();
+    let options = design::Options { probes: true, covers: true, ..options };
     let Design { model, top, mut warnings, unchecked, probes } =
-        design::read(&reading.files, &options, || limits.is_spent())?;
+        design::read(&files, &options, || limits.is_spent())?;
+    if let Some(line) = reading.misplaced_parameter(&top) {
+        bail!(script::refusal(line));
+    }
     warnings.extend(unchecked.iter().map(|one| format!("unchecked: {}: {}", one.name, one.reason)));
     let probes = probes.expect("they were asked for");
     let (aig, count) = match is_about_covers {

@@ -5,6 +5,7 @@
 
 mod batch;
 mod circuit;
+mod directives;
 mod file;
 mod folder;
 mod front_end;
@@ -18,13 +19,13 @@ mod status;
 mod task;
 mod yosys;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 
 pub use self::{
     batch::{Batch, Interrupted},
-    file::JobFile,
+    file::{Invocation, JobFile},
     folder::Leftovers,
     log::stamped,
     status::Status,
@@ -41,12 +42,12 @@ pub enum Place {
 
 /// The named tasks of a job, or else its default ones. Nothing is written until all are sound.
 pub fn tasks(
-    path: &Path,
-    named: &[String],
+    invocation: &Invocation,
     place: &Place,
     leftovers: Leftovers,
 ) -> anyhow::Result<Vec<Task>> {
-    let mut file = JobFile::read(path)?;
+    let (path, named) = (&*invocation.job, &invocation.tasks);
+    let mut file = JobFile::read(invocation)?;
     let names = if named.is_empty() { file.task_names()?.default } else { named.to_vec() };
     let is_first = |&(index, name): &(usize, &String)| !names[..index].contains(name);
     let mut names: Vec<_> =
@@ -80,4 +81,9 @@ pub fn tasks(
         Ok(Task { job: job.to_string(), name: name.cloned(), folder, config })
     };
     names.into_iter().map(task).collect()
+}
+
+/// Whether the word is in a list that white space divides.
+fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|known| known == word)
 }

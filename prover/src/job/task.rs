@@ -57,6 +57,7 @@ impl Running<'_> {
     /// Runs the script. In prep mode that is all, and there is no question.
     pub fn elaborate(&mut self, limits: &Limits) -> anyhow::Result<Option<Question>> {
         let Task { config, folder, .. } = self.task;
+        config.refusal.clone().map_or(Ok(()), Err)?;
         let circuit = front_end::read(config, folder, limits, &mut self.log)?;
         let Some(circuit) = circuit.filter(|_| config.options.mode != Mode::Prep) else {
             return Ok(None);

@@ -38,7 +38,6 @@ write_json ../model/netlist.json
 pub struct Refusal(pub String);
 
 pub struct Output {
-    /// Empty in prep mode.
     pub netlist: Vec<u8>,
     pub messages: Vec<String>,
 }
@@ -77,10 +76,7 @@ pub fn run(config: &Config, folder: &Path, limits: &Limits) -> anyhow::Result<Ou
             error.join("\n")
         }));
     }
-    let netlist = match config.options.mode {
-        Mode::Prep => Vec::new(),
-        _ => fs::read(model.join("netlist.json")).context("Yosys has written no netlist")?,
-    };
+    let netlist = fs::read(model.join("netlist.json")).context("Yosys has written no netlist")?;
     Ok(Output { netlist, messages: said.lines().map(String::from).collect() })
 }
 
@@ -105,10 +101,10 @@ fn script(config: &Config) -> String {
     if !options.skip_prep {
         lines.extend(preparation(options));
     }
-    lines.push(match options.mode {
-        Mode::Prep => "write_rtlil ../model/design_prep.il\n",
-        _ => TO_NETLIST,
-    });
+    if options.mode == Mode::Prep {
+        lines.push("write_rtlil ../model/design_prep.il");
+    }
+    lines.push(TO_NETLIST);
     lines.join("\n")
 }
 
@@ -120,13 +116,15 @@ fn preparation(options: &Options) -> Vec<&'static str> {
         (false, true) => passes.extend(["async2sync", "chformal -assume -early"]),
         (false, false) => passes.push("async2sync"),
     }
+    // A clock is held even if only a statement that is then removed uses it.
+    passes.extend(["opt_clean", "formalff -clk2ff"]);
     passes.extend(match options.mode {
         Mode::Bmc | Mode::Prove => Some("chformal -live -fair -cover -remove"),
         Mode::Cover if options.cover_assert => Some("chformal -live -fair -remove"),
         Mode::Cover => Some("chformal -live -fair -assert -remove"),
         Mode::Prep => None,
     });
-    passes.extend(["opt_clean", "formalff -clk2ff", "setundef -undriven -anyseq"]);
+    passes.extend(["opt_clean", "setundef -undriven -anyseq"]);
     if options.mode == Mode::Prep {
         passes.extend([
             "formalff -setundef -ff2anyinit",

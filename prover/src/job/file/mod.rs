@@ -1,22 +1,21 @@
 //! Reads a job file, in two passes as SymbiYosys does: first the lines that a task sees, then
 //! their sections.
 
+mod engines;
 mod options;
 mod python;
 mod sections;
 mod tasks;
 
-use std::{
-    fmt::Display,
-    fs,
-    path::{Path, PathBuf},
-};
+use std::{fmt::Display, fs, path::PathBuf};
 
 use anyhow::Context;
 use crr_formats::text::unix_text;
 
 pub use self::{
+    engines::{Encoding, Memories},
     options::{Mode, Options},
+    python::Invocation,
     sections::{Config, Contents, Source},
 };
 use self::{python::Python, tasks::Expansion};
@@ -29,7 +28,7 @@ pub struct Line {
 }
 
 /// What is wrong with a job file, and where.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("line {line}: {cause}")]
 pub struct Damage {
     line: usize,
@@ -60,10 +59,11 @@ pub struct TaskNames {
 }
 
 impl JobFile {
-    pub fn read(path: &Path) -> anyhow::Result<Self> {
+    pub fn read(invocation: &Invocation) -> anyhow::Result<Self> {
+        let path = &invocation.job;
         let read = || anyhow::Ok(lines_of(&fs::read(path)?)?);
         let lines = read().with_context(|| path.display().to_string())?;
-        Ok(Self { path: path.into(), lines, python: Python::default() })
+        Ok(Self { path: path.into(), lines, python: Python::new(invocation) })
     }
 
     pub fn task_names(&mut self) -> anyhow::Result<TaskNames> {

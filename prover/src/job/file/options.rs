@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use anyhow::Context;
 
-use super::Line;
+use super::{Encoding, Line};
 use crate::job::Status;
 
 const DEFAULT_DEPTH: u32 = 20;
@@ -18,6 +18,18 @@ pub enum Mode {
     Cover,
     /// Only Yosys runs, for a later job that reads its result.
     Prep,
+}
+
+impl Mode {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        match name {
+            "bmc" => Some(Self::Bmc),
+            "prove" => Some(Self::Prove),
+            "cover" => Some(Self::Cover),
+            "prep" => Some(Self::Prep),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -38,13 +50,12 @@ pub struct Options {
     pub presat: bool,
     /// The job names only k-induction, so its author counts on an answer even without a proof.
     pub may_give_up: bool,
+    pub encoding: Encoding,
 }
 
 impl Options {
-    /// The engines choose nothing. They only tell which statuses the job's author expects.
-    pub(super) fn parse(lines: &[Line], engines: &[Line]) -> anyhow::Result<Self> {
-        let is_smtbmc = |engine: &&Line| engine.text.starts_with("smtbmc");
-        let checks_assumptions = |engine: &Line| !engine.text.contains("--nopresat");
+    /// Without an engine, the question is that of `smtbmc`.
+    pub(super) fn parse(lines: &[Line]) -> anyhow::Result<Self> {
         let mut options = Self {
             mode: Mode::Bmc,
             depth: DEFAULT_DEPTH,
@@ -57,8 +68,9 @@ impl Options {
             cover_assert: false,
             assume_early: true,
             skip_prep: false,
-            presat: engines.is_empty() || engines.iter().filter(is_smtbmc).any(checks_assumptions),
-            may_give_up: engines.iter().all(|engine| is_smtbmc(&engine)),
+            presat: true,
+            may_give_up: true,
+            encoding: Encoding::default(),
         };
         let entries: Vec<(&Line, (&str, &str))> = lines
             .iter()
@@ -96,12 +108,8 @@ impl Options {
             _ if value.is_empty() => return Err(format!("the option `{name}` has no value")),
             "mode" => {
                 self.mode = match value {
-                    "bmc" => Mode::Bmc,
-                    "prove" => Mode::Prove,
-                    "cover" => Mode::Cover,
-                    "prep" => Mode::Prep,
                     "live" => return Err("crr lacks `mode live`: liveness is not checked".into()),
-                    _ => return Err(wrong("bmc, prove, cover or prep")),
+                    _ => Mode::named(value).ok_or_else(|| wrong("bmc, prove, cover or prep"))?,
                 }
             }
             "depth" => self.depth = number(1, i32::MAX as u32)?,

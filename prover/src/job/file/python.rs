@@ -5,6 +5,8 @@ use std::{
     env,
     ffi::OsString,
     io::{self, BufRead, BufReader, Write},
+    num::NonZeroUsize,
+    path::PathBuf,
     process::{Child, ChildStdin, ChildStdout, Command, Stdio},
 };
 
@@ -12,8 +14,36 @@ use super::{Damage, Line};
 
 const SERVER: &str = include_str!("sections.py");
 
-#[derive(Default)]
-pub struct Python(Option<Interpreter>);
+/// The command line. Python sections see it, in the global names that SymbiYosys has for it.
+#[derive(Clone)]
+pub struct Invocation {
+    pub job: PathBuf,
+    pub tasks: Vec<String>,
+    pub folder: Option<PathBuf>,
+    pub prefix: Option<PathBuf>,
+    pub cores: Option<NonZeroUsize>,
+    pub force: bool,
+    pub dumpcfg: bool,
+    pub dumptasks: bool,
+}
+
+impl Invocation {
+    /// In the order that sections.py expects. What is absent or off is empty.
+    fn arguments(&self) -> Vec<OsString> {
+        let paths = [Some(&self.job), self.folder.as_ref(), self.prefix.as_ref()];
+        let paths = paths.map(|path| path.map(OsString::from).unwrap_or_default());
+        let cores = self.cores.map(|cores| cores.to_string()).unwrap_or_default();
+        let flags = [self.force, self.dumpcfg, self.dumptasks];
+        let flags = flags.map(|is_on| if is_on { "on" } else { "" }.into());
+        let rest = [cores].into_iter().chain(flags).chain(self.tasks.clone());
+        paths.into_iter().chain(rest.map(OsString::from)).collect()
+    }
+}
+
+pub struct Python {
+    arguments: Vec<OsString>,
+    interpreter: Option<Interpreter>,
+}
 
 struct Interpreter {
     process: Child,
@@ -22,17 +52,21 @@ struct Interpreter {
 }
 
 impl Python {
-    /// The lines that the section after `begin` gives to `output`.
+    pub fn new(invocation: &Invocation) -> Self {
+        Self { arguments: invocation.arguments(), interpreter: None }
+    }
+
+    /// The lines of each text that the section after `begin` gives to `output`.
     pub fn run(
         &mut self,
         begin: &Line,
         code: &[Line],
         task: Option<&str>,
         tags: &BTreeSet<String>,
-    ) -> Result<Vec<Line>, Damage> {
-        let interpreter = match &mut self.0 {
+    ) -> Result<Vec<Vec<Line>>, Damage> {
+        let interpreter = match &mut self.interpreter {
             Some(running) => running,
-            none => none.insert(Interpreter::start().map_err(|cause| {
+            none => none.insert(Interpreter::start(&self.arguments).map_err(|cause| {
                 begin.damage(format!(
                     "this section needs Python, and `{}` could not be run: {cause}. Install it, \
                      or name it in the variable PYTHON",
@@ -45,8 +79,10 @@ impl Python {
         let reply = interpreter.ask(fields.chain(tags.iter().map(String::as_str)));
         match &*reply.map_err(|cause| begin.damage(format!("Python has stopped: {cause}")))? {
             [status, written @ ..] if status == "done" => {
-                let lines = written.iter().flat_map(|text| text.trim_end_matches('\n').split('\n'));
-                Ok(lines.map(|text| begin.with_text(text.trim_end_matches('\r'))).collect())
+                let line = |text: &str| begin.with_text(text.trim_end_matches('\r'));
+                let lines =
+                    |text: &String| text.trim_end_matches('\n').split('\n').map(line).collect();
+                Ok(written.iter().map(lines).collect())
             }
             [_, position, cause] => {
                 let place = position.parse().ok().and_then(|index: usize| code.get(index));
@@ -62,9 +98,10 @@ fn program() -> OsString {
 }
 
 impl Interpreter {
-    fn start() -> io::Result<Self> {
+    fn start(arguments: &[OsString]) -> io::Result<Self> {
         let mut process = Command::new(program())
             .args(["-c", SERVER])
+            .args(arguments)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()?;

@@ -9,13 +9,53 @@ import sys
 SECTION = "<section>"
 # SymbiYosys has imported these, so sections use them without asking.
 AT_HAND = ("json", "os", "platform", "re", "shutil", "sys", "tempfile", "time")
+# Its variables for options that crr lacks, as they are without those options.
+OFF = (
+    "opt_backup opt_tmpdir throw_err dump_tags dump_defaults dump_taskinfo dump_files reusedir "
+    "setupmode linkmode autotune sequential status_show status_reset status_cancels task_status "
+    "status_latest"
+)
+UNSET = "autotune_config init_config_file"
+
+
+class Globals(dict):  # type: ignore[type-arg]  # Python 3.8 has no dict[...]
+    """A section's global names. A module is imported when it is first used."""
+
+    def __missing__(self, name: str) -> object:
+        if name in AT_HAND:
+            return __import__(name)
+        raise KeyError(name)
+
+
+def command_line() -> "dict[str, object]":
+    """SymbiYosys's global variables, from the arguments that python.rs gives."""
+    job, folder, prefix, cores, force, dumpcfg, dumptasks, *tasks = sys.argv[1:]
+    with open(job, encoding="utf-8", errors="replace") as file:
+        lines = list(file)
+    return {
+        **dict.fromkeys(OFF.split(), False),
+        **dict.fromkeys(UNSET.split()),
+        "sbyfile": job,
+        "sbydata": lines,
+        "workdir": folder or None,
+        "workdir_prefix": prefix or None,
+        "jobcount": int(cores) if cores else None,
+        "opt_force": bool(force),
+        "dump_cfg": bool(dumpcfg),
+        "dump_tasks": bool(dumptasks),
+        "tasknames": tasks,
+        "exe_paths": {},
+    }
+
+
+GLOBALS = command_line()
 
 
 def run_section(source: str, task: str, tags: "list[str]") -> "list[str]":
     """Returns `done` and the output, or `failed`, the index of the line, and the cause."""
     lines: list[str] = []
-    names: dict[str, object] = {name: __import__(name) for name in AT_HAND if name + "." in source}
-    names.update(task=task or None, tags=set(tags), output=lines.append, __name__="__main__")
+    names = Globals(GLOBALS, task=task or None, tags=set(tags), __name__="__main__")
+    names.update(output=lines.append, output_lines=lines)
     try:
         exec(compile(source, SECTION, "exec"), names)  # noqa: S102
         return ["done", *(line.replace("\0", "") for line in lines)]

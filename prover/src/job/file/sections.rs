@@ -5,12 +5,14 @@ use std::{
     path::{Component, Path, PathBuf},
 };
 
-use super::{Damage, Line, Options};
+use super::{Damage, Line, Mode, Options, engines};
 
 /// One task, ready to run.
 #[derive(Debug)]
 pub struct Config {
     pub options: Options,
+    /// Why the task is an ERROR though the job is sound: its engines ask what crr cannot.
+    pub refusal: Option<Damage>,
     pub script: Vec<Line>,
     /// Those of `[file NAME]` come first, as they are written first.
     pub sources: Vec<Source>,
@@ -39,6 +41,8 @@ pub enum Contents {
 enum Section {
     Options,
     Engines,
+    /// Those of one mode. Nothing, for `live`.
+    EnginesFor(Option<Mode>),
     Script,
     Files,
     File,
@@ -50,7 +54,7 @@ enum Section {
 struct Sections {
     open: Option<Section>,
     options: Vec<Line>,
-    engines: Vec<Line>,
+    engines: Vec<(Section, Line)>,
     script: Vec<Line>,
     written: Vec<Source>,
     copied: Vec<Source>,
@@ -63,8 +67,12 @@ impl Config {
         lines.iter().try_for_each(|line| sections.take(line))?;
         let Sections { options, engines, script, mut written, copied, cancelled_by, .. } = sections;
         written.extend(copied);
-        let options = Options::parse(&options, &engines)?;
-        Ok(Self { options, script, sources: written, cancelled_by, lines })
+        let mut options = Options::parse(&options)?;
+        let sections = [Section::Engines, Section::EnginesFor(Some(options.mode))];
+        let engines = engines.into_iter().filter(|(section, _)| sections.contains(section));
+        let engines = Vec::from_iter(engines.map(|(_, line)| line));
+        let refusal = engines::obey(&engines, &mut options).err();
+        Ok(Self { options, refusal, script, sources: written, cancelled_by, lines })
     }
 }
 
@@ -91,7 +99,9 @@ impl Sections {
             _ if text.is_empty() => {}
             None => return Err(line.damage("this line is in no section, such as [options]")),
             Some(Section::Options) => self.options.push(line.with_text(text)),
-            Some(Section::Engines) => self.engines.push(line.with_text(text)),
+            Some(section @ (Section::Engines | Section::EnginesFor(_))) => {
+                self.engines.push((section, line.with_text(text)));
+            }
             Some(Section::Files) => self.copied.push(copy(line, text)?),
             Some(Section::CancelledBy) => self.cancelled_by.push(text.into()),
             Some(Section::Autotune) => {}
@@ -106,7 +116,10 @@ impl Sections {
             ["script"] if !self.script.is_empty() => twice("script"),
             ["options"] => Ok(Section::Options),
             ["script"] => Ok(Section::Script),
-            ["engines"] | ["engines", "bmc" | "prove" | "cover" | "live"] => Ok(Section::Engines),
+            ["engines"] => Ok(Section::Engines),
+            ["engines", mode @ ("bmc" | "prove" | "cover" | "live")] => {
+                Ok(Section::EnginesFor(Mode::named(mode)))
+            }
             ["files"] => Ok(Section::Files),
             ["cancelledby"] => Ok(Section::CancelledBy),
             ["autotune", ..] => Ok(Section::Autotune),

@@ -65,7 +65,11 @@ impl Expander<'_> {
                     let end = end.ok_or_else(|| line.damage(format!("no {PYTHON_END} follows")))?;
                     let written =
                         self.python.run(line, &rest[..end], self.task, &self.active_tags)?;
-                    self.take_all(&written)?;
+                    for text in written {
+                        if !self.is_for_others(&text) {
+                            self.take_all(&text)?;
+                        }
+                    }
                     lines = &rest[end + 1..];
                 }
                 PYTHON_END => return Err(line.damage(format!("no {PYTHON_BEGIN} comes before"))),
@@ -73,6 +77,20 @@ impl Expander<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A tag before a text that Python gives in one piece holds for all its lines.
+    fn is_for_others(&self, text: &[Line]) -> bool {
+        let tagged = text.first().filter(|_| !self.in_tasks).and_then(|line| self.tag_of(line));
+        tagged.is_some_and(|(applies, rest)| !applies && (text.len() > 1 || !rest.is_empty()))
+    }
+
+    /// Whether the line's tag is for this task, and what follows it.
+    fn tag_of<'a>(&self, line: &'a Line) -> Option<(bool, &'a str)> {
+        let (head, rest) = line.text.split_once(':')?;
+        let (tag, is_negated) = head.strip_prefix('~').map_or((head, false), |tag| (tag, true));
+        let applies = self.active_tags.contains(tag) != is_negated;
+        self.tags.contains(tag).then_some((applies, rest.trim_start()))
     }
 
     fn take(&mut self, line: &Line) -> Result<(), Damage> {
@@ -94,21 +112,18 @@ impl Expander<'_> {
     /// The line without its tag, if it is for this task.
     fn untagged<'a>(&mut self, line: &'a Line) -> Result<Option<&'a str>, Damage> {
         let is_shown = self.block != Some(false);
-        let (head, rest) = line.text.split_once(':').unwrap_or_default();
-        let (tag, is_negated) = head.strip_prefix('~').map_or((head, false), |tag| (tag, true));
-        if !self.tags.contains(tag) {
+        let Some((applies, rest)) = self.tag_of(line) else {
             let first_word = line.text.split(char::is_whitespace).next().unwrap_or_default();
             if !self.tags.is_empty() && first_word.ends_with(':') && !first_word.starts_with('#') {
                 return Err(line.damage(format!("`{first_word}` names no task or tag of [tasks]")));
             }
             return Ok(is_shown.then_some(&line.text));
-        }
-        let applies = self.active_tags.contains(tag) != is_negated;
-        if rest.trim().is_empty() {
+        };
+        if rest.is_empty() {
             self.block = Some(applies);
             return Ok(None);
         }
-        Ok((applies && is_shown).then_some(rest.trim_start()))
+        Ok((applies && is_shown).then_some(rest))
     }
 
     /// A line of `[tasks]`: `TASK TAG...`, or `TASK... : TAG...`.

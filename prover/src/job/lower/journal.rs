@@ -44,8 +44,8 @@ impl History {
 
 impl Journal {
     /// It is exact in the cycles from 0 to `horizon`.
-    pub fn new(words: &mut Words, memory: &Memory, horizon: u32) -> anyhow::Result<Self> {
-        let (horizon, first) = (horizon.max(1), memory.first_values()?);
+    pub fn new(words: &mut Words, memory: &Memory, horizon: u32) -> Self {
+        let (horizon, first) = (horizon.max(1), memory.first_values());
         let mut has_passed = vec![words.delayed(AigerLit::TRUE, 1)];
         for age in 0..horizon as usize {
             has_passed.push(words.delayed(has_passed[age], 1));
@@ -59,7 +59,7 @@ impl Journal {
             first.iter().map(|bit| AigerLit::constant(test(bit))).collect()
         };
         let first = [plane(Option::is_some), plane(|bit| *bit == Some(true))];
-        Ok(Self { has_passed, first, writes, choices, chosen: Vec::new() })
+        Self { has_passed, first, writes, choices, chosen: Vec::new() }
     }
 
     /// Call it once for each port. `present` are the writes that show in their own cycle.

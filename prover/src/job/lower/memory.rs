@@ -1,5 +1,5 @@
 //! A memory as `write_smt2` has it: one word for each address of just enough bits, so that higher
-//! bits of an address do not count.
+//! bits of an address do not count. The other [`Memories`] differ only at the ports.
 
 use anyhow::ensure;
 use crr_formats::aiger::{AigerLit, MAX_VARIABLES};
@@ -8,7 +8,10 @@ use super::{
     journal::Journal,
     netlist::{Bit, Cell, digits},
 };
-use crate::words::{Word, Words, resized};
+use crate::{
+    job::file::Memories,
+    words::{Word, Words, resized},
+};
 
 /// A bit costs a latch, and three gates for each port.
 const GATES_A_PORT: usize = 3;
@@ -18,6 +21,9 @@ const GATES_A_PORT: usize = 3;
 pub struct Memory<'a> {
     cell: &'a Cell,
     pub width: usize,
+    /// The words that the design declares, and the address of the first.
+    size: usize,
+    offset: usize,
     /// The bits of an address that count, and those that each port has.
     pub address_bits: usize,
     port_address_bits: usize,
@@ -67,6 +73,8 @@ impl<'a> Memory<'a> {
         Ok(Self {
             cell,
             width,
+            size: cell.number("SIZE")?,
+            offset: cell.number("OFFSET")?,
             address_bits: count.ilog2() as usize,
             port_address_bits: cell.number("ABITS")?,
             read_ports: cell.number("RD_PORTS")?,
@@ -79,13 +87,12 @@ impl<'a> Memory<'a> {
         self.width << self.address_bits
     }
 
-    pub fn first_values(&self) -> anyhow::Result<Vec<Option<bool>>> {
-        let offset = self.cell.number("OFFSET")?;
+    pub fn first_values(&self) -> Vec<Option<bool>> {
         let mut first = vec![None; self.bits()];
         for (index, digit) in digits(self.cell.parameter("INIT")).enumerate() {
-            first[(offset * self.width + index) % self.bits()] = digit;
+            first[(self.offset * self.width + index) % self.bits()] = digit;
         }
-        Ok(first)
+        first
     }
 
     /// With a horizon, only the cycles up to it need be exact.
@@ -103,14 +110,14 @@ impl<'a> Memory<'a> {
             self.width
         );
         if let Some(horizon) = horizon {
-            return Journal::new(words, self, horizon).map(Contents::Journal);
+            return Ok(Contents::Journal(Journal::new(words, self, horizon)));
         }
         let first_latch = words.0.aig.latches.len();
         let bit = |first: Option<bool>| match first {
             Some(value) if self.write_ports == 0 => AigerLit::constant(value),
             _ => words.latch(first).0,
         };
-        let bits = self.first_values()?.into_iter().map(bit).collect();
+        let bits = self.first_values().into_iter().map(bit).collect();
         Ok(Contents::Words { bits, first_latch })
     }
 
@@ -124,15 +131,62 @@ impl<'a> Memory<'a> {
     }
 
     /// In the order in which they take effect.
-    pub fn writes(&self, signals: &[AigerLit]) -> Vec<Write> {
+    pub fn writes(
+        &self,
+        words: &mut Words,
+        signals: &[AigerLit],
+        memories: Memories,
+    ) -> Vec<Write> {
         let (enables, rest) = signals.split_at(self.write_ports * self.width);
         let (data, addresses) = rest.split_at(enables.len());
         let write = |port: usize| {
             let part = |all: &[AigerLit], width: usize| all[port * width..][..width].to_vec();
-            let address = self.counting(&part(addresses, self.port_address_bits));
-            Write { address, enables: part(enables, self.width), data: part(data, self.width) }
+            let address = part(addresses, self.port_address_bits);
+            let mut counts = match memories {
+                Memories::Array | Memories::BitVector => AigerLit::TRUE,
+                Memories::Registers | Memories::Any => self.has_word(words, &address),
+            };
+            if memories == Memories::Any && counts != AigerLit::TRUE {
+                let counts_anyway = words.input();
+                counts = words.or(counts, counts_anyway);
+            }
+            let enables = part(enables, self.width).into_iter();
+            let enables = enables.map(|enable| words.0.and(enable, counts)).collect();
+            Write { address: self.counting(&address), enables, data: part(data, self.width) }
         };
         (0..self.write_ports).map(write).collect()
+    }
+
+    /// What a port reads, given the word that an array has at the address.
+    pub fn unless_missing(
+        &self,
+        words: &mut Words,
+        address: &[AigerLit],
+        word: Word,
+        memories: Memories,
+    ) -> Word {
+        if memories == Memories::Array || self.size == 1 << self.address_bits {
+            return word;
+        }
+        let missing =
+            |_| if memories == Memories::BitVector { AigerLit::FALSE } else { words.input() };
+        let missing = Word::from_iter((0..self.width).map(missing));
+        let is_there = self.has_word(words, address);
+        words.choose_word(is_there, &word, &missing)
+    }
+
+    /// Addresses wrap around at their width, so that a negative offset works.
+    fn has_word(&self, words: &mut Words, address: &[AigerLit]) -> AigerLit {
+        let width = address.len().max(self.address_bits);
+        if width == self.address_bits && self.size == 1 << width {
+            return AigerLit::TRUE;
+        }
+        let constant = |number: usize, width: usize| {
+            let bits = (0..u32::BITS).map(|at| AigerLit::constant(number >> at & 1 == 1));
+            resized(&Word::from_iter(bits), width, true)
+        };
+        let index = words.subtract(&resized(address, width, false), &constant(self.offset, width));
+        words.less(&index, &constant(self.size, width), false)
     }
 
     /// From its address, enables and data, end to end.

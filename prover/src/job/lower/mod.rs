@@ -1,33 +1,39 @@
-//! From Yosys's flat netlist to a circuit, with the meaning that SymbiYosys's `smtbmc` gives it.
+//! From Yosys's flat netlist to a circuit, with the meaning that the job's engines give it.
 //!
 //! Yosys could make the gates itself, but its `techmap` takes longer than most proofs, and gives
 //! undefined values another meaning than `write_smt2` does.
 
+mod clocks;
 mod journal;
 mod memory;
 mod netlist;
 mod nets;
 mod operators;
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use crr_formats::aiger::{Aig, AigerLit, Section};
 use foldhash::HashMap;
 
 use self::{
+    clocks::Clocks,
     netlist::{Bit, Cell, Module, Net, digits},
     nets::Nets,
 };
-use super::circuit::{Circuit, Statement};
+use super::{
+    circuit::{Circuit, Statement},
+    file::Encoding,
+};
 use crate::vacuity::Trigger;
 
 /// After the cycle `horizon`, the circuit may have more runs than the design, but never fewer.
-pub fn lower(json: &[u8], horizon: Option<u32>) -> anyhow::Result<Circuit> {
+pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::Result<Circuit> {
     let (top, module) = netlist::top_module(json)?;
     refuse_hidden_meaning(&module)?;
+    let Clocks { inputs: clocks, warnings } = Clocks::of(&module)?;
     let first_values = first_values(&module);
     let mut nets =
         Nets::of(&module, first_values.iter().map(|bit| (bit.net, bit.value)).collect())?;
-    nets.horizon = horizon;
+    (nets.horizon, nets.encoding) = (horizon, encoding);
 
     let (mut assertions, mut triggers, mut covers) = (Vec::new(), Vec::new(), Vec::new());
     for (statement, cell) in statements(&module, "$assert") {
@@ -46,14 +52,23 @@ pub fn lower(json: &[u8], horizon: Option<u32>) -> anyhow::Result<Circuit> {
         let (enabled, holds) = sides(&mut nets, cell)?;
         assume(&mut nets, enabled, holds, Some(statement.name()));
     }
-    hold_clocks(&module, &mut nets)?;
+    // Each clock stays where it is just before its edge, as after `formalff -assume`.
+    for (clock, is_rising) in clocks {
+        let is_idle = nets.value(Bit::Net(clock))?.negated_if(is_rising);
+        assume(&mut nets, AigerLit::TRUE, is_idle, None);
+    }
     for bit in first_values.iter().filter(|bit| !nets.is_register(bit.net)).collect::<Vec<_>>() {
         let (is_first, value) = (nets.first_cycle(), nets.value(Bit::Net(bit.net))?);
         assume(&mut nets, is_first, value.having(bit.value), None);
     }
     nets.finish()?;
     let aig = with_wires(&module, nets);
-    Ok(Circuit { top, aig, assertions, covers, triggers, probes: None, warnings: Vec::new() })
+    Ok(Circuit { top, aig, assertions, covers, triggers, probes: None, warnings })
+}
+
+/// For prep mode, which makes no circuit and needs no top module.
+pub fn check_clocks(json: &[u8]) -> anyhow::Result<()> {
+    netlist::modules(json)?.values().try_for_each(|module| Clocks::of(module).map(drop))
 }
 
 /// Cells that could change the verdict though no property reads their outputs.
@@ -68,26 +83,6 @@ fn refuse_hidden_meaning(module: &Module) -> anyhow::Result<()> {
                 bail!("the module {kind}{} has no body that Yosys can flatten", cell.place())
             }
             _ => {}
-        }
-    }
-    Ok(())
-}
-
-/// Holds each clock where it is just before its edge, as `formalff -assume` does.
-fn hold_clocks(module: &Module, nets: &mut Nets) -> anyhow::Result<()> {
-    let mut held = Vec::new();
-    for (name, wire) in &module.wires {
-        let (Some(edge), &[bit]) = (&wire.attributes.replaced_by_gclk, &*wire.bits) else {
-            continue;
-        };
-        let is_idle = nets.value(bit)?.negated_if(edge.contains('1'));
-        ensure!(
-            is_idle.is_constant() || !held.contains(&!is_idle),
-            "both edges of the clock `{name}` are used: that needs `multiclock on`"
-        );
-        if !held.contains(&is_idle) {
-            held.push(is_idle);
-            assume(nets, AigerLit::TRUE, is_idle, None);
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 use std::{collections::BTreeMap, fmt};
 
 use anyhow::Context;
+use foldhash::HashSet;
 use serde::{Deserialize, Deserializer, de};
 
 #[derive(Deserialize)]
@@ -96,10 +97,14 @@ impl Bit {
     }
 }
 
-pub fn top_module(json: &[u8]) -> anyhow::Result<(String, Module)> {
+pub fn modules(json: &[u8]) -> anyhow::Result<BTreeMap<String, Module>> {
     let netlist: Netlist = serde_json::from_str(&String::from_utf8_lossy(json))
         .context("cannot read Yosys's netlist")?;
-    let top = netlist.modules.into_iter().find(|(_, module)| module.attributes.top.is_some());
+    Ok(netlist.modules)
+}
+
+pub fn top_module(json: &[u8]) -> anyhow::Result<(String, Module)> {
+    let top = modules(json)?.into_iter().find(|(_, module)| module.attributes.top.is_some());
     top.context("the script chooses no top module: end it with `prep -top NAME`")
 }
 
@@ -108,7 +113,24 @@ pub fn digits(constant: &str) -> impl Iterator<Item = Option<bool>> {
     constant.bytes().rev().map(|digit| matches!(digit, b'0' | b'1').then_some(digit == b'1'))
 }
 
+impl Module {
+    /// One of the nets, if any has a name from the source.
+    pub fn describe(&self, nets: &[Net]) -> Option<String> {
+        let nets: HashSet<Net> = nets.iter().copied().collect();
+        let mut public = self.wires.iter().filter(|(_, wire)| wire.hide_name == 0);
+        public.find_map(|(name, wire)| {
+            let is_meant = |bit: &Bit| bit.net().is_some_and(|net| nets.contains(&net));
+            Some(format!("`{}`", wire.name_of_bit(name, wire.bits.iter().position(is_meant)?)))
+        })
+    }
+}
+
 impl Cell {
+    /// Whether `setundef` has made it, for an `x` or a wire that nothing drives.
+    pub fn stands_for_no_driver(&self) -> bool {
+        self.kind == "$anyseq" && self.attributes.src.is_none()
+    }
+
     /// Empty, if the cell has no such port.
     pub fn port(&self, name: &str) -> &[Bit] {
         self.connections.get(name).map_or(&[], Vec::as_slice)

@@ -11,6 +11,7 @@ use super::{
 };
 use crate::{
     aig_builder::AigBuilder,
+    job::file::Encoding,
     words::{Word, Words},
 };
 
@@ -42,6 +43,7 @@ pub struct Nets<'a> {
     first_cycle: Option<AigerLit>,
     /// The last cycle that must be exact, if there is one.
     pub horizon: Option<u32>,
+    pub encoding: Encoding,
     /// No property depends on what is built from now on.
     pub is_for_show: bool,
 }
@@ -62,6 +64,7 @@ impl<'a> Nets<'a> {
             unfinished: Vec::new(),
             first_cycle: None,
             horizon: None,
+            encoding: Encoding::default(),
             is_for_show: false,
         };
         let inputs = module.ports.values().filter(|port| port.direction == "input");
@@ -100,7 +103,7 @@ impl<'a> Nets<'a> {
             let Some(&Driver { cell, index, .. }) = driver else { return false };
             let ports: &[&str] = match &*cell.kind {
                 "$mux" | "$pmux" => &["A", "B"],
-                "$anyseq" if cell.attributes.src.is_none() => &[],
+                _ if cell.stands_for_no_driver() => &[],
                 _ if is_register(cell) => &["D"],
                 _ => return false,
             };
@@ -159,7 +162,8 @@ impl<'a> Nets<'a> {
 
     fn write(&mut self, driver: Driver, memory: &Memory) -> anyhow::Result<()> {
         let signals = memory.write_signals().into_iter().map(|bit| self.value(bit));
-        let writes = memory.writes(&signals.collect::<anyhow::Result<Word>>()?);
+        let signals = signals.collect::<anyhow::Result<Word>>()?;
+        let writes = memory.writes(&mut Words(&mut self.builder), &signals, self.encoding.memories);
         if let Contents::Journal(_) = self.memories[driver.name] {
             driver.cell.outputs().try_for_each(|bit| self.value(bit).map(drop))?;
         }
@@ -214,7 +218,7 @@ impl<'a> Nets<'a> {
             return Ok(());
         };
         let lacking = || format!("crr lacks Yosys's cell {}{}", cell.kind, cell.place());
-        let (first, results) = match &*cell.kind {
+        let (first, mut results) = match &*cell.kind {
             "$anyseq" => (index, vec![self.words().input()]),
             "$anyconst" => (index, vec![self.words().latch(None).0]),
             "$initstate" => (index, vec![self.first_cycle()]),
@@ -235,6 +239,16 @@ impl<'a> Nets<'a> {
                 (0, operators::word(&mut self.words(), cell, a, b).with_context(lacking)?)
             }
         };
+        if self.encoding.is_synthesised {
+            let mut words = self.words();
+            let undefined = operators::undefined(&mut words, cell, &operands);
+            for (result, is_undefined) in results.iter_mut().zip(undefined) {
+                if is_undefined != AigerLit::FALSE {
+                    let anything = words.input();
+                    *result = words.choose(is_undefined, anything, *result);
+                }
+            }
+        }
         let outputs = cell.outputs().skip(first).zip(results);
         self.values.extend(outputs.filter_map(|(bit, lit)| Some((bit.net()?, lit))));
         let size = self.builder.aig.max_var;
@@ -255,7 +269,12 @@ impl<'a> Nets<'a> {
         let port = driver.index / memory.width;
         let (address, writes) = operands.split_at(memory.read_address(port).len());
         let address = memory.counting(address);
-        let writes = if memory.is_transparent { memory.writes(writes) } else { Vec::new() };
+        let memories = self.encoding.memories;
+        let writes = if memory.is_transparent {
+            memory.writes(&mut words, writes, memories)
+        } else {
+            Vec::new()
+        };
         let word = match self.memories.get_mut(driver.name).expect("it has been declared") {
             Contents::Journal(journal) => {
                 journal.read(&mut words, &memory, (port, &address), &writes)
@@ -265,17 +284,12 @@ impl<'a> Nets<'a> {
                 memory.read(&mut words, &written, &address)
             }
         };
-        Ok((port * memory.width, word))
+        Ok((port * memory.width, memory.unless_missing(&mut words, &address, word, memories)))
     }
 
     /// One of the nets, by a name from the source if any has one.
     fn describe(&self, nets: &[Net]) -> String {
-        let nets: HashSet<Net> = nets.iter().copied().collect();
-        let mut public = self.module.wires.iter().filter(|(_, wire)| wire.hide_name == 0);
-        let named = public.find_map(|(name, wire)| {
-            let is_meant = |bit: &Bit| bit.net().is_some_and(|net| nets.contains(&net));
-            Some(format!("`{}`", wire.name_of_bit(name, wire.bits.iter().position(is_meant)?)))
-        });
+        let named = self.module.describe(nets);
         let place = nets.iter().filter_map(|net| Some(self.drivers.get(net)?.cell.place())).max();
         named.unwrap_or_else(|| format!("a signal{}", place.unwrap_or_default()))
     }

@@ -90,6 +90,30 @@ pub fn word(words: &mut Words, cell: &Cell, a: &[AigerLit], b: &[AigerLit]) -> O
     Some(resized(&result, width, false))
 }
 
+/// Where Yosys defines the result as `x`: for a [`lane`] its bit, and else each bit of the
+/// [`word`]. Empty, if it never does.
+pub fn undefined(words: &mut Words, cell: &Cell, operands: &[AigerLit]) -> Word {
+    let (width, a_width) = (cell.port("Y").len(), cell.port("A").len());
+    match &*cell.kind {
+        "$div" | "$mod" | "$divfloor" | "$modfloor" => {
+            vec![!words.any(&operands[a_width..]); width]
+        }
+        "$shiftx" => {
+            let inside = resized(&vec![AigerLit::TRUE; a_width], width.max(a_width), false);
+            shift(words, cell, &inside, &operands[a_width..]).into_iter().map(|bit| !bit).collect()
+        }
+        "$pmux" => {
+            let (mut one, mut several) = (AigerLit::FALSE, AigerLit::FALSE);
+            for case in operands[1..].chunks(2) {
+                let another = words.0.and(one, case[1]);
+                (one, several) = (words.or(one, case[1]), words.or(several, another));
+            }
+            vec![several]
+        }
+        _ => Word::new(),
+    }
+}
+
 fn comparison(
     words: &mut Words,
     kind: &str,
