@@ -124,7 +124,9 @@ fn preparation(options: &Options) -> Vec<&'static str> {
         Mode::Cover => Some("chformal -live -fair -assert -remove"),
         Mode::Prep => None,
     });
-    passes.extend(["opt_clean", "setundef -undriven -anyseq"]);
+    // An undriven wire may be a clock, and an `x` may not. The attribute tells them apart.
+    passes.extend(["opt_clean", "setundef -anyseq", "setattr -set driven 1 t:$anyseq"]);
+    passes.push("setundef -undriven -anyseq");
     if options.mode == Mode::Prep {
         passes.extend([
             "formalff -setundef -ff2anyinit",

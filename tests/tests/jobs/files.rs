@@ -56,6 +56,30 @@ fn python_writes_lines_for_a_task() {
 }
 
 #[test]
+fn python_sees_the_command_line() {
+    if !installed(&["python3"]) {
+        return;
+    }
+    let text = "[tasks]\none\n--pycode-begin--\noutput('[script]')\n\
+        def name(): return os.path.basename(sbyfile)\n\
+        output_lines.append(f'{name()} {tasknames} {workdir} {dump_cfg} {opt_force} \
+        {sbydata[1]}')\n\
+        --pycode-end--\n";
+    assert_eq!(seen_by(text, "one"), "[script];job.sby ['one'] None True False one;");
+}
+
+#[test]
+fn a_tag_holds_for_all_of_a_text_from_python() {
+    if !installed(&["python3"]) {
+        return;
+    }
+    let text =
+        "[tasks]\none\ntwo\n[script]\n--pycode-begin--\noutput('one: a\\nb')\n--pycode-end--\n";
+    assert_eq!(seen_by(text, "one"), "[script];a;b;");
+    assert_eq!(seen_by(text, "two"), "[script];");
+}
+
+#[test]
 fn a_damaged_job_gets_its_line_and_cause_and_no_folder() {
     for (text, cause) in [
         ("mode bmc", "line 1: this line is in no section"),

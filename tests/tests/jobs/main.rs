@@ -2,10 +2,14 @@
 #![cfg(unix)]
 
 mod cells;
+mod clocks;
 mod cluster;
+mod engines;
+mod faults;
 mod files;
 mod modes;
 mod probes;
+mod scripts;
 mod slurm;
 
 use crr_tests::sandbox::{Sandbox, installed};

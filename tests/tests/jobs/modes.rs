@@ -150,3 +150,10 @@ fn what_has_no_circuit_is_an_error() {
         assert_contains(&sandbox.run(16, "crr run job.sby").stdout, cause);
     }
 }
+
+#[test]
+fn a_top_module_that_is_a_black_box_is_an_error() {
+    let source = "(* blackbox *) module top(input a); always @* assert (a); endmodule";
+    let Some(sandbox) = with_job(&job("mode bmc", source)) else { return };
+    assert_contains(&sandbox.run(16, "crr run job.sby").stdout, "top is empty, or a black box");
+}

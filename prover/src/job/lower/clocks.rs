@@ -3,7 +3,7 @@
 //! SymbiYosys leaves this check to `formalff -hierarchy`, which Yosys 0.23 lacks.
 
 use anyhow::{bail, ensure};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::netlist::{Bit, Cell, Module, Net};
 
@@ -27,21 +27,15 @@ impl Clocks {
         for (_, name, edge, wire) in wires {
             let &[bit] = &*wire.bits else { bail!("the clock `{name}` is not one bit wide") };
             let clock = || {
-                bit.net().map_or(format!("`{name}`"), |net| {
-                    module.describe(&[net]).unwrap_or(format!("`{name}`"))
-                })
+                let named = bit.net().and_then(|net| module.describe(&[net]));
+                named.unwrap_or_else(|| format!("`{name}`"))
             };
             let Some((input, is_rising)) = drivers.source(bit, edge.contains('1')) else {
-                bail!(
-                    "the clock {} is gated, divided, constant or otherwise derived: {WAY_OUT}",
-                    clock()
-                );
+                let clock = clock();
+                bail!("the clock {clock} is gated, divided, constant or unconnected: {WAY_OUT}");
             };
-            ensure!(
-                !inputs.contains(&(input, !is_rising)),
-                "both edges of the clock {} are used: {WAY_OUT}",
-                clock()
-            );
+            let is_one_edge = !inputs.contains(&(input, !is_rising));
+            ensure!(is_one_edge, "both edges of the clock {} are used: {WAY_OUT}", clock());
             if !inputs.contains(&(input, is_rising)) {
                 inputs.push((input, is_rising));
             }
@@ -59,28 +53,36 @@ impl Clocks {
     }
 }
 
-/// For each net, the cell that drives it and its position among that cell's outputs.
-struct Drivers<'a>(HashMap<Net, (&'a Cell, usize)>);
+struct Drivers<'a> {
+    /// For each net, the cell that drives it and its position among that cell's outputs.
+    cells: HashMap<Net, (&'a Cell, usize)>,
+    ports: HashSet<Net>,
+}
 
 impl<'a> Drivers<'a> {
     fn of(module: &'a Module) -> Self {
         let outputs = |cell: &'a Cell| {
             cell.outputs().zip(0..).filter_map(move |(bit, at)| Some((bit.net()?, (cell, at))))
         };
-        Self(module.cells.values().flat_map(outputs).collect())
+        let ports = module.ports.values().flat_map(|port| &port.bits).filter_map(|bit| bit.net());
+        Self { cells: module.cells.values().flat_map(outputs).collect(), ports: ports.collect() }
     }
 
     /// The same edge as an edge of an input, if only inverters lie between.
     fn source(&self, mut bit: Bit, mut is_rising: bool) -> Option<(Net, bool)> {
         // The bound ends a ring of inverters.
-        for _ in 0..=self.0.len() {
+        for _ in 0..=self.cells.len() {
             let net = bit.net()?;
-            match self.0.get(&net) {
+            match self.cells.get(&net) {
                 Some(&(cell, at)) if matches!(&*cell.kind, "$not" | "$_NOT_") => {
                     (bit, is_rising) = (*cell.port("A").get(at)?, !is_rising);
                 }
-                Some((cell, _)) if !cell.stands_for_no_driver() => return None,
-                _ => return Some((net, is_rising)),
+                Some((cell, _)) => {
+                    let is_undriven = cell.is_undefined() && cell.attributes.driven.is_none();
+                    return is_undriven.then_some((net, is_rising));
+                }
+                // Otherwise it is an instance's port that is left open.
+                None => return self.ports.contains(&net).then_some((net, is_rising)),
             }
         }
         None

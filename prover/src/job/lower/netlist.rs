@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, fmt};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use foldhash::HashSet;
 use serde::{Deserialize, Deserializer, de};
 
@@ -23,6 +23,9 @@ pub struct Module {
 #[derive(Deserialize)]
 pub struct Attributes {
     top: Option<de::IgnoredAny>,
+    blackbox: Option<de::IgnoredAny>,
+    /// On an `$anyseq` that stands for more than a lack of drivers.
+    pub driven: Option<de::IgnoredAny>,
     pub src: Option<String>,
     /// A digit for each bit, the most significant first.
     pub init: Option<String>,
@@ -105,7 +108,10 @@ pub fn modules(json: &[u8]) -> anyhow::Result<BTreeMap<String, Module>> {
 
 pub fn top_module(json: &[u8]) -> anyhow::Result<(String, Module)> {
     let top = modules(json)?.into_iter().find(|(_, module)| module.attributes.top.is_some());
-    top.context("the script chooses no top module: end it with `prep -top NAME`")
+    let (name, module) =
+        top.context("the script chooses no top module: end it with `prep -top NAME`")?;
+    ensure!(module.attributes.blackbox.is_none(), "the top module {name} is empty, or a black box");
+    Ok((name, module))
 }
 
 /// The bits of a constant, the least significant first. `x` has no value.
@@ -127,7 +133,7 @@ impl Module {
 
 impl Cell {
     /// Whether `setundef` has made it, for an `x` or a wire that nothing drives.
-    pub fn stands_for_no_driver(&self) -> bool {
+    pub fn is_undefined(&self) -> bool {
         self.kind == "$anyseq" && self.attributes.src.is_none()
     }
 

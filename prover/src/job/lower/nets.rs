@@ -103,7 +103,7 @@ impl<'a> Nets<'a> {
             let Some(&Driver { cell, index, .. }) = driver else { return false };
             let ports: &[&str] = match &*cell.kind {
                 "$mux" | "$pmux" => &["A", "B"],
-                _ if cell.stands_for_no_driver() => &[],
+                _ if cell.is_undefined() => &[],
                 _ if is_register(cell) => &["D"],
                 _ => return false,
             };
