@@ -13,6 +13,8 @@ pub struct Circuit {
     pub triggers: Vec<Trigger>,
     /// The circuit in which the triggers lie, if it is another.
     pub probes: Option<Model>,
+    /// How many of the circuit's cycles one of SymbiYosys's steps may take.
+    pub frames_per_step: u32,
     pub warnings: Vec<String>,
 }
 

@@ -3,7 +3,10 @@
 use std::path::Path;
 
 use anyhow::{bail, ensure};
-use crr_formats::aiger::{Aig, Section};
+use crr_formats::{
+    aiger::{Aig, Section},
+    waveform::Note,
+};
 
 use super::{
     circuit::{Circuit, Statement},
@@ -70,13 +73,21 @@ fn read_ourselves(reading: &Reading, config: &Config, limits: &Limits) -> anyhow
         true => (probes.model.aig(), probes.covers),
         false => (model.aig(), model.aig().bads.len()),
     };
+    // Without `multiclock`, SymbiYosys lets every clock tick in every step.
+    let frames_per_step = if config.options.multiclock || has_one_clock(aig) { 1 } else { 2 };
     let statements = Vec::from_iter((0..count).map(|index| statement(aig, index)));
     let mut aig = Aig { bads: Vec::new(), ..aig.clone() };
     aig.symbols.retain(|(section, _), _| *section != Section::Bad);
     let (assertions, covers) =
         if is_about_covers { (Vec::new(), statements) } else { (statements, Vec::new()) };
     let (triggers, probes) = (Trigger::all_of(&probes), Some(probes.model));
-    Ok(Circuit { top, aig, assertions, covers, triggers, probes, warnings })
+    Ok(Circuit { top, aig, assertions, covers, triggers, probes, frames_per_step, warnings })
+}
+
+/// If so, each frame is a tick. Otherwise a clock's cycle takes two.
+fn has_one_clock(aig: &Aig) -> bool {
+    let prefixes = [Note::Rises, Note::Falls].map(|note| note.symbol(""));
+    aig.symbols.values().any(|symbol| prefixes.iter().any(|prefix| symbol.starts_with(prefix)))
 }
 
 fn statement(aig: &Aig, index: usize) -> Statement {

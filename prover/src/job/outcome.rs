@@ -106,7 +106,7 @@ impl Judge<'_> {
             _ => format!("no assertion can ever fail{saved}"),
         });
         if self.options.presat {
-            match vacuity::lasting(model.aig(), self.options.depth, self.limits)? {
+            match vacuity::lasting(model.aig(), self.question.depth, self.limits)? {
                 Runs::End(ending) => {
                     let saved = self.save(&ending.evidence, "vacuity-runs")?;
                     outcome.summary.push(format!("vacuous: {ending}{saved}"));
@@ -123,7 +123,7 @@ impl Judge<'_> {
         let subject = Subject {
             model,
             properties: evidence.properties(),
-            bound: (self.options.mode == Mode::Bmc).then_some(self.options.depth - 1),
+            bound: (self.options.mode == Mode::Bmc).then_some(self.question.depth - 1),
             probes: circuit.probes.as_ref().map_or(&circuit.aig, |probes| probes.aig()),
             triggers: &circuit.triggers,
         };

@@ -22,6 +22,8 @@ const PATIENCE_FOR_COVERS: Duration = Duration::from_secs(2);
 pub struct Question {
     pub circuit: Circuit,
     pub inquiry: Inquiry,
+    /// The option `depth`, in the circuit's cycles.
+    pub depth: u32,
     variant: Variant,
     is_about_covers: bool,
 }
@@ -47,7 +49,15 @@ impl Question {
             circuit.aig.bads.push(lit);
             circuit.aig.symbols.insert((Section::Bad, index), name);
         }
-        let (variant, bound) = (rewrite.finish()?, options.depth - 1);
+        // Covers keep `depth`: more frames might reach one that SymbiYosys does not.
+        let factor = if options.mode == Mode::Bmc { circuit.frames_per_step } else { 1 };
+        let depth = options.depth.saturating_mul(factor).min(i32::MAX as u32);
+        if depth != options.depth {
+            circuit.warnings.push(format!(
+                "without one plain clock a cycle takes two steps, so {depth} steps are checked"
+            ));
+        }
+        let (variant, bound) = (rewrite.finish()?, depth - 1);
         let goal = match options.mode {
             Mode::Cover => Goal::Covers { bound, patience: PATIENCE_FOR_COVERS },
             Mode::Bmc | Mode::Prep => Goal::Any { bound: Some(bound) },
@@ -59,7 +69,7 @@ impl Question {
             }
         };
         let inquiry = Inquiry { model: variant.model.clone(), goal };
-        Ok(Self { circuit, inquiry, variant, is_about_covers })
+        Ok(Self { circuit, inquiry, depth, variant, is_about_covers })
     }
 
     /// In the order of the model's properties.

@@ -102,3 +102,19 @@ fn the_top_module_and_its_parameters_are_the_scripts() {
     let script = "read -sv top.sv outer.sv; chparam -set N 0 top; prep -auto-top";
     expect(script, &[("top.sv", TOP), ("outer.sv", &outer)], 16, "cannot do");
 }
+
+#[test]
+fn the_depth_counts_ticks_however_many_clocks_there_are() {
+    for clock in ["posedge clk", "negedge clk", "posedge other", "posedge (clk & other)"] {
+        // The depth is 3, so the counter gets to 2.
+        for (value, code, said) in [(2, 2, "failed assertion"), (3, 0, "DONE (PASS")] {
+            let top = format!(
+                "module top(input clk, other); reg [1:0] count = 0; reg seen = 0;
+                always @(posedge clk) count <= count + 1; always @({clock}) seen <= 1;
+                assert property (@({clock}) seen |=> seen);
+                assert property (@(posedge clk) count != {value}); endmodule"
+            );
+            expect("read -formal top.sv", &[("top.sv", &top)], code, said);
+        }
+    }
+}

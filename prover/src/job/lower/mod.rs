@@ -63,7 +63,16 @@ pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::R
     }
     nets.finish()?;
     let aig = with_wires(&module, nets);
-    Ok(Circuit { top, aig, assertions, covers, triggers, probes: None, warnings })
+    Ok(Circuit {
+        top,
+        aig,
+        assertions,
+        covers,
+        triggers,
+        probes: None,
+        frames_per_step: 1,
+        warnings,
+    })
 }
 
 /// For prep mode, which makes no circuit and needs no top module.
