@@ -1,2 +1,3 @@
+pub mod designs;
 pub mod sandbox;
 pub mod small_models;

@@ -28,7 +28,7 @@ impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
         keep_apart(&self.input.files, [&*self.output])?;
         let draft = Draft::create(&self.output)?;
-        draft.with_circuit(self.input.load_model()?.aig())?.commit()?;
+        draft.with_circuit(self.input.load_now()?.model.aig())?.commit()?;
         Ok(Exit::Done)
     }
 }

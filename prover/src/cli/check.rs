@@ -127,7 +127,7 @@ impl Arguments {
         keep_apart(&self.input.files, files.paths().chain(self.outputs.reports()))?;
         let watch = Watch::start(self.budget.timeout)?;
         let triggers = !self.probing.scrutiny.is_off();
-        let Some(Loaded { model, top, unchecked, probes }) =
+        let Some(Loaded { model, top, inventory, probes }) =
             self.input.load_with(&watch, triggers, self.probing.cover)?
         else {
             let reports = self.outputs.drafts(None)?;
@@ -138,7 +138,7 @@ impl Arguments {
                 None,
             );
         };
-        let subject = Arc::new(Subject { model, top, unchecked });
+        let subject = Arc::new(Subject { model, top, inventory });
         let property = self
             .property
             .as_ref()

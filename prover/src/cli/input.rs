@@ -27,7 +27,7 @@ pub struct Loaded {
     pub model: Model,
     /// The top module, if the model comes from Verilog.
     pub top: Option<String>,
-    pub unchecked: Vec<design::Unchecked>,
+    pub inventory: design::Inventory,
     pub probes: Option<design::Probes>,
 }
 
@@ -57,7 +57,7 @@ impl Input {
                 Ok(Some(Loaded {
                     model: read_aiger(file)?,
                     top: None,
-                    unchecked: Vec::new(),
+                    inventory: design::Inventory::default(),
                     probes: None,
                 }))
             }
@@ -71,8 +71,8 @@ impl Input {
     }
 
     /// For commands without a time-out.
-    pub fn load_model(&self) -> anyhow::Result<Model> {
-        Ok(self.load(&Watch::start(None)?)?.context("interrupted")?.model)
+    pub fn load_now(&self) -> anyhow::Result<Loaded> {
+        self.load(&Watch::start(None)?)?.context("interrupted")
     }
 
     fn synthesise(
@@ -80,7 +80,7 @@ impl Input {
         watch: &Watch,
         mut options: design::Options,
     ) -> anyhow::Result<Option<Loaded>> {
-        let progress = progress_line("running Yosys");
+        let progress = progress_line("reading the design");
         let mut outcome = design::read(&self.files, &options, || watch.must_stop());
         // A cover or a trigger that cannot be built must not cost the verdict.
         if let (Err(cause), true, false) = (&outcome, options.probes, options.covers) {
@@ -95,7 +95,7 @@ impl Input {
             outcome => outcome?,
         };
         design.warnings.iter().for_each(warn);
-        let mut unchecked: Vec<_> = design.unchecked.iter().collect();
+        let mut unchecked: Vec<_> = design.inventory.unchecked.iter().collect();
         unchecked.sort_by_key(|it| &it.reason);
         for alike in unchecked.chunk_by(|one, other| one.reason == other.reason) {
             let names: Vec<_> = alike.iter().map(|it| &*it.name).collect();
@@ -104,7 +104,7 @@ impl Input {
         Ok(Some(Loaded {
             model: design.model,
             top: Some(design.top),
-            unchecked: design.unchecked,
+            inventory: design.inventory,
             probes: design.probes,
         }))
     }

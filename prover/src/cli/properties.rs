@@ -4,7 +4,11 @@ use anyhow::bail;
 use crr_formats::Model;
 use serde_json::json;
 
-use super::{Exit, input::Input, output::print};
+use super::{
+    Exit,
+    input::{Input, Loaded},
+    output::print,
+};
 use crr::report::{names::printable, properties_json};
 
 const EXAMPLES: &str = "\
@@ -25,11 +29,13 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
-        let model = self.input.load_model()?;
+        let Loaded { model, inventory, .. } = self.input.load_now()?;
         let names = model.property_names();
         if self.json {
             let all: Vec<usize> = (0..names.len()).collect();
-            print(format_args!("{}\n", json!({"properties": properties_json(&model, &all)})))?;
+            let mut object = json!(inventory);
+            object["properties"] = properties_json(&model, &all);
+            print(format_args!("{object}\n"))?;
         } else {
             let lines =
                 names.iter().zip(0..).map(|(name, at)| format!("{at}\t{}\n", printable(name)));

@@ -8,9 +8,9 @@ const MAX_RESET_CYCLES: i64 = 1_000_000;
 #[derive(Clone, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Verilog")]
 pub struct Options {
-    /// The top module [default: the one that no other instantiates]
+    /// A top module. It may be repeated [default: the one that no other instantiates]
     #[arg(long, value_name = "NAME", value_parser = identifier)]
-    pub top: Option<String>,
+    pub top: Vec<String>,
     /// Set a parameter of the top module
     #[arg(long = "param", short = 'P', value_name = "NAME=NUMBER", value_parser = parameter)]
     pub parameters: Vec<Setting>,

@@ -62,12 +62,14 @@ fn read_ourselves(reading: &Reading, config: &Config, limits: &Limits) -> anyhow
     let is_about_covers = config.options.mode == Mode::Cover;
     let (files, options) = reading.design();
     let options = design::Options { probes: true, covers: true, ..options };
-    let Design { model, top, mut warnings, unchecked, probes } =
+    let Design { model, top, mut warnings, inventory, probes } =
         design::read(&files, &options, || limits.is_spent())?;
     if let Some(line) = reading.misplaced_parameter(&top) {
         bail!(script::refusal(line));
     }
-    warnings.extend(unchecked.iter().map(|one| format!("unchecked: {}: {}", one.name, one.reason)));
+    warnings.extend(
+        inventory.unchecked.iter().map(|one| format!("unchecked: {}: {}", one.name, one.reason)),
+    );
     let probes = probes.expect("they were asked for");
     let (aig, count) = match is_about_covers {
         true => (probes.model.aig(), probes.covers),

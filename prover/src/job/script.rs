@@ -94,7 +94,7 @@ impl Reading {
     /// The arguments of `design::read`.
     pub fn design(&self) -> (Vec<PathBuf>, Options) {
         let options = Options {
-            top: self.top.clone(),
+            top: self.top.iter().cloned().collect(),
             parameters: self.parameters.clone(),
             include_folders: self.include_folders.clone(),
             macros_by_file: Some(self.files.iter().map(|file| file.macros.clone()).collect()),

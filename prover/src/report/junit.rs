@@ -24,7 +24,8 @@ impl Summary {
         let asides = || self.asides.iter().filter_map(|aside| aside.status);
         let count =
             |status| cases().map(Report::status).chain(asides()).filter(|&it| it == status).count();
-        let unchecked = self.subject.as_ref().map_or(&[][..], |subject| &subject.unchecked);
+        let unchecked =
+            self.subject.as_ref().map_or(&[][..], |subject| &subject.inventory.unchecked);
         let tests = cases().count() + self.asides.len() + unchecked.len();
         let (failures, errors) = (count(Status::Fails), count(Status::Undecided));
         let counts = format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#);
@@ -33,7 +34,7 @@ impl Summary {
         writeln!(out, r#"<testsuite name="{suite}" {counts}>"#)?;
         cases().try_for_each(|report| write_report(&mut out, &suite, report))?;
         self.asides.iter().try_for_each(|aside| write_aside(&mut out, &suite, aside))?;
-        for Unchecked { name, reason } in unchecked {
+        for Unchecked { name, reason, .. } in unchecked {
             let (name, reason) = (escaped(name), escaped(reason));
             write!(out, r#"<testcase classname="{suite}" name="{name}">"#)?;
             writeln!(out, r#"<skipped message="unchecked: {reason}"/></testcase>"#)?;

@@ -54,7 +54,7 @@ impl Summary {
             if let Some(top) = &subject.top {
                 write!(out, "<dt>Top module</dt><dd>{}</dd>", escaped(&printable(top)))?;
             }
-            for unchecked in &subject.unchecked {
+            for unchecked in &subject.inventory.unchecked {
                 let text = printable(&format!("{}: {}", unchecked.name, unchecked.reason));
                 write!(out, "<dt>Unchecked</dt><dd>{}</dd>", escaped(&text))?;
             }

@@ -17,7 +17,7 @@ pub struct Subject {
     pub model: Model,
     /// The top module, if the model comes from Verilog.
     pub top: Option<String>,
-    pub unchecked: Vec<crate::design::Unchecked>,
+    pub inventory: crate::design::Inventory,
 }
 
 /// In the order in which a person wants to hear of them.
@@ -187,7 +187,8 @@ impl Report {
             object["properties"] = properties_json(&subject.model, self.properties());
             object["sha256"] = json!(subject.model.sha256());
             object["top"] = json!(subject.top);
-            object["unchecked"] = json!(subject.unchecked);
+            object["unchecked"] = json!(subject.inventory.unchecked);
+            object["inventory"] = json!(subject.inventory.sites);
         }
         object
     }

@@ -61,6 +61,7 @@ fn ctrl_c_and_its_like_give_the_best_certified_bound() {
 #[test]
 fn the_time_out_covers_yosys() {
     let sandbox = Sandbox::with(&["certs/fifo.sv"]);
+    sandbox.write("fifo.sv", sandbox.read("fifo.sv") + crr_tests::designs::ONLY_YOSYS);
     sandbox.write("slow-yosys", "#!/bin/sh\nexec sleep 60\n");
     let script = "chmod +x slow-yosys; YOSYS=./slow-yosys crr check fifo.sv --timeout 0.2";
     assert_eq!(sandbox.json(30, script)["verdict"], "unknown");

@@ -1,96 +1,112 @@
-//! Small designs, each with the answer that IEEE 1800 gives, through each Yosys.
-//!
-//! In `designs/kinds`, a line `== ANSWER [FLAGS]: TITLE` or `== refused CAUSE` comes before the
-//! body of a module. An answer is `safe`, or `depth N` of the shortest failure.
+//! Small designs, each with the answer that IEEE 1800 gives, through slang and through Yosys.
 
 use std::fs;
 
-use crr_tests::sandbox::{Sandbox, installed, project_file, slang_yosys};
+use crr_tests::{
+    designs::{self, Answer, Kind, ONLY_YOSYS, Row},
+    sandbox::{Sandbox, assert_contains, installed},
+};
 
 use crate::verilog::design;
 
-/// The exit code and what was printed.
-fn check(sandbox: &Sandbox, yosys: &str, arguments: &str) -> (i32, String) {
-    let output = sandbox
-        .command(&format!("YOSYS={yosys} crr check {arguments} --cert /dev/null --json 2>&1"))
-        .output()
-        .unwrap();
-    (output.status.code().unwrap(), String::from_utf8_lossy(&output.stdout).into())
+#[derive(Clone, Copy, PartialEq)]
+enum Reader {
+    Slang,
+    Yosys,
 }
 
-fn asks_for_slang((code, printed): &(i32, String)) -> bool {
-    *code == 1 && printed.contains("micromamba create")
+struct Found {
+    code: i32,
+    printed: String,
 }
 
-fn kinds(file: &str, yosys: &str, may_refuse: bool) {
-    let text = fs::read_to_string(project_file(&format!("tests/designs/kinds/{file}"))).unwrap();
-    let mut wrong = Vec::new();
-    for case in format!("\n{text}").split("\n== ").skip(1) {
-        let (head, body) = case.split_once('\n').unwrap();
-        let words: Vec<_> = head.split(':').next().unwrap().split(' ').collect();
-        let (code, flags, part) = match words[..] {
-            ["safe", ref flags @ ..] => (20, flags.join(" "), String::new()),
-            ["depth", depth, ref flags @ ..] => (
-                10,
-                format!("{} --engine bmc --bound {depth}", flags.join(" ")),
-                format!("\"depth\":{depth},"),
-            ),
-            _ => (1, String::new(), head.strip_prefix("refused ").unwrap().into()),
+impl Found {
+    /// `file` gets a line that only Yosys takes, if that is the reader.
+    fn of(sandbox: &Sandbox, reader: Reader, file: &str, flags: &str) -> Self {
+        if reader == Reader::Yosys {
+            let text = fs::read(sandbox.path(file)).unwrap();
+            sandbox.write(file, [&text, ONLY_YOSYS.as_bytes()].concat());
+        }
+        let command = format!("crr check {file} {flags} --cert /dev/null --json 2>&1");
+        let output = sandbox.command(&command).output().unwrap();
+        let (code, printed) = (output.status.code().unwrap(), output.stdout);
+        let found = Self { code, printed: String::from_utf8_lossy(&printed).into() };
+        let is_dialect = found.printed.contains("own dialect");
+        assert!(code == 1 || is_dialect == (reader == Reader::Yosys), "{}", found.printed);
+        found
+    }
+
+    fn has(&self, json: &str) -> bool {
+        self.printed.replace([' ', '\n'], "").contains(json)
+    }
+}
+
+/// Returns how many of the designs that have a verdict were refused, and how many there are.
+fn kinds(file: &str, reader: Reader) -> (usize, usize) {
+    let (mut wrong, mut refused, mut all) = (Vec::new(), 0, 0);
+    for Kind { head, mut flags, answer, source } in designs::kinds(file) {
+        if let Answer::Depth(depth) = answer {
+            flags += &format!(" --engine bmc --bound {depth}");
+        }
+        let sandbox = Sandbox::with(&[]);
+        sandbox.write("design.sv", source);
+        let found = Found::of(&sandbox, reader, "design.sv", &flags);
+        let is_right = match &answer {
+            Answer::Safe => found.code == 20,
+            Answer::Depth(depth) => found.code == 10 && found.has(&format!("\"depth\":{depth},")),
+            Answer::Refused(cause) => found.code == 1 && found.printed.contains(cause),
         };
-        let found = check(&design(body), yosys, &format!("design.sv {flags}"));
-        let printed = if code == 10 { found.1.replace([' ', '\n'], "") } else { found.1.clone() };
-        let is_dialect = printed.contains("dialect");
-        if !(found.0 == code && printed.contains(&part) && !is_dialect
-            || may_refuse && asks_for_slang(&found))
-        {
-            wrong.push(format!("{head}\nexit {}: {:.400}", found.0, found.1));
+        let has_verdict = !matches!(answer, Answer::Refused(_));
+        all += usize::from(has_verdict);
+        if !is_right && reader == Reader::Yosys && found.code == 1 {
+            refused += usize::from(has_verdict);
+        } else if !is_right {
+            wrong.push(format!("{head}\nexit {}: {:.400}", found.code, found.printed));
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+    (refused, all)
 }
 
 #[test]
-fn verilog_means_the_same_through_slang() {
-    slang_yosys().into_iter().for_each(|yosys| kinds("verilog.txt", yosys, false));
-}
-
-#[test]
-fn verilog_means_the_same_without_it() {
-    if installed(&["yosys"]) {
-        kinds("verilog.txt", "yosys", false);
+fn each_kind_means_what_the_standard_says() {
+    let folder = fs::read_dir(crr_tests::sandbox::project_file("tests/designs/kinds")).unwrap();
+    for file in folder {
+        assert!(kinds(file.unwrap().file_name().to_str().unwrap(), Reader::Slang).1 > 0);
     }
 }
 
 #[test]
-fn systemverilog_means_what_the_standard_says() {
-    slang_yosys().into_iter().for_each(|yosys| kinds("systemverilog.txt", yosys, false));
-}
-
-#[test]
-fn without_slang_systemverilog_is_right_or_refused() {
+fn verilog_means_the_same_through_yosys() {
     if installed(&["yosys"]) {
-        kinds("systemverilog.txt", "yosys", true);
+        assert_eq!(kinds("verilog.txt", Reader::Yosys).0, 0);
     }
 }
 
-/// slang rejects these, so each Yosys reads them in its own dialect.
+#[test]
+fn through_yosys_systemverilog_is_right_or_refused() {
+    if installed(&["yosys"]) {
+        let (refused, all) = kinds("systemverilog.txt", Reader::Yosys);
+        assert!(refused + 5 <= all, "{refused} of {all} are refused");
+    }
+}
+
+/// slang rejects these.
 #[test]
 fn a_part_whose_base_is_a_constant_x_is_all_x() {
-    let Some(slang) = slang_yosys().filter(|_| installed(&["yosys"])) else { return };
-    for base in ["4 / (Z * 2)", "X", "X[7]", "2'bx"] {
+    for base in ["4 / (Z * 2)", "X", "X[7]", "2'bx"].into_iter().filter(|_| installed(&["yosys"])) {
         let sandbox = design(&format!(
             "parameter Z = 0; parameter [1:0] X = 2'bx; wire [7:0] v = 0;
              wire [3:0] w = v[{base} +: 4]; always @* assert (w[3] == 0);"
         ));
-        for yosys in [slang, "yosys"] {
-            let (code, printed) = check(&sandbox, yosys, "design.sv");
-            assert_eq!(code, 10, "{yosys} {base}: {printed}");
-        }
+        sandbox.run(10, "crr check design.sv");
+        let found = Found::of(&sandbox, Reader::Yosys, "design.sv", "");
+        assert_eq!(found.code, 10, "{base}: {}", found.printed);
     }
 }
 
 #[test]
-fn without_slang_an_index_in_a_package_is_read_unless_it_is_x() {
+fn through_yosys_an_index_in_a_package_is_read_unless_it_is_x() {
     if !installed(&["yosys"]) {
         return;
     }
@@ -105,40 +121,55 @@ fn without_slang_an_index_in_a_package_is_read_unless_it_is_x() {
     let [sound, undefined] = [1, 0].map(|divisor| {
         let sandbox = Sandbox::with(&[]);
         sandbox.write("design.sv", source(divisor));
-        check(&sandbox, "yosys", "design.sv")
+        Found::of(&sandbox, Reader::Yosys, "design.sv", "")
     });
-    assert_eq!(sound.0, 20, "{}", sound.1);
-    assert!(
-        asks_for_slang(&undefined) && undefined.1.contains("U does not evaluate to constant"),
-        "{}",
-        undefined.1
-    );
+    assert_eq!((sound.code, undefined.code), (20, 1), "{}", sound.printed);
+    assert_contains(&undefined.printed, "U does not evaluate to constant");
+}
+
+#[test]
+fn yosys_accepts_no_name_that_is_not_declared() {
+    let bodies = ["always @(posedge clk) sen <= 1;", "assign sen = a;", "wire w = sen;"];
+    for body in bodies.into_iter().filter(|_| installed(&["yosys"])) {
+        let sandbox = design(&format!("reg seen = 0; {body} always @* assert (!seen);"));
+        let found = Found::of(&sandbox, Reader::Yosys, "design.sv", "");
+        assert_eq!(found.code, 1, "{}", found.printed);
+        assert_contains(&found.printed, "design.sv:2: ERROR: Identifier `\\sen' is implicitly");
+    }
+}
+
+/// Returns the rows that were refused, though they have a verdict.
+fn rows(reader: Reader) -> usize {
+    let (sandbox, mut refused, mut wrong) = (designs::sandbox(), 0, Vec::new());
+    for Row { file, flags, expected, why } in designs::rows() {
+        let found = Found::of(&sandbox, reader, &file, &flags);
+        let answer = match found.code {
+            10 => "unsafe",
+            20 if found.has("\"vacuous\":true") => "vacuous",
+            20 => "safe",
+            1 => "refused",
+            _ => "",
+        };
+        if expected.iter().any(|one| one == answer) {
+            assert!(found.code != 1 || found.printed.contains("error: "), "{}", found.printed);
+        } else if reader == Reader::Yosys && found.code == 1 {
+            refused += 1;
+        } else {
+            wrong.push(format!("{file} is {answer}: {why}\n{:.400}", found.printed));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+    refused
 }
 
 #[test]
 fn designs_of_the_kinds_in_bug_reports_get_their_answers() {
-    let Some(slang) = slang_yosys().filter(|_| installed(&["yosys"])) else { return };
-    let sandbox = Sandbox::with(&[]);
-    sandbox.run(0, &format!("cp '{}'/*.sv* .", project_file("tests/designs").display()));
-    let table = fs::read_to_string(project_file("tests/designs/expected.tsv")).unwrap();
-    for row in table.lines().skip(1) {
-        let [file, flags, expected, why] = row.split('\t').collect::<Vec<_>>()[..] else {
-            panic!("{row}")
-        };
-        for yosys in [slang, "yosys"] {
-            let found = check(&sandbox, yosys, &format!("{file} {flags}"));
-            let answers: &[&str] = match found.0 {
-                10 => &["unsafe"],
-                20 => &["safe", "vacuous"],
-                1 => &["refused"],
-                _ => &[],
-            };
-            let is_right = expected.split('|').any(|one| answers.contains(&one));
-            assert!(
-                is_right || (yosys != slang && asks_for_slang(&found)),
-                "{yosys} {file}: {why}\n{}",
-                found.1
-            );
-        }
+    assert_eq!(rows(Reader::Slang), 0);
+}
+
+#[test]
+fn through_yosys_they_get_them_or_are_refused() {
+    if installed(&["yosys"]) {
+        assert!(rows(Reader::Yosys) + 20 <= designs::rows().len());
     }
 }

@@ -81,7 +81,7 @@ impl Circuit<'_> {
                     Timing::Level => {
                         wiring.latched.entry(net).or_default().extend([write.enable, write.value]);
                     }
-                    Timing::Initial | Timing::Global => {}
+                    Timing::Initial | Timing::Started | Timing::Global => {}
                 }
             }
         }
@@ -108,11 +108,7 @@ impl Circuit<'_> {
         if let Timing::Edges { resets, .. } = &process.timing {
             view.seen.extend(self.logic.cone(resets.clone()).into_iter().map(|bit| (bit, bit)));
         }
-        let mut seen = |circuit: &mut Self, bit| circuit.seen_lagging(&mut view, bit);
-        for write in &mut process.writes {
-            (write.enable, write.value) = (seen(self, write.enable), seen(self, write.value));
-        }
-        self.change_checks(process, seen);
+        self.change_reads(process, |circuit, bit| circuit.seen_lagging(&mut view, bit));
         if let Some(signal) = view.lagging.and_then(|wire| self.signal_of(wire)) {
             let text = format!(
                 "this derived clock may tick before or after `{}` has followed the registers of \
@@ -135,8 +131,7 @@ impl Circuit<'_> {
             Node::Wire(_) => self.lagging_wire(view, plain),
             node => {
                 let seen: Vec<_> = node.operands().map(|it| self.seen_lagging(view, it)).collect();
-                let mut seen = seen.into_iter();
-                self.logic.rebuilt(plain, |_, old| seen.next().unwrap_or(old))
+                self.logic.with_operands(plain, seen)
             }
         });
         view.seen.insert(plain, seen);

@@ -1,22 +1,27 @@
 //! A design as its readers find it: signals, what drives them, and what is said of them.
 
+mod histories;
 mod lags;
 mod names;
 mod process;
 mod races;
 mod reset;
 mod signals;
+mod sites;
 mod variables;
 
 use foldhash::HashMap;
 
 use super::{
-    logic::{Bit, Logic, Node, Start},
-    text::{Files, outline::CheckKind, token::Place},
+    Stopped,
+    logic::{Bit, Logic, Node},
+    text::{Files, token::Place},
 };
+use histories::History;
 pub use names::{Title, named, property_matches};
 pub use process::{Process, Timing, Write};
 pub use signals::{Kind, Range, Signal};
+pub use sites::{CheckKind, Omission, Site, SiteId};
 
 /// The most nodes of logic in a design.
 const MAX_NODES: usize = 30_000_000;
@@ -29,6 +34,8 @@ pub struct Check {
     pub fires: Bit,
     /// The instants at which it has something to say.
     pub trigger: Bit,
+    /// An `initial` block has no later turn, so `--reset` does not turn it off.
+    pub is_initial: bool,
 }
 
 pub struct Circuit<'a> {
@@ -37,8 +44,14 @@ pub struct Circuit<'a> {
     /// In the order of their wires.
     pub signals: Vec<Signal>,
     pub checks: Vec<Check>,
-    /// Each with the reason.
-    pub unchecked: Vec<(Title, String)>,
+    pub sites: Vec<Site>,
+    pub omitted: Vec<(Title, Omission)>,
+    /// The bind of each instance that one has made.
+    pub bound: Vec<SiteId>,
+    /// What assertions sample, whether or not their monitors are built.
+    pub observed: Vec<Bit>,
+    /// By the index in a [`Node::Unmodelled`].
+    pub causes: Vec<String>,
     pub warnings: Vec<String>,
     /// Each [`Node::Edge`], with a place that waits for it.
     pub edges: Vec<(Bit, Place)>,
@@ -60,19 +73,27 @@ pub struct Circuit<'a> {
     joined: HashMap<Bit, Bit>,
     /// What declarations give their variables.
     declared_values: HashMap<Bit, Bit>,
-    /// The registers of `$past`, each with what it samples.
-    histories: Vec<(Bit, Bit)>,
+    /// The wires that have an unmodelled value, whatever else drives them.
+    given_up: HashMap<Bit, Bit>,
+    /// By cause.
+    unmodelled: HashMap<String, Bit>,
+    histories: Vec<History>,
     processes: Vec<Process>,
+    must_stop: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Circuit<'a> {
-    pub fn new(files: &'a Files) -> Self {
+    pub fn new(files: &'a Files, must_stop: &'a dyn Fn() -> bool) -> Self {
         Self {
             logic: Logic::default(),
             files,
             signals: Vec::new(),
             checks: Vec::new(),
-            unchecked: Vec::new(),
+            sites: Vec::new(),
+            omitted: Vec::new(),
+            bound: Vec::new(),
+            observed: Vec::new(),
+            causes: Vec::new(),
             warnings: Vec::new(),
             edges: Vec::new(),
             has_global_clock: false,
@@ -85,8 +106,11 @@ impl<'a> Circuit<'a> {
             drivers: HashMap::default(),
             joined: HashMap::default(),
             declared_values: HashMap::default(),
+            given_up: HashMap::default(),
+            unmodelled: HashMap::default(),
             histories: Vec::new(),
             processes: Vec::new(),
+            must_stop,
         }
     }
 
@@ -100,8 +124,33 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    /// Refuses to grow by so many nodes, if that is too many.
+    pub fn add_site(&mut self, site: Site) -> SiteId {
+        self.sites.push(site);
+        SiteId(self.sites.len() - 1)
+    }
+
+    /// Of text that no compiler has seen.
+    pub fn add_omitted(&mut self, site: Site, reason: Omission) {
+        let site = self.add_site(site);
+        self.omitted.push((self.title(site, "", ""), reason));
+    }
+
+    /// A bit that refuses the design, with this cause, if a check depends on it.
+    pub fn unmodelled(&mut self, place: Place, cause: impl std::fmt::Display) -> Bit {
+        let cause = self.files.refusal(place, cause).to_string();
+        *self.unmodelled.entry(cause).or_insert_with_key(|cause| {
+            self.causes.push(cause.clone());
+            self.logic.fresh(Node::Unmodelled(self.causes.len() as u32 - 1))
+        })
+    }
+
+    pub fn give_up_on(&mut self, wire: Bit, unmodelled: Bit) {
+        self.given_up.entry(wire).or_insert(unmodelled);
+    }
+
+    /// Refuses to grow by so many nodes, if that is too many, or if the run must stop.
     pub fn make_room(&self, nodes: usize) -> anyhow::Result<()> {
+        anyhow::ensure!(!(self.must_stop)(), Stopped);
         anyhow::ensure!(
             self.logic.size().saturating_add(nodes) <= MAX_NODES,
             "the design needs more than {MAX_NODES} gates: make its memories or words smaller"
@@ -119,25 +168,14 @@ impl<'a> Circuit<'a> {
         edge
     }
 
-    /// The value so many ticks ago, which starts as IEEE 1800 starts `$past`.
-    pub fn history(&mut self, tick: Bit, sampled: Bit, distance: usize) -> Bit {
-        (0..distance).fold(sampled, |value, _| {
-            let register = self.logic.new_register(Start::Uninitialised);
-            self.logic.clock(register, tick, value);
-            self.histories.push((register, sampled));
-            register
-        })
-    }
-
     pub fn add_process(&mut self, process: Process) {
         self.processes.push(process);
     }
 
     /// Gives each wire its driver.
-    pub fn finish(&mut self) -> anyhow::Result<()> {
-        self.settle_variables()?;
+    pub fn finish(&mut self) {
+        self.settle_variables();
         self.settle_nets();
-        self.start_histories();
-        self.refuse_misspelt_names()
+        self.settle_histories();
     }
 }

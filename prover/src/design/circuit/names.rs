@@ -3,14 +3,13 @@
 
 use foldhash::HashMap;
 
-use crate::design::text::{
-    Files,
-    outline::{Check, CheckKind},
-};
+use super::{CheckKind, Circuit, SiteId};
 
 /// What a check is called.
 #[derive(Clone)]
 pub struct Title {
+    /// Nothing, for the assumption of `--reset`.
+    pub site: Option<SiteId>,
     group: Group,
     file: String,
     line: u32,
@@ -27,30 +26,38 @@ enum Group {
     Implied,
 }
 
-impl Title {
+impl Circuit<'_> {
     /// `blocks` are the generate blocks between the instance and the statement.
-    pub fn new(files: &Files, site: &Check, instance: &str, blocks: &str, label: &str) -> Self {
+    pub fn title(&self, id: SiteId, instance: &str, blocks: &str) -> Title {
+        self.labelled(id, instance, blocks, &self.sites[id.0].label)
+    }
+
+    pub fn labelled(&self, id: SiteId, instance: &str, blocks: &str, label: &str) -> Title {
+        let site = &self.sites[id.0];
         let dotted = |parts: &[&str]| {
             let parts: Vec<_> = parts.iter().copied().filter(|part| !part.is_empty()).collect();
             parts.join(".")
         };
         let group = match site.kind {
             CheckKind::Qualifier | CheckKind::Error => Group::Implied,
-            _ if site.hidden => Group::HiddenFromSynthesis,
+            _ if site.is_hidden => Group::HiddenFromSynthesis,
             _ => Group::Plain,
         };
-        Self {
+        Title {
+            site: Some(id),
             group,
-            file: files.short_name(site.place),
+            file: self.files.short_name(site.place.file),
             line: site.place.line,
             plain_label: dotted(&[instance, label]),
             label: dotted(&[instance, blocks, label]),
         }
     }
+}
 
+impl Title {
     pub(super) fn of_reset() -> Self {
         let (file, plain_label, label) = (String::new(), String::new(), "--reset".into());
-        Self { group: Group::Implied, file, line: 0, plain_label, label }
+        Self { site: None, group: Group::Implied, file, line: 0, plain_label, label }
     }
 
     /// `dut.no_overflow (fifo.sv:23)`, or without a label `dut (fifo.sv:23)` or `fifo.sv:23`.

@@ -21,6 +21,8 @@ pub struct Write {
 pub enum Timing {
     /// Once, before the first frame.
     Initial,
+    /// Once, in the first frame, when all others of time 0 have run. It only checks.
+    Started,
     /// Whenever what it reads changes.
     #[default]
     Level,
@@ -40,6 +42,8 @@ pub struct Process {
     pub read_early: Vec<Bit>,
     /// Its own among the circuit's checks, not yet tied to any instant.
     pub checks: Range<usize>,
+    /// The wires through which its concurrent assertions get values, each with its value.
+    pub handed: Vec<(Bit, Bit)>,
 }
 
 /// One way in which a variable gets a value.
@@ -53,12 +57,20 @@ pub struct Writer {
 }
 
 impl Circuit<'_> {
-    /// Rewrites the process's checks.
-    pub(super) fn change_checks(
+    /// Rewrites all that the process computes.
+    pub(super) fn change_reads(
         &mut self,
-        process: &Process,
+        process: &mut Process,
         mut change: impl FnMut(&mut Self, Bit) -> Bit,
     ) {
+        for write in &mut process.writes {
+            (write.enable, write.value) = (change(self, write.enable), change(self, write.value));
+        }
+        process.handed.iter_mut().for_each(|(_, value)| *value = change(self, *value));
+        self.change_checks(process, change);
+    }
+
+    fn change_checks(&mut self, process: &Process, mut change: impl FnMut(&mut Self, Bit) -> Bit) {
         for index in process.checks.clone() {
             self.checks[index].fires = change(self, self.checks[index].fires);
             self.checks[index].trigger = change(self, self.checks[index].trigger);
@@ -76,7 +88,7 @@ impl Circuit<'_> {
         let writer = |enable, value, tick| Writer { process: index, enable, value, tick };
         let settled = self.logic.shared(Node::Settled);
         let instant = match &process.timing {
-            Timing::Initial | Timing::Level => {
+            Timing::Initial | Timing::Started | Timing::Level => {
                 if matches!(process.timing, Timing::Level) {
                     // After `<=` it runs again, with the new value.
                     for write in process.writes.iter().filter(|write| !write.is_blocking) {
@@ -92,7 +104,7 @@ impl Circuit<'_> {
                     writers.push((write.wire, writer(enable, value, None)));
                 }
                 let first = self.logic.shared(Node::FirstFrame);
-                let is_initial = matches!(process.timing, Timing::Initial);
+                let is_initial = !matches!(process.timing, Timing::Level);
                 if is_initial { self.logic.and(first, settled) } else { settled }
             }
             Timing::Global => {
@@ -128,6 +140,10 @@ impl Circuit<'_> {
                 self.logic.any(&rises)
             }
         };
+        for &(wire, value) in &process.handed {
+            let value = self.logic.substituted(value, &mut earlier);
+            self.logic.drive(wire, value);
+        }
         self.change_checks(process, |circuit, bit| {
             let bit = circuit.logic.substituted(bit, &mut earlier);
             circuit.logic.and(instant, bit)

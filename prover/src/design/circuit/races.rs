@@ -1,5 +1,6 @@
-//! A blocking assignment at a clock edge races with the other procedures of that edge: each may
-//! read the old value or the new, directly or through continuous assignments.
+//! A blocking assignment at a clock edge races with the other procedures of that edge, and one in an
+//! `initial` block with the other such blocks. Each may read the old value or the new, directly or
+//! through continuous assignments.
 
 use foldhash::{HashMap, HashSet};
 
@@ -9,9 +10,19 @@ use super::{
 };
 use crate::design::logic::{Bit, Node, Substitution, deeply};
 
+/// A write that others may or may not see.
+#[derive(Clone, Copy)]
+struct Source {
+    process: usize,
+    write: Write,
+    /// Nothing, at time 0.
+    tick: Option<Bit>,
+    /// Whether another procedure makes such a write to the same wire.
+    has_rivals: bool,
+}
+
 struct Races {
-    /// The blocking writes of clocked procedures, with the procedure and its tick.
-    sources: HashMap<Bit, (usize, Bit, Write)>,
+    sources: HashMap<Bit, Source>,
     /// What follows at once from other wires.
     followers: HashMap<Bit, Vec<Bit>>,
     /// By node: whether a source leads to it.
@@ -28,7 +39,8 @@ impl Races {
 #[derive(Default)]
 struct View {
     reader: usize,
-    seen: Substitution,
+    /// By whether the bit is read through a continuous assignment.
+    seen: [Substitution; 2],
     open: HashSet<Bit>,
     /// By the first wire of a signal: whether the reader comes late enough to see it change.
     is_late: HashMap<Bit, Bit>,
@@ -37,14 +49,31 @@ struct View {
 
 impl Circuit<'_> {
     pub(super) fn add_races(&mut self, processes: &mut [Process]) {
-        let mut sources = HashMap::default();
-        for (index, process) in processes.iter().enumerate() {
-            if let Timing::Edges { tick, .. } = process.timing {
-                let blocking = process.writes.iter().filter(|write| write.is_blocking);
-                sources.extend(blocking.map(|write| (write.wire, (index, tick, *write))));
+        self.add_races_among(processes, |timing| matches!(timing, Timing::Edges { .. }));
+        self.add_races_among(processes, |timing| matches!(timing, Timing::Initial));
+    }
+
+    fn add_races_among(&mut self, processes: &mut [Process], takes_part: fn(&Timing) -> bool) {
+        let mut sources = HashMap::<Bit, Source>::default();
+        for (index, process) in processes.iter().enumerate().filter(|it| takes_part(&it.1.timing)) {
+            let tick =
+                if let Timing::Edges { tick, .. } = process.timing { Some(tick) } else { None };
+            // At time 0 a wire has the new value, so that of `<=` must be kept from the readers too.
+            for &write in process.writes.iter().filter(|it| it.is_blocking || tick.is_none()) {
+                let source = Source { process: index, write, tick, has_rivals: false };
+                let first = sources.entry(write.wire).or_insert(source);
+                first.has_rivals |= first.process != index;
             }
         }
-        if sources.is_empty() {
+        let reads = |process: &Process| {
+            !process.checks.is_empty()
+                || !process.handed.is_empty()
+                || process
+                    .writes
+                    .iter()
+                    .any(|it| !it.value.is_constant() || !it.enable.is_constant())
+        };
+        if sources.is_empty() || !processes.iter().any(|it| takes_part(&it.timing) && reads(it)) {
             return;
         }
         let mut followers = self.drivers.clone();
@@ -68,93 +97,103 @@ impl Circuit<'_> {
             },
         );
         let races = Races { sources, followers, exposed };
-        for (reader, process) in processes.iter_mut().enumerate() {
+        for (reader, process) in
+            processes.iter_mut().enumerate().filter(|it| takes_part(&it.1.timing))
+        {
             self.add_races_of(&races, View { reader, ..View::default() }, process);
         }
     }
 
     fn add_races_of(&mut self, races: &Races, mut view: View, process: &mut Process) {
-        let Timing::Edges { clocks, .. } = &process.timing else { return };
         // A clock from a blocking assignment may tick before the other registers have changed.
-        let is_early = clocks.iter().any(|&clock| races.is_exposed(clock));
+        let is_early = matches!(&process.timing, Timing::Edges { clocks, .. } if clocks.iter().any(|&it| races.is_exposed(it)));
         let is_early = if is_early { self.logic.choice() } else { Bit::FALSE };
-        let mut seen = |circuit: &mut Self, bit| {
+        self.change_reads(process, |circuit, bit| {
             let late = circuit.seen(races, &mut view, bit);
             if is_early == Bit::FALSE {
                 return late;
             }
             let early = circuit.logic.sampled(late);
             circuit.logic.mux(is_early, early, late)
-        };
-        for write in &mut process.writes {
-            (write.enable, write.value) = (seen(self, write.enable), seen(self, write.value));
-        }
-        self.change_checks(process, seen);
+        });
         if let Some(signal) = view.raced.and_then(|wire| self.signal_of(wire)) {
+            let (name, way_out) = match process.timing {
+                Timing::Initial => (&signal.name, "give it its value where it is declared"),
+                _ => (&signal.name, "assign it with `<=`"),
+            };
             let text = format!(
-                "this may read `{}` before or after another procedure assigns it with `=`, and both \
-                 are checked: assign it with `<=`",
-                signal.name
+                "this may read `{name}` before or after another procedure assigns it with `=`, and \
+                 both are checked: {way_out}"
             );
             self.warn(process.place, text);
         }
     }
 
     fn seen(&mut self, races: &Races, view: &mut View, bit: Bit) -> Bit {
-        let plain = bit.plain();
-        let seen = match view.seen.get(&plain) {
+        let (plain, way) = (bit.plain(), usize::from(!view.open.is_empty()));
+        let seen = match view.seen[way].get(&plain) {
             Some(&seen) => seen,
             None if !races.is_exposed(plain) => plain,
-            None if matches!(self.logic.node(plain), Node::Wire(_)) => {
-                deeply(|| self.seen_wire(races, view, plain))
-            }
+            None if view.open.contains(&plain) => plain,
             None => {
-                let operands = self.logic.node(plain).operands();
-                let seen: Vec<_> =
-                    deeply(|| operands.map(|it| self.seen(races, view, it)).collect());
-                let mut seen = seen.into_iter();
-                let rebuilt = self.logic.rebuilt(plain, |_, old| seen.next().unwrap_or(old));
-                view.seen.insert(plain, rebuilt);
-                rebuilt
+                let seen = deeply(|| match self.logic.node(plain) {
+                    Node::Wire(_) => self.seen_wire(races, view, plain),
+                    node => {
+                        let seen = node.operands().map(|it| self.seen(races, view, it)).collect();
+                        self.logic.with_operands(plain, seen)
+                    }
+                });
+                view.seen[way].insert(plain, seen);
+                seen
             }
         };
         seen.negated_if(bit.is_negated())
     }
 
     fn seen_wire(&mut self, races: &Races, view: &mut View, wire: Bit) -> Bit {
-        let source = races.sources.get(&wire).copied();
-        if source.is_some_and(|(writer, ..)| writer == view.reader) || !view.open.insert(wire) {
-            return wire;
-        }
-        let new_values = match source {
-            Some((writer, tick, write)) => {
-                view.raced.get_or_insert(wire);
-                let new = self.logic.mux(write.enable, write.value, wire);
-                // If the writer is in a race too, no order is ruled out.
-                let mut inputs = self.logic.cone([new]).into_iter();
-                let is_raced = inputs.any(|it| match races.sources.get(&it) {
-                    Some(&(other, ..)) => other != writer,
-                    None => races.followers.contains_key(&it) && races.is_exposed(it),
-                });
-                let new = if is_raced { self.logic.choice() } else { new };
-                vec![self.logic.mux(tick, new, wire)]
-            }
+        let others = match races.sources.get(&wire) {
+            Some(source) => Vec::from_iter(self.other_value(races, view, source)),
             None => {
                 let drivers = races.followers.get(&wire).cloned().unwrap_or_default();
+                view.open.insert(wire);
                 let new =
                     |driver| Some(self.seen(races, view, driver)).filter(|&new| new != driver);
-                drivers.into_iter().filter_map(new).collect()
+                let others = drivers.into_iter().filter_map(new).collect();
+                view.open.remove(&wire);
+                others
             }
         };
         let first = self.signal_of(wire).map_or(wire, |signal| signal.first);
         let mut seen = wire;
-        for (count, new) in new_values.into_iter().enumerate() {
+        for (count, other) in others.into_iter().enumerate() {
             let fresh = self.logic.choice();
             let is_late =
                 if count == 0 { *view.is_late.entry(first).or_insert(fresh) } else { fresh };
-            seen = self.logic.mux(is_late, new, seen);
+            seen = self.logic.mux(is_late, other, seen);
         }
-        view.seen.insert(wire, seen);
         seen
+    }
+
+    /// What the reader may find in place of the wire's own value: at an edge the new one, and at
+    /// time 0 the old.
+    fn other_value(&mut self, races: &Races, view: &mut View, source: &Source) -> Option<Bit> {
+        let Write { wire, enable, value, .. } = source.write;
+        // Nothing follows a procedure's own writes before it has ended.
+        let is_own = source.process == view.reader && !source.has_rivals;
+        if is_own && (source.tick.is_some() || view.open.is_empty()) {
+            return None;
+        }
+        view.raced.get_or_insert(wire);
+        let any = self.logic.arbitrary(self.is_two_state(wire));
+        let Some(tick) = source.tick.filter(|_| !source.has_rivals) else {
+            return Some(if source.has_rivals { any } else { self.default_value(wire) });
+        };
+        let new = self.logic.mux(enable, value, wire);
+        // If the writer is in a race too, no order is ruled out.
+        let is_raced = self.logic.cone([new]).into_iter().any(|it| match races.sources.get(&it) {
+            Some(other) => other.process != source.process || other.has_rivals,
+            None => races.followers.contains_key(&it) && races.is_exposed(it),
+        });
+        Some(self.logic.mux(tick, if is_raced { any } else { new }, wire))
     }
 }

@@ -1,10 +1,7 @@
 //! The reset that `--reset` asks for.
 
-use super::{Check, Circuit, Title};
-use crate::design::{
-    logic::{Bit, Node, constant},
-    text::outline::CheckKind,
-};
+use super::{Check, CheckKind, Circuit, Title};
+use crate::design::logic::{Bit, Node, constant};
 
 impl Circuit<'_> {
     /// From here on, checks say nothing during the reset.
@@ -25,7 +22,11 @@ impl Circuit<'_> {
             lasts = self.logic.or(lasts, is_counting);
         }
         self.logic.drive(self.in_reset, lasts);
-        for check in self.checks.iter_mut().filter(|check| check.kind != CheckKind::Assume) {
+        for check in self
+            .checks
+            .iter_mut()
+            .filter(|check| check.kind != CheckKind::Assume && !check.is_initial)
+        {
             check.fires = self.logic.and(check.fires, !lasts);
             check.trigger = self.logic.and(check.trigger, !lasts);
         }
@@ -36,6 +37,7 @@ impl Circuit<'_> {
             title: Title::of_reset(),
             fires,
             trigger: lasts,
+            is_initial: false,
         });
     }
 }

@@ -9,7 +9,7 @@ use crate::design::{
 };
 
 /// The bounds of a dimension, as declared.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
 pub struct Range {
     pub left: i64,
     pub right: i64,
@@ -28,8 +28,10 @@ pub enum Kind {
     AnyConstant,
     AnySequence,
     Pulled(bool),
-    /// An input or `inout` of the top module.
-    Port,
+    /// Of a top module: the outside drives it while the design lets go.
+    Inout,
+    /// Of a top module: the outside always drives it.
+    Input,
     Supply(bool),
 }
 
@@ -40,6 +42,7 @@ pub struct Signal {
     pub first: Bit,
     pub range: Range,
     pub kind: Kind,
+    pub is_two_state: bool,
     pub is_port: bool,
     pub place: Place,
 }
@@ -85,7 +88,8 @@ impl Circuit<'_> {
     pub fn declare(&mut self, name: String, range: Range, kind: Kind, place: Place) -> Bit {
         let first = Bit::of_var(self.logic.size());
         self.logic.fresh_word(Node::Wire(Bit::FALSE), range.length());
-        self.signals.push(Signal { name, first, range, kind, is_port: false, place });
+        let is_two_state = kind == Kind::TwoState;
+        self.signals.push(Signal { name, first, range, kind, is_two_state, is_port: false, place });
         first
     }
 
@@ -95,24 +99,27 @@ impl Circuit<'_> {
         (wire.var() < signal.first.var() + signal.range.length()).then_some(signal)
     }
 
+    /// The signals that these consecutive wires make up.
+    pub fn signals_with(&mut self, wires: &[Bit]) -> &mut [Signal] {
+        let [start, end] = [wires.first(), wires.last()]
+            .map(|wire| self.signals.partition_point(|it| Some(&it.first) <= wire));
+        &mut self.signals[start.saturating_sub(1)..end]
+    }
+
+    pub fn is_two_state(&self, wire: Bit) -> bool {
+        self.signal_of(wire).is_some_and(|signal| signal.is_two_state)
+    }
+
     pub fn add_driver(&mut self, wire: Bit, driver: Bit) {
         self.drivers.entry(wire).or_default().push(driver);
     }
 
-    pub(super) fn refuse_misspelt_names(&self) -> anyhow::Result<()> {
-        let floats = |wire: &&Bit| matches!(self.logic.node(self.net_of(**wire)), Node::Wire(driver) if self.logic.node(driver) == Node::Floating);
-        let Some(signal) =
-            self.undeclared.iter().find(floats).and_then(|&wire| self.signal_of(wire))
-        else {
-            return Ok(());
-        };
-        let cause =
-            format!("`{}` is not declared, and nothing drives it: is it misspelt?", signal.name);
-        Err(self.files.refusal(signal.place, cause))
-    }
-
     pub fn give_declared_value(&mut self, wire: Bit, value: Bit) {
         self.declared_values.insert(wire, value);
+    }
+
+    pub fn has_declared_value(&self, wire: Bit) -> bool {
+        self.declared_values.contains_key(&wire)
     }
 
     /// Makes two wires one net.
@@ -138,6 +145,9 @@ impl Circuit<'_> {
             let (net, drivers) =
                 (self.net_of(wire), self.drivers.remove(&wire).unwrap_or_default());
             self.drivers.entry(net).or_default().extend(drivers);
+            if let Some(&unmodelled) = self.given_up.get(&wire) {
+                self.give_up_on(net, unmodelled);
+            }
             self.logic.drive(wire, net);
             let kind = self.signal_of(wire).map(|signal| signal.kind);
             joined_kinds.entry(net).or_default().extend(kind);
@@ -152,29 +162,54 @@ impl Circuit<'_> {
                 }
             }
         }
+        for wire in std::mem::take(&mut self.undeclared) {
+            let net = self.net_of(wire);
+            let floats = matches!(self.logic.node(net), Node::Wire(driver) if self.logic.node(driver) == Node::Floating);
+            if let Some(Signal { name, place, .. }) = self.signal_of(wire).filter(|_| floats) {
+                let cause =
+                    format!("`{name}` is not declared, and nothing drives it: is it misspelt?");
+                let unmodelled = self.unmodelled(*place, cause);
+                self.logic.drive(net, unmodelled);
+            }
+        }
     }
 
     /// `kinds` are those of all the signals that make up the net.
     fn resolve(&mut self, wire: Bit, kinds: &[Kind]) -> Bit {
-        let drivers = self.drivers.remove(&wire).unwrap_or_default();
+        if let Some(&unmodelled) = self.given_up.get(&wire) {
+            return unmodelled;
+        }
+        let mut drivers = self.drivers.remove(&wire).unwrap_or_default();
+        let has = |kind| kinds.contains(&kind);
+        if let Some(signal) =
+            self.signal_of(wire).filter(|_| has(Kind::WiredAnd) && has(Kind::WiredOr))
+        {
+            let cause = format!("`{}` is both a wand and a wor: make it one of them", signal.name);
+            return self.unmodelled(signal.place, cause);
+        }
         let wired = kinds.iter().find(|kind| matches!(kind, Kind::WiredAnd | Kind::WiredOr));
         let both = match wired {
             Some(Kind::WiredAnd) => Logic::and,
             Some(_) => Logic::or,
             None => Logic::agreed,
         };
-        let is_torn = kinds.contains(&Kind::Pulled(false)) && kinds.contains(&Kind::Pulled(true));
-        let kind =
-            kinds.iter().copied().chain(is_torn.then_some(Kind::Port)).max().unwrap_or(Kind::Net);
+        let kind = kinds.iter().copied().max().unwrap_or(Kind::Net);
+        let is_torn = |level: fn(bool) -> Kind| has(level(false)) && has(level(true));
+        // Each input that the net has is a driver.
+        for _ in kinds.iter().filter(|&&kind| kind == Kind::Input) {
+            drivers.push(self.logic.fresh(Node::Input));
+        }
         let driven =
             drivers.iter().copied().reduce(|one, other| self.logic.resolved(one, other, both));
         if drivers.len() > 1 && wired.is_none() {
             self.contests.push((wire, drivers));
         }
         let otherwise = match (kind, driven) {
+            (Kind::Supply(_), _) if is_torn(Kind::Supply) => return self.logic.fresh(Node::X),
             (Kind::Supply(level), _) => return Bit::constant(level),
+            (Kind::Pulled(_), _) if is_torn(Kind::Pulled) => self.logic.fresh(Node::X),
             (Kind::Pulled(level), _) => Bit::constant(level),
-            (Kind::Port, _) | (Kind::AnySequence, None) => self.logic.fresh(Node::Input),
+            (Kind::Inout, _) | (Kind::AnySequence, None) => self.logic.fresh(Node::Input),
             (_, Some(driven)) => return driven,
             (Kind::AnyConstant, None) => self.logic.new_register(Start::Any),
             (Kind::Memory, None) => self.logic.new_register(Start::Uninitialised),

@@ -2,14 +2,23 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashMap;
+
 use super::{
     Circuit, Kind,
     process::{Timing, Writer},
 };
 use crate::design::logic::{Bit, Node, Start, Substitution};
 
+/// Among more procedures than this, each bit has a winner of its own.
+const MAX_ORDERED_WRITERS: usize = 8;
+
+/// By the first wire of a signal and two procedures: whether the first writes after the second. With
+/// one procedure twice: whether it runs.
+type Orders = HashMap<(Bit, usize, usize), Bit>;
+
 impl Circuit<'_> {
-    pub(super) fn settle_variables(&mut self) -> anyhow::Result<()> {
+    pub(super) fn settle_variables(&mut self) {
         let mut processes = std::mem::take(&mut self.processes);
         self.add_lags(&mut processes);
         self.add_races(&mut processes);
@@ -26,9 +35,10 @@ impl Circuit<'_> {
                 initialisers.entry(wire).or_default().push(writer);
             }
         }
+        let mut orders = Orders::default();
         for (wire, writers) in initialisers {
             let default = self.default_value(wire);
-            starts.insert(wire, self.overwritten(default, &writers));
+            starts.insert(wire, self.overwritten(wire, default, &writers, &mut orders));
         }
 
         let mut variables = BTreeMap::<Bit, (Bit, Bit, Vec<Writer>)>::new();
@@ -45,8 +55,9 @@ impl Circuit<'_> {
                 variables.entry(wire).and_modify(|(.., writers)| writers.push(writer));
             }
         }
+        orders.clear();
         for (wire, (register, stored, writers)) in variables {
-            self.settle_variable(wire, register, stored, writers)?;
+            self.settle_variable(wire, [register, stored], writers, &mut orders);
         }
         for (wire, start) in starts {
             // A continuous assignment has the last word.
@@ -55,23 +66,33 @@ impl Circuit<'_> {
                 self.add_driver(wire, driver);
             }
         }
-        Ok(())
     }
 
-    fn default_value(&mut self, wire: Bit) -> Bit {
-        match self.declared_values.get(&wire) {
+    /// What a declaration's value reads. A net may or may not have followed its drivers by then.
+    pub fn value_before_procedures(&mut self, wire: Bit) -> Bit {
+        match self.signal_of(wire).map(|signal| signal.kind) {
+            Some(Kind::Variable | Kind::Memory | Kind::TwoState) => self.default_value(wire),
+            Some(Kind::Net | Kind::WiredAnd | Kind::WiredOr | Kind::Pulled(_)) => {
+                self.logic.arbitrary(false)
+            }
+            Some(
+                Kind::AnyConstant | Kind::AnySequence | Kind::Inout | Kind::Input | Kind::Supply(_),
+            )
+            | None => wire,
+        }
+    }
+
+    pub(super) fn default_value(&mut self, wire: Bit) -> Bit {
+        match self.given_up.get(&wire).or(self.declared_values.get(&wire)) {
             Some(&value) => value,
             None if self.is_two_state(wire) => Bit::FALSE,
             None => self.logic.fresh(Node::X),
         }
     }
 
-    fn is_two_state(&self, wire: Bit) -> bool {
-        self.signal_of(wire).is_some_and(|signal| signal.kind == Kind::TwoState)
-    }
-
     /// A variable's register, and what the variable was an instant ago.
     fn storage(&mut self, wire: Bit, start: Option<Bit>) -> (Bit, Bit) {
+        let start = self.given_up.get(&wire).copied().or(start);
         let start = start.or(self.is_two_state(wire).then_some(Bit::FALSE));
         let start = start.filter(|&start| self.logic.node(start) != Node::X);
         let register = self.logic.new_register(match start {
@@ -94,13 +115,18 @@ impl Circuit<'_> {
     fn settle_variable(
         &mut self,
         wire: Bit,
-        register: Bit,
-        stored: Bit,
+        [register, stored]: [Bit; 2],
         writers: Vec<Writer>,
-    ) -> anyhow::Result<()> {
+        orders: &mut Orders,
+    ) {
         if let Some(signal) = self.signal_of(wire).filter(|_| self.drivers.contains_key(&wire)) {
             let cause = format!("`{}` has conflicting drivers: leave one", signal.bit_name(wire));
-            return Err(self.files.refusal(signal.place, cause));
+            let unmodelled = self.unmodelled(signal.place, cause);
+            self.give_up_on(wire, unmodelled);
+        }
+        if let Some(&unmodelled) = self.given_up.get(&wire) {
+            self.logic.register_mut(register).next = unmodelled;
+            return;
         }
         let is_shared = writers.iter().any(|writer| writer.process != writers[0].process);
         let (clocked, mut level): (Vec<_>, Vec<_>) =
@@ -108,50 +134,50 @@ impl Circuit<'_> {
         // The procedure that ran last wins, and that may be any.
         for writer in level.iter_mut().filter(|_| is_shared) {
             if clocked.iter().all(|other| other.process != writer.process) {
-                let runs = self.logic.choice();
+                let runs = self.order(orders, wire, writer.process, writer.process);
                 writer.enable = self.logic.and(writer.enable, runs);
             }
         }
-        let driver = self.overwritten(stored, &level);
+        let driver = self.overwritten(wire, stored, &level, orders);
         self.add_driver(wire, driver);
-        let next = self.overwritten(wire, &clocked);
+        let next = self.overwritten(wire, wire, &clocked, orders);
         let register = self.logic.register_mut(register);
         (register.next, register.ticks) = (next, clocked.iter().filter_map(|it| it.tick).collect());
-        Ok(())
     }
 
-    /// Of two procedures that write at once, either may win. Within one, the later write does.
-    fn overwritten(&mut self, mut value: Bit, writers: &[Writer]) -> Bit {
-        let mut is_taken = Bit::FALSE;
+    fn order(&mut self, orders: &mut Orders, wire: Bit, one: usize, other: usize) -> Bit {
+        let first = self.signal_of(wire).map_or(wire, |signal| signal.first);
+        *orders.entry((first, one, other)).or_insert_with(|| self.logic.choice())
+    }
+
+    /// Of two procedures that write at once, either may win, with all the bits of the signal that
+    /// it writes. Within one, the later write does.
+    fn overwritten(
+        &mut self,
+        wire: Bit,
+        mut value: Bit,
+        writers: &[Writer],
+        orders: &mut Orders,
+    ) -> Bit {
+        let (mut is_taken, mut done) = (Bit::FALSE, 0);
         for own in writers.chunk_by(|one, other| one.process == other.process) {
-            let yields = if is_taken == Bit::FALSE { is_taken } else { self.logic.choice() };
-            let loses = self.logic.and(is_taken, yields);
+            let mut loses = Bit::FALSE;
+            if writers.len() > MAX_ORDERED_WRITERS && is_taken != Bit::FALSE {
+                let yields = self.logic.choice();
+                loses = self.logic.and(is_taken, yields);
+            }
+            for earlier in writers[..done].iter().filter(|_| writers.len() <= MAX_ORDERED_WRITERS) {
+                let is_later = self.order(orders, wire, earlier.process, own[0].process);
+                let wins = self.logic.and(earlier.enable, is_later);
+                loses = self.logic.or(loses, wins);
+            }
             for writer in own {
                 let wins = self.logic.and(writer.enable, !loses);
                 value = self.logic.mux(wins, writer.value, value);
                 is_taken = self.logic.or(is_taken, writer.enable);
             }
+            done += own.len();
         }
         value
-    }
-
-    /// Before the first tick, `$past` has the value that the declarations give (IEEE 1800, 16.5.1).
-    pub(super) fn start_histories(&mut self) {
-        let histories = std::mem::take(&mut self.histories);
-        let mut declared = Substitution::default();
-        for leaf in self.logic.cone(histories.iter().map(|&(_, sampled)| sampled)) {
-            let wire = match self.logic.node(leaf) {
-                Node::Sampled(wire) => wire,
-                _ => leaf,
-            };
-            let value = self.declared_values.get(&wire).filter(|value| value.is_constant());
-            declared.extend(value.map(|&value| (leaf, value)));
-        }
-        for (register, sampled) in histories {
-            let start = self.logic.substituted(sampled, &mut declared);
-            if start.is_constant() {
-                self.logic.register_mut(register).start = Start::At(start == Bit::TRUE);
-            }
-        }
     }
 }

@@ -1,24 +1,30 @@
 //! From a circuit to AIGER.
 
+mod relevance;
 mod symbols;
 mod timing;
 mod unfold;
 
 use anyhow::anyhow;
 use crr_formats::aiger::{Aig, MAX_VARIABLES, Section};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{
-    circuit::{Circuit, named},
+    circuit::{CheckKind, Circuit, named},
     logic::{Bit, Node},
-    text::outline::CheckKind,
 };
 use symbols::Symbols;
 use timing::{Source, Timing, clock_of, roots};
 use unfold::{Obstacle, Unfolder};
 
-/// What each edge of a finished circuit is an edge of.
-pub struct Clocks(HashMap<Bit, Source>);
+pub struct Clocks {
+    /// What each edge that counts is an edge of.
+    sources: HashMap<Bit, Source>,
+    /// The edges that no check depends on.
+    idle: HashSet<Bit>,
+    /// By node: whether some check depends on it.
+    is_needed: Vec<bool>,
+}
 
 pub struct Emitted {
     pub aig: Aig,
@@ -27,8 +33,12 @@ pub struct Emitted {
 }
 
 impl Clocks {
-    pub fn of(circuit: &Circuit) -> anyhow::Result<Self> {
-        let sources = timing::sources(circuit);
+    /// Takes the idle edges out of a finished circuit.
+    pub fn of(circuit: &mut Circuit) -> anyhow::Result<Self> {
+        let (mut sources, is_needed) = (timing::sources(circuit), relevance::needed(circuit));
+        let idle = relevance::idle_edges(circuit, &is_needed, |edge| sources[&edge]);
+        circuit.edges.retain(|(edge, _)| !idle.contains(edge));
+        sources.retain(|edge, _| !idle.contains(edge));
         for &(tick, place) in &circuit.checked_ticks {
             if sources.get(&tick) == Some(&Source::Constant) {
                 let cause = "this is checked at the ticks of a constant clock, and so never: \
@@ -36,7 +46,7 @@ impl Clocks {
                 return Err(circuit.files.refusal(place, cause));
             }
         }
-        Ok(Self(sources))
+        Ok(Self { sources, idle, is_needed })
     }
 
     /// The ticks that measure the length of a reset.
@@ -44,7 +54,7 @@ impl Clocks {
         let (resets, _) = roots(&circuit.logic, condition);
         let mut clocks = Vec::new();
         let mut ticks: Vec<_> = circuit.edges.iter().map(|&(edge, _)| edge).collect();
-        ticks.retain(|edge| match self.0[edge] {
+        ticks.retain(|edge| match self.sources[edge] {
             Source::Input(clock)
                 if !resets.contains(&clock.plain()) && !clocks.contains(&clock) =>
             {
@@ -67,15 +77,11 @@ impl Clocks {
         wires: bool,
     ) -> anyhow::Result<Emitted> {
         let attempt = |only_cone| self.attempt(circuit, bads, wires, only_cone);
-        match attempt(false) {
-            Ok(aig) => Ok(Emitted { aig, warning: None }),
-            Err(cause) => {
-                let warning = format!(
-                    "{cause}. No property reads it, so waveforms show only what one does read"
-                );
-                Ok(Emitted { aig: attempt(true)?, warning: Some(warning) })
-            }
-        }
+        attempt(false).or_else(|cause| {
+            let warning =
+                format!("{cause}. No property reads it, so waveforms show only what one does read");
+            Ok(Emitted { warning: Some(warning), ..attempt(true)? })
+        })
     }
 
     fn attempt(
@@ -84,22 +90,28 @@ impl Clocks {
         bads: &[(String, Bit)],
         wires: bool,
         only_cone: bool,
-    ) -> anyhow::Result<Aig> {
+    ) -> anyhow::Result<Emitted> {
         let build = |timing: Timing| {
             let mut unfolder = Unfolder::new(circuit, &timing);
             build_checks(circuit, &mut unfolder, bads)?;
-            let symbols = Symbols::of(circuit, &mut unfolder, timing.only_clock, only_cone)?;
+            let is_blocked = relevance::blocked(circuit, &self.idle, timing.only_clock);
+            let must_be_built = |wire: Bit| only_cone || is_blocked[wire.var()];
+            let symbols = Symbols::of(circuit, &mut unfolder, timing.only_clock, must_be_built)?;
             unfolder.close()?;
-            Ok(refuse_contests(circuit, &timing).map(|()| symbols.apply(circuit, unfolder, wires)))
+            let warning = symbols.lacking.as_ref().map(|name| {
+                format!("waveforms lack `{name}` and others that no check depends on, and that need another clock or cannot be modelled")
+            });
+            let contests = refuse_contests(circuit, &timing, &self.is_needed);
+            Ok(contests.map(|()| Emitted { aig: symbols.apply(circuit, unfolder, wires), warning }))
         };
-        let built = match Timing::of_one_clock(circuit, &self.0).map(build) {
+        let built = match Timing::of_one_clock(circuit, &self.sources).map(build) {
             Some(Err(Obstacle::ReadsClock)) | None => {
                 if let Some(place) = circuit.needs_one_clock {
                     let cause = "accept_on and reject_on need a design with one plain clock: use \
                                  sync_accept_on or sync_reject_on";
                     return Err(circuit.files.refusal(place, cause));
                 }
-                build(Timing::of_time_steps(circuit, self.0.clone()))
+                build(Timing::of_time_steps(circuit, self.sources.clone()))
             }
             Some(built) => built,
         };
@@ -129,9 +141,9 @@ fn build_checks(
 }
 
 /// Two different drivers that never let go are a mistake, though `x` would model them.
-fn refuse_contests(circuit: &Circuit, timing: &Timing) -> anyhow::Result<()> {
+fn refuse_contests(circuit: &Circuit, timing: &Timing, is_needed: &[bool]) -> anyhow::Result<()> {
     let mut trial = Unfolder::new(circuit, timing);
-    for (wire, drivers) in &circuit.contests {
+    for (wire, drivers) in circuit.contests.iter().filter(|(wire, _)| is_needed[wire.var()]) {
         let firm: Vec<_> = drivers.iter().filter(|&&driver| !trial.may_be_z(driver)).collect();
         let values: Vec<_> = firm.into_iter().map(|&driver| trial.settled(driver).ok()).collect();
         if values.iter().any(|&value| value != values[0]) {
@@ -151,6 +163,7 @@ fn explain(circuit: &Circuit, obstacle: Obstacle) -> anyhow::Error {
         Obstacle::UndrivenClock(edge) => about(circuit, clock_of(&circuit.logic, edge), |name| {
             format!("nothing drives the clock {name}: connect it to an input of the top module")
         }),
+        Obstacle::Unmodelled(cause) => anyhow!("{}", circuit.causes[cause as usize]),
         Obstacle::TooLarge | Obstacle::ReadsClock => {
             anyhow!("the circuit needs more than {MAX_VARIABLES} gates: make its memories smaller")
         }

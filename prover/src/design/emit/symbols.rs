@@ -17,15 +17,17 @@ pub struct Symbols {
     /// Of a bit's names, the one nearest the top comes first.
     bits: Vec<(String, AigerLit)>,
     notes: Vec<String>,
+    /// The first signal that is left out.
+    pub lacking: Option<String>,
 }
 
 impl Symbols {
-    /// Builds every signal that has a name, or with `only_built` those that need no new latch.
+    /// Builds every signal that has a name, but for those that must be built already and are not.
     pub fn of(
         circuit: &Circuit,
         unfolder: &mut Unfolder,
         clock: Option<Bit>,
-        only_built: bool,
+        must_be_built: impl Fn(Bit) -> bool,
     ) -> Result<Self, Obstacle> {
         let mut signals: Vec<&Signal> =
             circuit.signals.iter().filter(|it| !it.name.is_empty()).collect();
@@ -37,22 +39,16 @@ impl Symbols {
             if signal.range.ascends() {
                 symbols.notes.push(Note::Ascending.symbol(&signal.name));
             }
-            for wire in signal
-                .wires()
-                .filter(|&wire| !only_built || unfolder.has_built(wire))
-                .collect::<Vec<_>>()
-            {
-                match unfolder.settled(wire) {
-                    Ok(lit) => symbols.bits.push((signal.bit_name(wire), lit)),
-                    Err(Obstacle::ReadsClock) => {
-                        let source = Some(source(circuit, wire));
-                        let notes = [(clock, Note::Rises), (clock.map(|it| !it), Note::Falls)];
-                        let note = notes.into_iter().find(|(clock, _)| *clock == source);
-                        symbols
-                            .notes
-                            .extend(note.map(|(_, note)| note.symbol(&signal.bit_name(wire))));
-                    }
-                    Err(obstacle) => return Err(obstacle),
+            for wire in signal.wires() {
+                if !must_be_built(wire) || unfolder.has_built(wire) {
+                    symbols.bits.push((signal.bit_name(wire), unfolder.settled(wire)?));
+                    continue;
+                }
+                let source = Some(source(circuit, wire));
+                let notes = [(clock, Note::Rises), (clock.map(|it| !it), Note::Falls)];
+                match notes.into_iter().find(|(clock, _)| *clock == source) {
+                    Some((_, note)) => symbols.notes.push(note.symbol(&signal.bit_name(wire))),
+                    None => _ = symbols.lacking.get_or_insert_with(|| signal.name.clone()),
                 }
             }
         }
@@ -101,11 +97,13 @@ impl Symbols {
 }
 
 /// What a wire is a copy of.
-fn source(circuit: &Circuit, mut bit: Bit) -> Bit {
-    while let Node::Wire(driver) | Node::Buffer(driver) = circuit.logic.node(bit) {
-        bit = driver.negated_if(bit.is_negated());
-    }
-    bit
+fn source(circuit: &Circuit, bit: Bit) -> Bit {
+    let copied = |bit: &Bit| match circuit.logic.node(*bit) {
+        Node::Wire(driver) | Node::Buffer(driver) => Some(driver.negated_if(bit.is_negated())),
+        _ => None,
+    };
+    // A longer chain may be a loop.
+    std::iter::successors(Some(bit), copied).take(1000).last().unwrap_or(bit)
 }
 
 /// For a register whose variable may show something else: a reset's value, or one of this frame.

@@ -30,6 +30,8 @@ pub enum Obstacle {
     ReadsClock,
     Loop(Bit),
     UndrivenClock(Bit),
+    /// With the index of its cause.
+    Unmodelled(u32),
     TooLarge,
 }
 
@@ -56,8 +58,6 @@ pub struct Unfolder<'a> {
     /// The latches that still lack their next state, by index.
     unfinished: Vec<(usize, Rail, Bit)>,
     first_frame: Option<AigerLit>,
-    /// Whether this run shows what has no value yet as `x`, and not as some value.
-    simulated: Option<AigerLit>,
 }
 
 impl<'a> Unfolder<'a> {
@@ -72,7 +72,6 @@ impl<'a> Unfolder<'a> {
             kept: HashMap::default(),
             unfinished: Vec::new(),
             first_frame: None,
-            simulated: None,
         }
     }
 
@@ -144,7 +143,8 @@ impl<'a> Unfolder<'a> {
     fn is_possible(&mut self, rail: Rail, bit: Bit) -> bool {
         let logic = self.logic;
         let is_source = |bit| match (logic.node(bit), rail) {
-            (Node::Z, _) | (Node::X, Rail::Undefined | Rail::Unknown) => true,
+            (Node::Z | Node::Arbitrary | Node::Unmodelled(_), _)
+            | (Node::X, Rail::Undefined | Rail::Unknown) => true,
             (Node::Floating, Rail::Unknown | Rail::Z) => true,
             (Node::Register(id), Rail::Unknown) => logic.register(id).start == Start::Uninitialised,
             _ => false,
@@ -172,7 +172,14 @@ impl<'a> Unfolder<'a> {
             (Node::Sampled(bit), _) => {
                 self.get(rail, bit, if self.timing.has_instants() { Instant::BEFORE } else { at })
             }
+            (Node::Unmodelled(cause), _) => Err(Obstacle::Unmodelled(cause)),
             (node, Rail::Value) => self.value(bit, node, at),
+            (Node::Arbitrary, Rail::Undefined) => Ok(self.builder.input()),
+            (Node::Arbitrary, _) => {
+                let is_undefined = self.get(Rail::Undefined, bit, at)?;
+                let is_so = if rail == Rail::Z { self.builder.input() } else { AigerLit::TRUE };
+                Ok(self.builder.and(is_undefined, is_so))
+            }
             (Node::X | Node::Z | Node::Floating, _) => Ok(AigerLit::TRUE),
             (node, Rail::Z) => self.z(node, at),
             (node, _) => self.undefinedness(rail, node, at),
@@ -207,11 +214,11 @@ impl<'a> Unfolder<'a> {
                     (self.get(Rail::Value, one, at)?, self.get(Rail::Value, other, at)?);
                 self.builder.xor(one, other)
             }
-            Node::Buffer(one) | Node::Smear(one, _) | Node::Blur(one, _) => {
+            Node::Buffer(one) | Node::Defined(one) | Node::Smear(one, _) | Node::Blur(one, _) => {
                 self.get(Rail::Value, one, at)?
             }
             Node::Input | Node::Floating => self.outside_value(bit, at)?,
-            Node::Choice | Node::X | Node::Z => self.builder.input(),
+            Node::Choice | Node::X | Node::Z | Node::Arbitrary => self.builder.input(),
             Node::Decided(one) => {
                 let (value, undefined) =
                     (self.get(Rail::Value, one, at)?, self.get(Rail::Undefined, one, at)?);
@@ -220,13 +227,7 @@ impl<'a> Unfolder<'a> {
             }
             Node::IsUndefined(one) => self.get(Rail::Undefined, one, at)?,
             Node::IsZ(one) => self.get(Rail::Z, one, at)?,
-            Node::IsUnknown(one) => {
-                let (undefined, unknown) =
-                    (self.get(Rail::Undefined, one, at)?, self.get(Rail::Unknown, one, at)?);
-                let simulated =
-                    if undefined == unknown { AigerLit::TRUE } else { self.simulated() };
-                self.builder.mux(simulated, unknown, undefined)
-            }
+            Node::IsUnknown(one) => self.get(Rail::Unknown, one, at)?,
             Node::Edge(clock) => self.edge(bit, clock, at)?,
             Node::Opening if has_instants && at == Instant::FIRST => !self.first_frame(),
             Node::Opening => AigerLit::constant(!has_instants),
@@ -236,7 +237,11 @@ impl<'a> Unfolder<'a> {
             }
             Node::FirstFrame => self.first_frame(),
             Node::Ever(one) => self.up_to(one, at)?,
-            Node::False | Node::Wire(_) | Node::Register(_) | Node::Sampled(_) => AigerLit::FALSE,
+            Node::False
+            | Node::Wire(_)
+            | Node::Register(_)
+            | Node::Sampled(_)
+            | Node::Unmodelled(_) => AigerLit::FALSE,
         })
     }
 
@@ -355,10 +360,6 @@ impl<'a> Unfolder<'a> {
         *self
             .first_frame
             .get_or_insert_with(|| latch(&mut self.builder, Some(true), Some(AigerLit::FALSE)))
-    }
-
-    fn simulated(&mut self) -> AigerLit {
-        *self.simulated.get_or_insert_with(|| latch(&mut self.builder, None, None))
     }
 }
 

@@ -4,6 +4,7 @@
 //! or `z`. What is undefined spreads by the rules of IEEE 1800, and can steer a decision either way.
 
 mod arithmetic;
+mod solve;
 mod walks;
 mod words;
 
@@ -39,8 +40,14 @@ pub enum Node {
     Choice,
     X,
     Z,
+    /// Any of 0, 1, `x` and `z`, new at each instant.
+    Arbitrary,
+    /// What cannot be modelled, with the index of the cause. No check may depend on it.
+    Unmodelled(u32),
     /// The same, with `x` for `z`.
     Buffer(Bit),
+    /// The same value, never undefined.
+    Defined(Bit),
     /// The first bit's value, undefined exactly if the second is.
     Smear(Bit, Bit),
     /// The first bit, undefined also if the second is.
@@ -102,7 +109,7 @@ impl Node {
         let operands = match self {
             Mux(select, one, zero) => [Some(select), Some(one), Some(zero)],
             And(a, b) | Xor(a, b) | Smear(a, b) | Blur(a, b) => [Some(a), Some(b), None],
-            Buffer(a) | Decided(a) | IsUndefined(a) | IsUnknown(a) | IsZ(a) => {
+            Buffer(a) | Defined(a) | Decided(a) | IsUndefined(a) | IsUnknown(a) | IsZ(a) => {
                 [Some(a), None, None]
             }
             _ => [None; 3],
@@ -144,7 +151,7 @@ impl Logic {
     pub fn fresh(&mut self, node: Node) -> Bit {
         use Node::*;
         let known = match node {
-            Wire(_) | Register(_) | Floating | X | Z => false,
+            Wire(_) | Register(_) | Floating | X | Z | Arbitrary | Unmodelled(_) => false,
             And(..) | Xor(..) | Mux(..) | Buffer(_) | Smear(..) | Blur(..) => {
                 node.operands().all(|bit| self.is_known(bit))
             }
@@ -167,6 +174,17 @@ impl Logic {
 
     pub fn choice(&mut self) -> Bit {
         self.fresh(Node::Choice)
+    }
+
+    /// One of several things that may happen, the same for the whole run.
+    pub fn fixed_choice(&mut self) -> Bit {
+        let register = self.new_register(Start::Any);
+        self.known[register.var()] = true;
+        register
+    }
+
+    pub fn arbitrary(&mut self, is_two_state: bool) -> Bit {
+        self.fresh(if is_two_state { Node::Choice } else { Node::Arbitrary })
     }
 
     pub fn wire(&mut self) -> Bit {
@@ -295,8 +313,15 @@ impl Logic {
 
     /// The bit in a variable of two states.
     pub fn two_state(&mut self, bit: Bit) -> Bit {
-        let is_undefined = self.is_undefined(bit);
-        self.and(bit, !is_undefined)
+        let (value, is_undefined) = (self.defined(bit), self.is_undefined(bit));
+        self.and(value, !is_undefined)
+    }
+
+    pub fn defined(&mut self, bit: Bit) -> Bit {
+        if self.is_known(bit) {
+            return bit;
+        }
+        self.shared(Node::Defined(bit.plain())).negated_if(bit.is_negated())
     }
 
     pub fn sampled(&mut self, bit: Bit) -> Bit {

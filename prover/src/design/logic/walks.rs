@@ -20,7 +20,10 @@ impl Logic {
             _ if depth == 0 || bit.is_constant() => bit == Bit::FALSE,
             Node::And(one, other) if bit.is_negated() => never(one) && never(other),
             Node::And(one, other) => never(one) || never(other),
-            Node::Smear(value, _) | Node::Blur(value, _) | Node::Buffer(value) => never(value),
+            Node::Smear(value, _)
+            | Node::Blur(value, _)
+            | Node::Buffer(value)
+            | Node::Defined(value) => never(value),
             _ => false,
         }
     }
@@ -50,11 +53,28 @@ impl Logic {
             Node::Smear(..) => self.smear(a, b),
             Node::Blur(..) => self.blur(a, b),
             Node::Buffer(_) => self.buffer(a),
+            Node::Defined(_) => self.defined(a),
             Node::Decided(_) => self.decided(a),
             Node::IsUndefined(_) => self.is_undefined(a),
             Node::IsUnknown(_) => self.is_unknown(a),
             Node::IsZ(_) => self.is_z(a),
             _ => plain,
+        }
+    }
+
+    pub fn with_operands(&mut self, plain: Bit, operands: Vec<Bit>) -> Bit {
+        let mut operands = operands.into_iter();
+        self.rebuilt(plain, |_, old| operands.next().unwrap_or(old))
+    }
+
+    /// Adds all that a bit follows, at this instant or from an earlier one.
+    pub fn all_feeders(&self, bit: Bit, feeders: &mut Vec<Bit>) {
+        match self.node(bit) {
+            Node::Wire(one) | Node::Edge(one) | Node::Ever(one) | Node::Sampled(one) => {
+                feeders.push(one)
+            }
+            Node::Register(id) => feeders.push(self.register(id).next),
+            node => feeders.extend(node.operands()),
         }
     }
 

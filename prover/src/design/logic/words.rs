@@ -45,6 +45,19 @@ impl Logic {
         (0..width).map(|_| self.fresh(node)).collect()
     }
 
+    pub fn digit(&mut self, digit: u8) -> Bit {
+        match digit {
+            b'0' | b'1' => Bit::constant(digit == b'1'),
+            b'z' => self.fresh(Node::Z),
+            _ => self.fresh(Node::X),
+        }
+    }
+
+    /// A constant from the left, in 0, 1, x and z.
+    pub fn digits(&mut self, digits: &str) -> Word {
+        digits.bytes().rev().map(|digit| self.digit(digit)).collect()
+    }
+
     pub fn each(&mut self, bits: &[Bit], gate: fn(&mut Self, Bit) -> Bit) -> Word {
         bits.iter().map(|&bit| gate(self, bit)).collect()
     }

@@ -6,9 +6,9 @@ use std::ops::Range;
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 
-use super::needs_slang;
+use super::{edits::Edits, refusal};
 use crate::design::text::{
-    Edits, Sources,
+    Sources,
     syntax::{after_selects, joined, next_outside_brackets, range_colon, starts_statement},
     token::{Kind, Token, closing, text_at, text_before},
 };
@@ -68,14 +68,14 @@ pub fn pad(sources: &Sources, unit: Range<usize>, edits: &mut Edits) -> Result<(
         };
         if groups(tokens, at + 1) >= array.unsafe_indices {
             let cause = "Yosys may select the wrong bits of a word whose range does not end in 0";
-            return Err(needs_slang(sources, at, cause));
+            return Err(refusal(sources, at, cause));
         }
         if array.is_odd {
             let end = (0..array.outer_indices).fold(at + 1, |open, _| {
                 if text_at(tokens, open) == "[" { closing(tokens, open) + 1 } else { open }
             });
             if tokens[at + 1..end].iter().any(is_variable) {
-                return Err(needs_slang(
+                return Err(refusal(
                     sources,
                     at,
                     "Yosys may let an index of this array reach the wrong word",

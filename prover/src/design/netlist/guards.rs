@@ -5,10 +5,16 @@ use std::ops::Range;
 use anyhow::Result;
 use foldhash::HashSet;
 
-use super::{arrays, json::Module, needs_slang, widths};
+use super::{
+    arrays,
+    edits::{Edits, Written},
+    json::Module,
+    refusal, widths,
+};
+use crate::design::circuit::CheckKind;
 use crate::design::text::{
-    Edits, Sources, Written,
-    outline::{CheckKind, Unit},
+    Sources,
+    outline::Unit,
     syntax::{after_selects, attributes, is_procedure, procedural, procedures, starts_statement},
     token::{Kind, Token, closing, text_at, text_before},
 };
@@ -33,7 +39,7 @@ pub fn hazards(sources: &Sources) -> Vec<String> {
         .outline
         .checks
         .iter()
-        .filter(|check| check.hidden && check.kind == CheckKind::Assert);
+        .filter(|check| check.site.is_hidden && check.site.kind == CheckKind::Assert);
     let hidden = hidden
         .map(|check| (check.position, "Yosys drops this assertion, since translate_off hides it"));
     let mut found: Vec<_> = survey.misread().chain(hidden).collect();
@@ -78,6 +84,10 @@ impl<'a> Survey<'a> {
         self.tokens[self.events(procedure)]
             .iter()
             .any(|it| matches!(it.text, "posedge" | "negedge" | "$global_clock"))
+    }
+
+    pub fn is_initial(&self, procedure: usize) -> bool {
+        self.tokens[self.procedures[procedure].start].is("initial")
     }
 
     pub fn is_global(&self, procedure: usize) -> bool {
@@ -142,7 +152,7 @@ impl<'a> Survey<'a> {
 
     pub fn rewrite(&self, edits: &mut Edits) -> Result<()> {
         if let Some((at, cause)) = self.misread().next() {
-            return Err(needs_slang(self.sources, at, cause));
+            return Err(refusal(self.sources, at, cause));
         }
         widths::refuse_narrow_constants(self.sources, |at| self.is_used(at))?;
         for attribute in attributes(self.tokens) {
@@ -276,7 +286,7 @@ impl<'a> Survey<'a> {
                 depth == 1 && matches!(pair[0].text, "+" | "-") && pair[1].is(":")
             };
             if select.windows(2).any(is_own_part) {
-                return Err(needs_slang(
+                return Err(refusal(
                     self.sources,
                     at,
                     "Yosys may assign the wrong part of an ascending vector",
@@ -327,7 +337,7 @@ impl<'a> Survey<'a> {
                     }
                     _ => continue,
                 };
-                return Err(needs_slang(
+                return Err(refusal(
                     self.sources,
                     at,
                     &format!(

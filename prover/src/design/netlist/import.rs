@@ -7,15 +7,16 @@ use foldhash::{HashMap, HashSet};
 
 use super::{
     arrays::PADDING,
+    edits::Written,
     guards::Survey,
     json::{Attributes, Cell, Direction, Module, Net, Pin},
+    settings::RESET,
     state::Group,
 };
 use crate::design::{
     circuit::{Circuit, Kind, Range},
     logic::{Bit, Node, Start, Word},
-    marks::RESET,
-    text::{Written, token::Place},
+    text::token::Place,
 };
 
 pub struct Import<'a, 'c> {
@@ -122,7 +123,8 @@ impl<'a> Import<'a, '_> {
                 last_words.get(array).is_some_and(|last| last - index < PADDING as i64)
             });
             let kind = match port {
-                Some(port) if port.direction != Direction::Output => Kind::Port,
+                Some(port) if port.direction == Direction::Input => Kind::Input,
+                Some(port) if port.direction != Direction::Output => Kind::Inout,
                 _ if wire.attributes.crr_two_state.is_some() => Kind::TwoState,
                 _ => Kind::Net,
             };

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
+use super::edits::Edits;
 use crate::design::text::{
-    Edits,
     syntax::{joined, range_colon},
     token::{Kind, Token, closing, text_before},
 };

@@ -1,25 +1,28 @@
-//! Verilog through Yosys's own reader, for where there is no slang.
+//! Verilog through Yosys's own reader, for designs that slang rejects.
 //!
 //! That reader is a synthesiser's. `guards` refuses or rewrites what it would get wrong, and the
 //! netlist is taken before any pass has optimised it.
 
 mod arrays;
 mod cells;
+mod edits;
 mod guards;
 mod import;
 mod indices;
 mod json;
+mod settings;
 mod state;
 mod widths;
+mod yosys;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use foldhash::HashSet;
 
+use self::{edits::Written, yosys::Yosys};
 use super::{
-    circuit::Circuit,
-    marks::refuse_black_boxes,
-    text::{Edits, Sources, Written},
-    yosys::Yosys,
+    circuit::{Circuit, Omission, SiteId},
+    options::{self, Options},
+    text::Sources,
 };
 pub use guards::hazards;
 
@@ -39,65 +42,73 @@ const LOWERING: &[&str] = &[
     "write_json",
 ];
 
-/// A refusal of what slang might read.
+/// Yosys does not take the design either.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct NeedsSlang(String);
+#[error("Yosys cannot read the design")]
+pub struct Unreadable;
 
-fn needs_slang(sources: &Sources, position: usize, cause: &str) -> anyhow::Error {
-    NeedsSlang(format!("{}: {cause}", sources.describe(position))).into()
+fn refusal(sources: &Sources, position: usize, cause: &str) -> anyhow::Error {
+    anyhow!("{}: {cause}", sources.describe(position))
 }
 
-/// Fills the circuit, and returns the names of the units that the design may have. `top` is a plain
-/// identifier.
-pub fn read<'a>(
-    yosys: &Yosys,
-    sources: &Sources<'a>,
-    mut edits: Edits,
-    top: &'a str,
+/// Fills the circuit, whose first sites are then the outline's checks.
+pub fn read(
+    sources: &Sources,
+    top: &str,
+    options: &Options,
     circuit: &mut Circuit,
-) -> Result<HashSet<&'a str>> {
+    must_stop: &dyn Fn() -> bool,
+) -> Result<()> {
+    options::identifier(top).map_err(|cause| anyhow!("the top module {top}: {cause}"))?;
+    let unit = sources.outline.unit(top).context("the top module has gone")?;
+    let (top, mut edits) = (unit.name, settings::with_options(sources, unit, options)?);
     let units = sources.outline.below(top);
-    refuse_black_boxes(sources, &units, top)?;
+    sources.refuse_black_boxes(&units, &[top])?;
+    sources.outline.checks.iter().for_each(|check| _ = circuit.add_site(check.site.clone()));
     let survey = guards::Survey::of(sources, top);
     survey.rewrite(&mut edits)?;
     let written = edits.applied_to(&sources.text.tokens).edited(indices::hide_undefined);
     let script = format!("hierarchy -check -top {top}; {}", LOWERING.join("; "));
-    let output = yosys.run_on(&written.text, "verilog -sv -formal -defer", &script)?;
+    // Else Yosys would make a wire of any name that it does not know.
+    let output = Yosys::new(must_stop)?.run_on(
+        &written.text,
+        "verilog -sv -formal -defer -noautowire",
+        &script,
+    )?;
     let log = restored(&output.log, sources, &written);
-    if !output.status.success() {
-        bail!(NeedsSlang(format!("Yosys failed ({}):\n{}", output.status, log.trim_end())));
+    match output.status.success() {
+        true => {}
+        false if log.contains("syntax error") => bail!(Unreadable),
+        false => bail!("{}", log.trim_end()),
     }
     let module = json::top_module(&output.result)?;
     survey.refuse_races_with_simulation(&module)?;
     survey.refuse_ascending_parts(&module, &written)?;
     import::import(&module, &survey, &written, circuit)?;
     for warning in log.lines().filter(|line| line.contains("Warning: ")) {
-        note_undeclared(warning, circuit)?;
         widths::refuse_widened_port(sources, warning)?;
         if !warning.contains("Replacing memory") && !warning.contains("tri-state") {
             circuit.warn_once(&format!("Yosys: {}", warning.replacen("Warning: ", "", 1)));
         }
     }
-    Ok(units)
+    list_the_rest(sources, &units, top, circuit);
+    Ok(())
 }
 
-/// Yosys makes a floating wire of any name that it does not know.
-fn note_undeclared(warning: &str, circuit: &mut Circuit) -> Result<()> {
-    let named = warning.split_once(": Warning: Identifier `\\");
-    let Some((place, name)) = named
-        .and_then(|(place, rest)| Some((place, rest.split_once("' is implicitly declared")?.0)))
-    else {
-        return Ok(());
-    };
-    if name.contains('.') {
-        bail!(NeedsSlang(format!(
-            "{place}: this Yosys cannot follow the name `{name}`: use a port"
-        )));
+/// Gives each check that is not in the circuit its reason.
+fn list_the_rest(sources: &Sources, units: &HashSet<&str>, top: &str, circuit: &mut Circuit) {
+    let built = circuit.checks.iter().map(|check| check.title.site);
+    let known: HashSet<_> =
+        built.chain(circuit.omitted.iter().map(|(title, _)| title.site)).flatten().collect();
+    for (index, check) in sources.outline.checks.iter().enumerate() {
+        let unit = sources.outline.unit_at(check.position);
+        let reason = match unit.filter(|it| it.keyword != "package" && !units.contains(it.name)) {
+            _ if known.contains(&SiteId(index)) => continue,
+            Some(unit) => Omission::NoInstance { top: top.into(), unit: unit.name.into() },
+            None => Omission::DroppedByYosys,
+        };
+        circuit.omitted.push((circuit.title(SiteId(index), "", ""), reason));
     }
-    let own = circuit.signals.iter().filter(|signal| signal.name.rsplit('.').next() == Some(name));
-    circuit.undeclared.extend(own.map(|signal| signal.first));
-    Ok(())
 }
 
 /// The log with the user's files and lines.

@@ -8,9 +8,8 @@ use super::{
     json::{Cell, Pin},
 };
 use crate::design::{
-    circuit::{Check, Process, Timing, Title, Write},
+    circuit::{Check, CheckKind, Omission, Process, SiteId, Timing, Write},
     logic::{Bit, Node, Operand, Word, deeply, number},
-    text::outline::CheckKind,
 };
 
 /// The cells that came of one procedure of one instance.
@@ -213,8 +212,7 @@ impl<'a> Import<'a, '_> {
                         .operands()
                         .map(|it| self.folded(it, found))
                         .collect();
-                    let mut operands = operands.into_iter();
-                    self.circuit.logic.rebuilt(plain, |_, old| operands.next().unwrap_or(old))
+                    self.circuit.logic.with_operands(plain, operands)
                 }
             });
             found.insert(plain, folded);
@@ -225,22 +223,23 @@ impl<'a> Import<'a, '_> {
     pub fn check(&mut self, name: &'a str, cell: &'a Cell) -> Result<()> {
         let (sites, position) =
             (&self.survey.sources.outline.checks, self.position(&cell.attributes));
-        let site = position
-            .and_then(|at| sites[..sites.partition_point(|site| site.position <= at)].last());
+        let site =
+            position.and_then(|at| sites.partition_point(|it| it.position <= at).checked_sub(1));
         let (site, (path, label)) =
             (site.context("Yosys made an assertion without a line")?, path_and_label(name));
-        let title = Title::new(self.circuit.files, site, &path.replace('\\', ""), "", label);
+        let title = self.circuit.labelled(SiteId(site), &path.replace('\\', ""), "", label);
         let kind = match cell.statement() {
             "assert" => CheckKind::Assert,
             "assume" => CheckKind::Assume,
             "cover" => CheckKind::Cover,
             "live" => {
-                self.circuit.unchecked.push((title, "it is a liveness property".into()));
+                self.circuit.omitted.push((title, Omission::Liveness));
                 return Ok(());
             }
             _ => {
-                self.circuit
-                    .warn(site.place, "what this assumption asks of endless runs is left out");
+                let text = "what this assumption asks of endless runs is left out";
+                self.circuit.warn(sites[site].site.place, text);
+                self.circuit.omitted.push((title, Omission::Liveness));
                 return Ok(());
             }
         };
@@ -271,11 +270,13 @@ impl<'a> Import<'a, '_> {
         {
             clock = Clock::Global;
         }
+        let procedure = position.and_then(|at| self.survey.procedure_at(at));
+        let is_initial = procedure.is_some_and(|it| self.survey.is_initial(it));
         let group = self.group(name, owner, clock, &resets);
         let logic = &mut self.circuit.logic;
         let (trigger, holds) = (logic.decided(trigger), logic.decided(holds));
         let fires = logic.and(trigger, holds.negated_if(kind != CheckKind::Cover));
-        self.groups[group].checks.push(Check { kind, title, fires, trigger });
+        self.groups[group].checks.push(Check { kind, title, fires, trigger, is_initial });
         Ok(())
     }
 

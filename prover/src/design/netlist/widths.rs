@@ -6,7 +6,7 @@ use std::ops::Range;
 use anyhow::Result;
 use foldhash::HashSet;
 
-use super::needs_slang;
+use super::refusal;
 use crate::design::text::{
     Sources,
     syntax::next_outside_brackets,
@@ -60,7 +60,7 @@ pub fn refuse_widened_port(sources: &Sources, warning: &str) -> Result<()> {
             _ => continue,
         };
         if let Some(at) = carrying(tokens, own).next() {
-            return Err(needs_slang(sources, at, CAUSE));
+            return Err(refusal(sources, at, CAUSE));
         }
     }
     Ok(())
@@ -149,7 +149,7 @@ pub fn refuse_narrow_constants(sources: &Sources, is_used: impl Fn(usize) -> boo
         if is_given && is_used(open) {
             let mut operators = carrying(tokens, open..closing(tokens, open));
             if let Some(at) = operators.find(|&at| declared.may_overflow(tokens, at)) {
-                return Err(needs_slang(sources, at, CAUSE));
+                return Err(refusal(sources, at, CAUSE));
             }
         }
     }

@@ -1,287 +1,239 @@
-//! The values of expressions. slang has made each conversion of width and sign explicit.
+//! The values of expressions, and their effects.
 
 use anyhow::{Context as _, Result, bail, ensure};
 
 use super::{
-    constants,
-    reader::Reader,
-    tree::Ref,
-    types::{Shape, Type},
+    model::{ConversionKind, Expression, ExpressionKind, Part},
+    reader::{Reader, Reading},
+    system_names::{Class, class_of},
+    types::Type,
+    unmodelled::why_not_expression,
 };
-use crate::design::logic::{Bit, Logic, Operand, Word, constant, deeply, number, resized};
+use crate::design::{
+    circuit::Omission,
+    logic::{Bit, Operand, Word, constant, deeply, number, resized},
+};
 
-impl<'a> Reader<'a, '_> {
-    pub fn value(&mut self, expression: Ref<'a>) -> Result<Word> {
-        if expression.kind() == "Streaming" {
-            return self.stream(expression);
+/// The slices of a stream in reverse order, counted from the right. A size of 0 keeps the order.
+pub fn reordered(word: Word, slice: usize) -> Word {
+    if slice == 0 { word } else { word.chunks(slice).rev().flatten().copied().collect() }
+}
+
+impl<'a> Reader<'a, '_, '_> {
+    pub fn value(&mut self, expression: &'a Expression) -> Result<Word> {
+        // A stream has no type.
+        if let ExpressionKind::Stream { slice, operands } = &expression.is {
+            return Ok(reordered(self.concatenation(operands)?, *slice));
         }
         let of = self.type_of(expression)?;
-        let is_literal = expression.kind().ends_with("IntegerLiteral");
-        let text = expression
-            [if is_literal && !expression["constant"].exists() { "value" } else { "constant" }]
-        .text();
-        // A parameter is parsed once, and not at each mention.
-        let is_short = text.len() < 200 || !expression.kind().ends_with("Value");
-        let text = Some(text).filter(|text| !text.is_empty() && is_short);
-        if let Some(word) =
-            text.and_then(|text| constants::parse(&mut self.circuit.logic, text, &of))
-        {
-            let is_filler = expression.kind() == "UnbasedUnsizedIntegerLiteral";
-            return Ok(if is_filler { vec![word[0]; of.width] } else { word });
-        }
-        let value = deeply(|| self.computed(expression, &of))?;
-        ensure!(
-            value.len() == of.width,
-            "a {} of {} bits is not understood",
-            expression.kind(),
-            of.width
-        );
+        let value = deeply(|| self.computed(expression, of))?;
+        ensure!(value.len() == of.width, "a value of {} bits is not understood", of.width);
         Ok(value)
     }
 
     /// Whether the value is not 0.
-    pub fn truth(&mut self, expression: Ref<'a>) -> Result<Bit> {
+    pub fn truth(&mut self, expression: &'a Expression) -> Result<Bit> {
+        if let Some(cause) = self.lack_of_bits(expression) {
+            return self.unmodelled(expression, cause);
+        }
         let value = self.value(expression)?;
         Ok(self.circuit.logic.any(&value))
     }
 
-    pub fn condition(&mut self, expression: Ref<'a>) -> Result<Bit> {
+    pub fn condition(&mut self, expression: &'a Expression) -> Result<Bit> {
         let truth = self.truth(expression)?;
         Ok(self.circuit.logic.decided(truth))
     }
 
-    pub fn count(&mut self, expression: Ref<'a>) -> Result<usize> {
-        number(&self.value(expression)?).context("a count must be a constant")
+    /// A number that is fixed as the design is elaborated.
+    pub fn count(&mut self, expression: &'a Expression) -> Result<usize> {
+        let value = match &expression.is {
+            ExpressionKind::Folded { value, original } => {
+                self.leave_out(&**original, Omission::Uncalled);
+                self.circuit.logic.digits(value)
+            }
+            _ => self.value(expression)?,
+        };
+        number(&value).context("a count must be a constant")
     }
 
-    fn computed(&mut self, expression: Ref<'a>, of: &Type) -> Result<Word> {
-        Ok(match expression.kind() {
-            "NamedValue" | "HierarchicalValue" | "ElementSelect" | "RangeSelect"
-            | "MemberAccess" => self.bits(expression, 0..of.width)?,
-            "Conversion" => self.conversion(&expression["operand"], of)?,
-            "MinTypMax" => self.value(&expression["selected"])?,
-            "UnaryOp" => self.unary(expression, of)?,
-            "BinaryOp" => self.binary(expression, of)?,
-            "ConditionalOp" => self.chosen(expression)?,
-            "Concatenation" => self.concatenation(expression["operands"].list().iter())?,
-            "Replication" => {
-                self.value(&expression["concat"])?.repeat(self.count(&expression["count"])?)
+    /// Evaluates an expression for its effects alone.
+    pub fn perform(&mut self, expression: &'a Expression) -> Result<()> {
+        if !self.effects.acts(expression) {
+            return Ok(());
+        }
+        match (&expression.is, self.lack_of_bits(expression)) {
+            (ExpressionKind::Call { subroutine, arguments }, _) => {
+                self.call(expression, *subroutine, arguments).map(drop)
             }
-            "Inside" => {
-                let (subject, is_signed) = (
-                    self.value(&expression["left"])?,
-                    self.type_of(&expression["left"])?.is_signed,
-                );
-                let members = expression["rangeList"].list().iter();
-                let matches: Result<Word> =
-                    members.map(|it| self.is_inside(&subject, is_signed, it)).collect();
-                vec![self.circuit.logic.any(&matches?)]
+            (ExpressionKind::SystemCall(call), _) if class_of(&call.name) == Class::Message => {
+                self.refuse_open_order(&call.arguments)?;
+                call.arguments.iter().try_for_each(|argument| self.perform(argument))
             }
-            "SimpleAssignmentPattern"
-            | "StructuredAssignmentPattern"
-            | "ReplicatedAssignmentPattern" => self.pattern(expression, of)?,
-            "StringLiteral" => {
-                let bytes = expression["literal"]
-                    .text()
-                    .bytes()
-                    .rev()
-                    .flat_map(|byte| constant(byte.into(), 8));
-                resized(Operand { bits: &bytes.collect::<Word>(), is_signed: false }, of.width)
+            (ExpressionKind::SystemCall(call), _) => {
+                self.system_call(expression, call, 1).map(drop)
             }
-            "Assignment" => self.assignment(expression)?,
-            "LValueReference" | "EmptyArgument" => self.implied.clone(),
-            "Call" => self.call(expression, of.width)?,
-            "AssertionInstance" if expression["body"].kind() == "Simple" => {
-                self.value(&expression["body"]["expr"])?
+            (ExpressionKind::Conversion { operand, .. }, _) => self.perform(operand),
+            (ExpressionKind::Assignment(it), _) if self.lack_of_bits(&it.target).is_none() => {
+                self.assignment(it).map(drop)
             }
-            kind => {
-                bail!("an expression of the kind {kind} is not supported: write it as hardware")
+            // No text or real number can be read, so only the right side counts.
+            (ExpressionKind::Assignment(it), _)
+                if it.timing.is_none() && self.effects.of_target(&it.target).are_none() =>
+            {
+                self.perform(&it.value)
+            }
+            (_, Some(cause)) => self.unmodelled(expression, cause).map(drop),
+            (_, None) => self.value(expression).map(drop),
+        }
+    }
+
+    fn computed(&mut self, expression: &'a Expression, of: &'a Type) -> Result<Word> {
+        use ExpressionKind::*;
+        if let Some(cause) = self.operand_without_bits(expression) {
+            return self.unmodelled_word(expression, of.width, cause);
+        }
+        Ok(match &expression.is {
+            Constant(digits) => self.circuit.logic.digits(digits),
+            Folded { value, original } => {
+                let effects = self.effects.of(&**original);
+                if effects.are_none() && !effects.has_state {
+                    self.circuit.logic.digits(value)
+                } else {
+                    self.value(original)?
+                }
+            }
+            Name { .. } | Select { .. } => self.bits(expression, 0..of.width)?,
+            Conversion { is_const: true, operand, .. } => self.const_cast(expression, operand)?,
+            Conversion { kind, operand, is_const: false } => self.conversion(*kind, operand, of)?,
+            Selected(operand) => self.value(operand)?,
+            Unary { operator, operand } => self.unary(*operator, operand, of)?,
+            Binary { operator, left, right } => self.binary(*operator, [left, right], of)?,
+            Conditional { condition, then, otherwise } => {
+                self.chosen(condition, then, otherwise)?
+            }
+            Inside { subject, set } => vec![self.inside(subject, set)?],
+            Concatenation(operands) => self.concatenation(operands)?,
+            Pattern(elements) => repeated(self.concatenation(elements)?, of.width),
+            Replication(operand) => repeated(self.value(operand)?, of.width),
+            Assignment(assignment) => self.assignment(assignment)?,
+            Implied => self.run.implied.clone(),
+            Call { subroutine, arguments } => self.call(expression, *subroutine, arguments)?,
+            SystemCall(call) => self.system_call(expression, call, of.width)?,
+            InferredDisable(declaration) => match self.inferred(*declaration).disable {
+                Some(disable) => vec![self.truth(disable)?],
+                None => vec![Bit::FALSE],
+            },
+            Other { kind, .. } => {
+                self.unmodelled_word(expression, of.width, why_not_expression(*kind))?
+            }
+            Text(_) | Range { .. } | Stream { .. } | Clock(_) | Instance(_) => {
+                bail!("this stands where a value must: write it as an expression")
             }
         })
     }
 
-    pub fn concatenation(&mut self, operands: impl Iterator<Item = Ref<'a>>) -> Result<Word> {
-        // A replication of no copies has no type.
-        let operands =
-            operands.filter(|it| it["type"].text() != "void" || it.kind() == "Streaming");
-        let mut parts = operands.map(|operand| self.value(operand)).collect::<Result<Vec<_>>>()?;
+    /// Calls and assignments look after their own operands.
+    pub fn operand_without_bits(&self, expression: &'a Expression) -> Option<&'a str> {
+        use ExpressionKind::{Assignment, Call, Other, SystemCall};
+        let mut cause = None;
+        if !matches!(expression.is, Call { .. } | SystemCall(_) | Assignment(_) | Other { .. }) {
+            Part::from(expression).for_children(&mut |child| {
+                cause = cause.or_else(|| self.lack_of_bits(child.expression()?));
+            });
+        }
+        cause
+    }
+
+    /// The standard sets no order among operands (11.4.2), so none may assign what another uses.
+    pub fn refuse_open_order(
+        &mut self,
+        operands: impl IntoIterator<Item = &'a Expression, IntoIter: Clone>,
+    ) -> Result<()> {
+        let operands = operands.into_iter().enumerate();
+        for (at, one) in operands.clone().filter(|(_, operand)| operand.acts) {
+            let own = self.effects.of(one);
+            for (_, other) in operands.clone().filter(|it| it.0 != at && !own.writes.is_empty()) {
+                let other = self.effects.of(other);
+                let is_used = |it: &&_| other.reads.contains(*it) || other.writes.contains(*it);
+                if let Some(&symbol) = own.writes.iter().find(is_used) {
+                    let cause = format!(
+                        "one operand assigns `{}` and another uses it, in no set order: do that in \
+                         a statement of its own",
+                        self.model.symbol(symbol).name
+                    );
+                    return Err(self.refusal(one.at, cause));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn concatenation(&mut self, operands: &'a [Expression]) -> Result<Word> {
+        self.refuse_open_order(operands)?;
+        let mut parts = Vec::new();
+        for operand in operands {
+            match &operand.is {
+                ExpressionKind::Replication(inner) if self.is_void(operand) => {
+                    self.perform(inner)?
+                }
+                _ => parts.push(self.value(operand)?),
+            }
+        }
         parts.reverse();
         Ok(parts.concat())
     }
 
-    fn conversion(&mut self, operand: Ref<'a>, to: &Type) -> Result<Word> {
-        let mut inner = operand;
-        while inner.kind() == "Conversion" {
-            inner = &inner["operand"];
+    /// A concurrent assertion keeps the value that this had when its attempt began.
+    fn const_cast(&mut self, cast: &'a Expression, operand: &'a Expression) -> Result<Word> {
+        match self.run.captured.iter().find(|(own, _)| std::ptr::eq(*own, cast)) {
+            Some((_, value)) => Ok(value.clone()),
+            None => self.reading(Reading::Current, self.run.clock, |reader| reader.value(operand)),
         }
-        if matches!(inner["subroutine"].text(), "$anyseq" | "$anyconst") {
-            return self.call(inner, to.width);
+    }
+
+    fn conversion(
+        &mut self,
+        kind: ConversionKind,
+        operand: &'a Expression,
+        to: &Type,
+    ) -> Result<Word> {
+        // These have the width of whatever they are given to.
+        let inner = operand.unconverted();
+        if let ExpressionKind::SystemCall(call) = &inner.is
+            && matches!(&*call.name, "$anyseq" | "$anyconst")
+        {
+            return self.system_call(inner, call, to.width);
         }
-        let value = self.value(operand)?;
-        if operand.kind() == "Streaming" {
-            let padded = [constant(0, to.width.saturating_sub(value.len())), value].concat();
-            return Ok(self.with_states_of(padded, to));
+        let mut value = self.value(operand)?;
+        let from = self.types.get(operand.of).ok();
+        let is_signed = from.is_some_and(|from| from.is_signed)
+            && match kind {
+                ConversionKind::Propagated => to.is_signed,
+                ConversionKind::Implicit | ConversionKind::Explicit => true,
+                ConversionKind::StreamingConcat | ConversionKind::BitstreamCast => false,
+            };
+        if kind == ConversionKind::StreamingConcat {
+            value = [constant(0, to.width.saturating_sub(value.len())), value].concat();
         }
-        let from = self.type_of(operand)?;
-        // Of the conversions to a wider type without a sign, only a cast extends the sign.
-        let is_signed = from.is_signed && (to.is_signed || operand.kind() == "MinTypMax");
         let value = resized(Operand { bits: &value, is_signed }, to.width);
-        Ok(if from.is_two_state { value } else { self.with_states_of(value, to) })
+        Ok(if from.is_some_and(|it| it.is_two_state) {
+            value
+        } else {
+            self.with_states_of(value, to)
+        })
     }
 
     pub fn with_states_of(&mut self, mut value: Word, of: &Type) -> Word {
         if of.is_two_state || !of.is_packed {
-            for (bit, _) in
-                value.iter_mut().zip(of.two_state_bits()).filter(|(_, is_two_state)| *is_two_state)
-            {
+            for (bit, _) in value.iter_mut().zip(of.two_state_bits()).filter(|(_, it)| *it) {
                 *bit = self.circuit.logic.two_state(*bit);
             }
         }
         value
     }
-
-    fn unary(&mut self, expression: Ref<'a>, of: &Type) -> Result<Word> {
-        let (operator, operand) = (expression["op"].text(), &expression["operand"]);
-        if operator.ends_with("crement") {
-            let target = self.target(operand)?;
-            let old = self.read_target(&target);
-            let step = constant(if operator.ends_with("increment") { 1 } else { -1 }, old.len());
-            let new = self.circuit.logic.add(&old, &step);
-            self.assign(&target, new.clone(), false)?;
-            return Ok(if operator.starts_with("Post") { old } else { new });
-        }
-        let value = self.value(operand)?;
-        let logic = &mut self.circuit.logic;
-        let bit = match operator {
-            "Plus" => return Ok(value),
-            "Minus" => return Ok(logic.negate(&value)),
-            "BitwiseNot" => return Ok(logic.inverse(&value)),
-            "BitwiseAnd" => logic.all(&value),
-            "BitwiseNand" => !logic.all(&value),
-            "BitwiseOr" => logic.any(&value),
-            "BitwiseNor" | "LogicalNot" => !logic.any(&value),
-            "BitwiseXor" => logic.parity(&value),
-            "BitwiseXnor" => !logic.parity(&value),
-            _ => bail!("the operator {operator} is not supported"),
-        };
-        Ok(resized(Operand { bits: &[bit], is_signed: false }, of.width))
-    }
-
-    /// Evaluates an operand whose side effects happen only under a condition.
-    fn guarded(&mut self, condition: Bit, operand: Ref<'a>) -> Result<Word> {
-        let (condition, mut value) = (self.circuit.logic.decided(condition), Word::new());
-        let evaluate = |reader: &mut Self| reader.value(operand).map(|word| value = word);
-        self.branch(condition, evaluate, |_| Ok(()))?;
-        Ok(value)
-    }
-
-    fn chosen(&mut self, expression: Ref<'a>) -> Result<Word> {
-        let condition = self.only_condition(expression)?;
-        let condition = self.truth(condition)?;
-        let (one, zero) = (
-            self.guarded(condition, &expression["left"])?,
-            self.guarded(!condition, &expression["right"])?,
-        );
-        Ok(match condition {
-            Bit::TRUE => one,
-            Bit::FALSE => zero,
-            _ => self.circuit.logic.choose(condition, &one, &zero),
-        })
-    }
-
-    fn binary(&mut self, expression: Ref<'a>, of: &Type) -> Result<Word> {
-        let (operator, left, right) =
-            (expression["op"].text(), &expression["left"], &expression["right"]);
-        let flag = |bit| resized(Operand { bits: &[bit], is_signed: false }, of.width);
-        if matches!(operator, "LogicalAnd" | "LogicalOr" | "LogicalImplication") {
-            let (is_and, first) = (operator == "LogicalAnd", self.truth(left)?);
-            let goes_on = first.negated_if(operator == "LogicalOr");
-            let second = self.guarded(goes_on, right)?;
-            let second = self.circuit.logic.any(&second).negated_if(!is_and);
-            return Ok(flag(self.circuit.logic.and(goes_on, second).negated_if(!is_and)));
-        }
-        let (a, b) = (self.value(left)?, self.value(right)?);
-        let (left_is_signed, right_is_signed) =
-            (self.type_of(left)?.is_signed, self.type_of(right)?.is_signed);
-        if matches!(operator, "Multiply" | "Divide" | "Mod" | "Power") {
-            let busy = |bits: &[Bit]| bits.iter().filter(|&&bit| bit != Bit::FALSE).count();
-            self.circuit.make_room(4 * busy(&a) * busy(&b))?;
-        }
-        let (logic, is_signed) = (&mut self.circuit.logic, left_is_signed && right_is_signed);
-        let base = Operand { bits: &a, is_signed: left_is_signed };
-        Ok(match operator {
-            "Add" => logic.add(&a, &b),
-            "Subtract" => logic.subtract(&a, &b),
-            "Multiply" => logic.multiply(&a, &b),
-            "Divide" | "Mod" => {
-                logic.divide(&a, &b, is_signed)[usize::from(operator == "Mod")].clone()
-            }
-            "Power" => logic.power(base, Operand { bits: &b, is_signed: right_is_signed }),
-            "BinaryAnd" => logic.bitwise(&a, &b, Logic::and),
-            "BinaryOr" => logic.bitwise(&a, &b, Logic::or),
-            "BinaryXor" => logic.bitwise(&a, &b, Logic::xor),
-            "BinaryXnor" => logic.bitwise(&a, &b, |logic, a, b| !logic.xor(a, b)),
-            "LogicalShiftLeft" | "ArithmeticShiftLeft" => logic.shift_up(&a, &b),
-            "LogicalShiftRight" => logic.shift_down(&a, &b, Bit::FALSE),
-            "ArithmeticShiftRight" => logic.shift_down(&a, &b, base.sign()),
-            "Equality" | "Inequality" => {
-                flag(logic.equal(&a, &b).negated_if(operator == "Inequality"))
-            }
-            "CaseEquality" | "CaseInequality" => {
-                flag(logic.identical(&a, &b).negated_if(operator == "CaseInequality"))
-            }
-            "WildcardEquality" | "WildcardInequality" => {
-                flag(fits(logic, &a, &b).negated_if(operator == "WildcardInequality"))
-            }
-            "LessThan" => flag(logic.less(&a, &b, is_signed)),
-            "GreaterThan" => flag(logic.less(&b, &a, is_signed)),
-            "LessThanEqual" => flag(!logic.less(&b, &a, is_signed)),
-            "GreaterThanEqual" => flag(!logic.less(&a, &b, is_signed)),
-            "LogicalEquivalence" => {
-                let (a, b) = (logic.any(&a), logic.any(&b));
-                flag(!logic.xor(a, b))
-            }
-            _ => bail!("the operator {operator} is not supported"),
-        })
-    }
-
-    /// Whether the subject is in one member of a set.
-    pub fn is_inside(&mut self, subject: &[Bit], is_signed: bool, member: Ref<'a>) -> Result<Bit> {
-        if member.kind() == "ValueRange" {
-            ensure!(
-                matches!(member["rangeKind"].text(), "" | "Simple"),
-                "a tolerance range is not supported: write its bounds"
-            );
-            let mut is_within = Bit::TRUE;
-            for (side, is_upper) in [("left", false), ("right", true)] {
-                if !member[side].holds(|it| it.kind() == "UnboundedLiteral") {
-                    let bound = self.value(&member[side])?;
-                    let (low, high) =
-                        if is_upper { (subject, &*bound) } else { (&*bound, subject) };
-                    let is_beyond = self.circuit.logic.less(high, low, is_signed);
-                    is_within = self.circuit.logic.and(is_within, !is_beyond);
-                }
-            }
-            return Ok(is_within);
-        }
-        let (value, mut of) = (self.value(member)?, self.type_of(member)?);
-        while let (false, Shape::Array(_, element)) = (of.is_packed, &of.shape) {
-            of = element.clone();
-        }
-        let logic = &mut self.circuit.logic;
-        let widened = |bits| resized(Operand { bits, is_signed }, subject.len().max(of.width));
-        let matches: Word =
-            value.chunks(of.width).map(|it| fits(logic, &widened(subject), &widened(it))).collect();
-        Ok(logic.any(&matches))
-    }
 }
 
-/// `==?`
-fn fits(logic: &mut Logic, subject: &[Bit], pattern: &[Bit]) -> Bit {
-    let fits = |(&bit, &wanted): (&Bit, &Bit)| {
-        let (differs, is_wild) = (logic.xor(bit, wanted), logic.is_undefined(wanted));
-        logic.or(is_wild, !differs)
-    };
-    let bits: Word = subject.iter().zip(pattern).rev().map(fits).collect();
-    logic.all(&bits)
+fn repeated(word: Word, width: usize) -> Word {
+    word.repeat(width / word.len().max(1))
 }

@@ -1,167 +1,111 @@
-//! SystemVerilog through slang, which Yosys has as `read_slang`. It parses, resolves names and
-//! types, and elaborates. What the design means is worked out here, from its tree.
+//! SystemVerilog through slang, which parses, resolves names and types, and elaborates. What the
+//! design means is worked out here, from slang's model.
+//!
+//! What cannot be modelled gives its result, and all that it may assign, an unmodelled value. The
+//! design is refused if a check reads one, or stands in such a place.
 
-mod aggregates;
 mod assertions;
 mod calls;
-mod constants;
+mod census;
+mod clocks;
 mod decisions;
+mod effects;
 mod expressions;
 mod hierarchy;
 mod items;
+mod loops;
+mod memory_files;
+mod model;
+mod operators;
+mod ports;
 mod procedures;
 mod properties;
 mod reader;
+mod sampling;
 mod selects;
 mod sequences;
 mod statements;
 mod store;
 mod system;
+mod system_names;
 mod targets;
-mod tree;
 mod types;
+mod unmodelled;
 
-use std::rc::Rc;
-
-use anyhow::{Context as _, Result, anyhow};
-use bumpalo::Bump;
+use anyhow::{Result, ensure};
 use foldhash::HashSet;
 use serde::Deserialize;
 
 use super::{
+    Options, Stopped,
+    bridge::{Message, Request, Task},
     circuit::Circuit,
-    marks::{self, GLOBAL_CLOCK},
-    text::{Edits, Sources, Written},
-    yosys::Yosys,
+    text::Sources,
 };
-use reader::{Context, Defaults, Reader, Reading, Scope};
+use census::Counted;
+use reader::Reader;
+use types::Types;
 
-const SCRIPT: &str = "read_slang -j 1 --dump-ast --ast-compilation-only --compat vcs --allow-toplevel-iface-ports \
-                      --no-synthesis-define --no-default-translate-off-format --diag-json diagnostics -f arguments source.sv";
-
-/// Yosys's own functions for formal work.
-const FUNCTIONS: [&str; 4] = ["$anyseq", "$anyconst", "$initstate", GLOBAL_CLOCK];
-
-const MAX_ERRORS_SHOWN: usize = 10;
-
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub enum Compiled {
-    Tree(String),
-    /// This Yosys has no slang.
-    Unavailable,
-    Rejected(anyhow::Error),
+    Accepted(Box<Accepted>),
+    Rejected { errors: Vec<Message>, is_syntax: bool },
 }
 
 #[derive(Deserialize)]
-struct Diagnostic {
-    severity: String,
-    message: String,
-    #[serde(default)]
-    location: String,
+#[serde(deny_unknown_fields)]
+pub struct Accepted {
+    warnings: Vec<Message>,
+    model: model::Model,
+    sites: Vec<Counted>,
 }
 
-/// `top` is a plain identifier, or else the only module that nothing instantiates.
-pub fn compile(yosys: &Yosys, sources: &Sources, mut edits: Edits, top: &str) -> Result<Compiled> {
-    marks::for_slang(sources, &mut edits);
-    let written = edits.applied_to(&sources.text.tokens);
-    let mut arguments: String = FUNCTIONS
-        .iter()
-        .map(|name| format!("--define-system-task 'function logic {name}'\n"))
-        .collect();
-    arguments += &format!("--top '{top}'\n");
-    yosys.write("arguments", &arguments)?;
-    yosys.write("source.sv", &written.text)?;
-    let output = yosys.run_inside(SCRIPT)?;
-    Ok(if output.status.success() {
-        Compiled::Tree(output.result)
-    } else if output.log.contains("No such command")
-        || output.log.contains("unknown command line argument")
-    {
-        Compiled::Unavailable
-    } else {
-        let errors = errors(&yosys.read("diagnostics"), sources, &written);
-        let otherwise = || format!("Yosys failed ({}):\n{}", output.status, output.log.trim_end());
-        Compiled::Rejected(anyhow!(errors.unwrap_or_else(otherwise)))
-    })
-}
-
-fn errors(diagnostics: &str, sources: &Sources, written: &Written) -> Option<String> {
-    let mut all: Vec<Diagnostic> = serde_json::from_str(diagnostics).ok()?;
-    all.retain(|it| matches!(&*it.severity, "error" | "fatal"));
-    let describe =
-        |it: &Diagnostic| match it.location.rsplit(':').nth(1).and_then(|line| line.parse().ok()) {
-            Some(line) => format!("{}: {}", sources.describe(written.position(line)), it.message),
-            None => it.message.clone(),
-        };
-    let mut lines: Vec<_> = all.iter().take(MAX_ERRORS_SHOWN).map(describe).collect();
-    lines.dedup();
-    if all.iter().any(|it| it.message.starts_with("unknown module")) {
-        lines.push("Add the missing source, or its folder with -y. If only `ifdef FORMAL asks for it, -U FORMAL leaves that text out".into());
-    }
-    (!lines.is_empty()).then(|| lines.join("\n"))
+/// The first of the `tops` has the parameters and the reset.
+pub fn compile(
+    sources: &Sources,
+    tops: &[&str],
+    options: &Options,
+    must_stop: &dyn Fn() -> bool,
+) -> Result<Compiled> {
+    let parameters = options.parameters.iter();
+    let parameters = parameters.map(|it| (&*it.name, it.value.as_deref().unwrap_or_default()));
+    // slang takes no text for no reset.
+    let reset = options.reset.as_ref().map(|text| format!("{text} ")).unwrap_or_default();
+    let request = Request {
+        task: Task::Compile,
+        buffers: &sources.buffers,
+        tops,
+        parameters: &parameters.collect::<Vec<_>>(),
+        reset: &reset,
+    };
+    let mut files = sources.text.files.clone();
+    let compiled = request.answer(&mut files, must_stop)?;
+    ensure!(files.paths == sources.text.files.paths, "the sources changed while they were read");
+    Ok(compiled)
 }
 
 /// Fills the circuit, and returns the names of the units that the design has.
 pub fn read<'a>(
-    arena: &'a Bump,
-    json: &'a str,
-    sources: &'a Sources<'a>,
-    circuit: &mut Circuit<'a>,
+    accepted: &'a Accepted,
+    sources: &Sources,
+    circuit: &mut Circuit,
     probes: bool,
 ) -> Result<HashSet<&'a str>> {
-    let root = tree::parse(arena, json).context("cannot read the tree that slang printed")?;
-    let root = if root["design"].exists() { &root["design"] } else { root };
-    let (defaults, empty) = (Defaults::NONE, String::new);
-    let scope = Scope {
-        instance: empty(),
-        blocks: empty(),
-        prefix: empty(),
-        unit: "",
-        defaults,
-        inferred: defaults,
-    };
-    let mut reader = Reader {
-        circuit,
-        sources,
-        symbols: types::Symbols::of(root),
-        probes,
-        variables: Default::default(),
-        parameters: Default::default(),
-        global_clocking: tree::MISSING,
-        has_open_interface: false,
-        scope: Rc::new(scope),
-        position: 0,
-        visited: HashSet::default(),
-        called: HashSet::default(),
-        uncalled: Vec::new(),
-        concurrent: Vec::new(),
-        context: Context::Level,
-        reading: Reading::Current,
-        clock: None,
-        store: Default::default(),
-        exits: Vec::new(),
-        locals: Vec::new(),
-        loop_variables: Vec::new(),
-        results: Vec::new(),
-        reads: Vec::new(),
-        implied: Vec::new(),
-        is_reporting: false,
-        steps: 0,
-    };
-    let agenda =
-        reader.declare_root(root).and_then(|agenda| reader.read_agenda(&agenda).map(|()| agenda));
-    let agenda =
-        agenda.map_err(|cause| sources.text.files.refusal(reader.place(), format!("{cause:#}")))?;
-    for unit in sources.outline.units.iter().filter(|unit| agenda.units.contains(unit.name)) {
-        marks::refuse_local_arguments(sources, unit)?;
+    let Accepted { warnings, model, sites } = accepted;
+    warnings.iter().for_each(|warning| circuit.warn_once(&warning.describe(circuit.files)));
+    census::add_sites(sites, sources, circuit);
+    let types = Types::of(&model.types);
+    let mut reader = Reader::new(model, &types, sites, circuit, probes);
+    reader.read_design().map_err(|cause| match cause.is::<Stopped>() {
+        true => cause,
+        false => reader.circuit.files.refusal(reader.place, format!("{cause:#}")),
+    })?;
+    Ok(accepted.units())
+}
+
+impl Accepted {
+    fn units(&self) -> HashSet<&str> {
+        hierarchy::units(&self.model)
     }
-    if reader.has_open_interface {
-        reader.circuit.warn_once(
-            "the top module's interfaces are taken as free signals, without their own logic",
-        );
-    }
-    let uncalled =
-        reader.uncalled.into_iter().filter(|(position, _)| !reader.called.contains(position));
-    reader.circuit.unchecked.extend(uncalled.map(|(_, title)| (title, "nothing calls it".into())));
-    reader.circuit.checks.append(&mut reader.concurrent);
-    Ok(agenda.units)
 }

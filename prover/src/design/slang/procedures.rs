@@ -1,77 +1,193 @@
 //! Procedures: what wakes one, and what it has done once it has run.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use foldhash::HashSet;
 
 use super::{
-    reader::{Context, Reader, Reading, wires},
+    effects::Effects,
+    model::{self, Part, ProcedureKind, Statement, StatementKind},
+    reader::{Binding, Context, Reader, Reading, Run, wires},
     store::{Key, Store},
-    tree::Ref,
+    unmodelled::DELAYS,
 };
 use crate::design::{
-    circuit::{Process, Timing, Write},
+    circuit::{CheckKind, Process, Timing, Write},
     logic::{Bit, Node, Start, Word},
-    marks::GLOBAL_CLOCK,
 };
 
 /// What a procedure without edges waits for.
-enum Awaited {
+pub enum Awaited {
     /// All that it reads.
     Everything,
     /// All that it reads outside the functions that it calls.
     Mentioned,
     Listed(Word),
+    /// Nothing that ever changes.
+    Nothing,
 }
 
-/// The one statement in any number of blocks.
-fn innermost<'a>(mut statement: Ref<'a>) -> Ref<'a> {
-    loop {
-        statement = match statement.kind() {
-            "Block" => &statement["body"],
-            "Invalid" if statement["child"].exists() => &statement["child"],
-            "List" if statement["list"].list().len() == 1 => statement["list"].at(0),
-            _ => return statement,
+/// The statements of a body, out of the blocks that no `disable` names.
+fn flattened(statement: &Statement) -> Vec<&Statement> {
+    let leaves = |block| {
+        let names = |it: Part| matches!(it, Part::Statement(it) if matches!(*it.is, StatementKind::Disable(named) if named == block));
+        Part::from(statement).holds(names)
+    };
+    match &*statement.is {
+        StatementKind::Block { name, body } if !name.is_some_and(leaves) => flattened(body),
+        StatementKind::List(all) => all.iter().flat_map(flattened).collect(),
+        StatementKind::Empty => Vec::new(),
+        _ => vec![statement],
+    }
+}
+
+impl<'a> Reader<'a, '_, '_> {
+    pub fn procedure(&mut self, kind: ProcedureKind, body: &'a Statement) -> Result<()> {
+        match kind {
+            ProcedureKind::Initial => self.initial_procedure(body),
+            // A run may end after any frame, and nothing sees what is assigned then.
+            ProcedureKind::Final => self.unless_idle(&[body], |reader| {
+                let ends = reader.circuit.logic.choice();
+                let run = |reader: &mut Self| reader.changes(ends, |reader| reader.statement(body));
+                reader.run(Timing::Level, Awaited::Everything, run).map(drop)
+            }),
+            ProcedureKind::AlwaysComb | ProcedureKind::AlwaysLatch => {
+                self.unless_idle(&[body], |reader| {
+                    reader
+                        .run(Timing::Level, Awaited::Everything, |it| it.statement(body))
+                        .map(drop)
+                })
+            }
+            ProcedureKind::Always | ProcedureKind::AlwaysFF => {
+                self.unless_idle(&[body], |reader| reader.always(body))
+            }
         }
     }
-}
 
-fn events<'a>(timing: Ref<'a>) -> &'a [super::tree::Tree<'a>] {
-    if timing.kind() == "EventList" {
-        timing["events"].list()
-    } else {
-        std::slice::from_ref(timing)
+    /// One that only prints is no part of the circuit.
+    fn unless_idle(
+        &mut self,
+        body: &[&'a Statement],
+        read: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let effects = self.lasting_effects(body);
+        if effects.are_none() { Ok(()) } else { self.attempt(|_| effects, read) }
     }
-}
 
-impl<'a> Reader<'a, '_> {
-    pub fn procedure(&mut self, block: Ref<'a>) -> Result<()> {
-        let (body, inner) = (&block["body"], innermost(&block["body"]));
-        let (timing, awaited, body) = match (block["procedureKind"].text(), inner.kind()) {
-            // A run may end after any frame, and nothing sees what is assigned then.
-            ("Final", _) => {
-                let ends = self.circuit.logic.choice();
-                let run = |reader: &mut Self| reader.changes(ends, |reader| reader.statement(body));
-                return self.run(Timing::Level, Awaited::Everything, run).map(drop);
+    fn lasting_effects(&mut self, body: &[&'a Statement]) -> Effects {
+        let mut effects = Effects::default();
+        body.iter().for_each(|&statement| effects.add(&self.effects.of(statement)));
+        effects.writes.retain(|&symbol| !self.model.symbol(symbol).is_local());
+        effects
+    }
+
+    fn always(&mut self, whole: &'a Statement) -> Result<()> {
+        let mut body = flattened(whole);
+        let (timing, awaited) = match body.first().map(|first| &*first.is) {
+            Some(StatementKind::Concurrent { .. } | StatementKind::Immediate { .. })
+                if body.len() == 1 =>
+            {
+                (Timing::Level, Awaited::Everything)
             }
-            ("Initial", _) => (Timing::Initial, Awaited::Everything, body),
-            ("AlwaysComb" | "AlwaysLatch", _)
-            | (_, "ConcurrentAssertion" | "ImmediateAssertion") => {
-                (Timing::Level, Awaited::Everything, body)
+            Some(StatementKind::Timed { timing: model::Timing::Implicit, body: first })
+                if body.len() == 1 =>
+            {
+                body[0] = first;
+                (
+                    Timing::Level,
+                    if self.may_wake(first.into(), whole) {
+                        Awaited::Mentioned
+                    } else {
+                        Awaited::Nothing
+                    },
+                )
             }
-            (_, "Timed") if inner["timing"].kind() == "ImplicitEvent" => {
-                (Timing::Level, Awaited::Mentioned, &inner["stmt"])
-            }
-            (_, "Timed") if inner["timing"].kind().contains("Event") => {
-                let (timing, awaited) = self.waking(events(&inner["timing"]), &inner["stmt"])?;
-                (timing, awaited, &inner["stmt"])
+            Some(StatementKind::Timed {
+                timing: timing @ model::Timing::Events(events),
+                body: first,
+            }) => {
+                body[0] = first;
+                match self.waking(events, &body)? {
+                    (Timing::Level, _) if !self.may_wake(timing.into(), whole) => {
+                        (Timing::Level, Awaited::Nothing)
+                    }
+                    waking => waking,
+                }
             }
             _ => bail!(
-                "this always block does not begin with @(...), and delays cannot be modelled: make a clock an input"
+                "this always block does not begin with @(...), and delays cannot be modelled: make \
+                 a clock an input"
             ),
         };
-        // A statement of the module itself carries its mark on the block around it.
-        let label = self.site(self.position).and_then(|site| site.label).unwrap_or_default();
-        self.run(timing, awaited, |reader| reader.labelled(body, label)).map(drop)
+        // A checker's procedures read sampled values (IEEE 1800, 17.5).
+        let samples = !self.scope.checkers.is_empty()
+            && matches!(&timing, Timing::Edges { resets, .. } if resets.is_empty());
+        let run = |reader: &mut Self| {
+            let reading = if samples { Reading::Sampled } else { Reading::Current };
+            reader.reading(reading, reader.run.clock, |reader| reader.in_a_row(body))
+        };
+        self.run(timing, awaited, run).map(drop)
+    }
+
+    /// Whether anything else can change a signal that the part names. If a procedure only checks,
+    /// it does not matter.
+    fn may_wake(&mut self, part: Part<'a>, procedure: &'a Statement) -> bool {
+        let own = self.lasting_effects(&[procedure]).writes;
+        let changes = |id| {
+            let writers = self.writers.get(&id).copied().unwrap_or(0);
+            writers > usize::from(own.contains(&id))
+                || self.model.symbol(id).freedom.is_some()
+                || matches!(self.bindings.get(&id), Some(Binding::Port(_)))
+        };
+        own.is_empty()
+            || part.holds(|it| it.expression().and_then(|it| it.symbol()).is_some_and(changes))
+    }
+
+    /// Delays cut it into stretches. Those after time 0 may only check.
+    fn initial_procedure(&mut self, body: &'a Statement) -> Result<()> {
+        let (mut stretches, mut open) = (vec![(0.0, Vec::new())], flattened(body));
+        open.reverse();
+        while let Some(statement) = open.pop() {
+            let (time, stretch) = stretches.last_mut().expect("there is a first");
+            if let StatementKind::Timed { timing: model::Timing::Delay(delay), body } =
+                &*statement.is
+            {
+                let later = *time + delay;
+                stretches.push((later, Vec::new()));
+                open.extend(flattened(body).into_iter().rev());
+            } else {
+                stretch.push(statement);
+            }
+        }
+        let waits = |it: Part| matches!(it, Part::Timing(_));
+        let is_plain = |it: &&'a Statement| {
+            !Part::from(*it).holds(waits) && !self.effects.of(*it).is_unbounded
+        };
+        let is_cut = stretches.len() > 1 && stretches.iter().flat_map(|it| &it.1).all(is_plain);
+        if !is_cut {
+            return self.unless_idle(&[body], |reader| reader.at_start(|it| it.statement(body)));
+        }
+        for (index, (time, stretch)) in stretches.into_iter().enumerate() {
+            self.place = stretch.first().map_or(self.place, |first| first.at);
+            self.unless_idle(&stretch, |reader| match index {
+                0 => reader.at_start(|reader| reader.in_a_row(stretch.iter().copied())),
+                _ => reader.after_delay(time, &stretch),
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The first edge comes after one unit of time. What is later may fall into any frame.
+    fn after_delay(&mut self, time: f64, stretch: &[&'a Statement]) -> Result<()> {
+        let effects = self.lasting_effects(stretch);
+        let only_asserts =
+            effects.sites.iter().all(|&site| self.kind_of(site) != CheckKind::Assume);
+        ensure!(effects.writes.is_empty() && (time <= 1.0 || only_asserts), DELAYS);
+        self.warn(match time <= 1.0 {
+            true => "this is checked in the first frame: the first edge must come after its delay",
+            false => "a delay may end in any frame, so this is checked in each",
+        });
+        let timing = if time <= 1.0 { Timing::Started } else { Timing::Level };
+        self.run(timing, Awaited::Everything, |it| it.in_a_row(stretch.iter().copied())).map(drop)
     }
 
     pub fn clocked(
@@ -87,13 +203,13 @@ impl<'a> Reader<'a, '_> {
         self.run(timing, Awaited::Everything, action).map(drop)
     }
 
-    pub fn initial_value(&mut self, expression: Ref<'a>) -> Result<Word> {
-        Ok(self.run(Timing::Initial, Awaited::Everything, |reader| reader.value(expression))?.0)
+    pub fn at_start<T>(&mut self, action: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        Ok(self.run(Timing::Initial, Awaited::Everything, action)?.0)
     }
 
-    pub fn continuous_value(&mut self, expression: Ref<'a>) -> Result<Word> {
-        let (value, is_awake) =
-            self.run(Timing::Level, Awaited::Mentioned, |reader| reader.value(expression))?;
+    /// The right side of a continuous assignment.
+    pub fn continuous(&mut self, evaluate: impl FnOnce(&mut Self) -> Result<Word>) -> Result<Word> {
+        let (value, is_awake) = self.run(Timing::Level, Awaited::Mentioned, evaluate)?;
         let logic = &mut self.circuit.logic;
         let held = |bit| {
             let register = logic.new_register(Start::Uninitialised);
@@ -111,7 +227,7 @@ impl<'a> Reader<'a, '_> {
         action: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<(T, Bit)> {
         let (context, clock) = match timing {
-            Timing::Initial => (Context::Initial, None),
+            Timing::Initial | Timing::Started => (Context::Initial, None),
             Timing::Level => (Context::Level, None),
             Timing::Edges { tick, .. } => (Context::Clocked(tick), Some(tick)),
             Timing::Global => {
@@ -119,18 +235,15 @@ impl<'a> Reader<'a, '_> {
                 (Context::Clocked(tick), Some(tick))
             }
         };
-        let (position, first_check) = (self.position, self.circuit.checks.len());
-        let outer = (
-            std::mem::replace(&mut self.context, context),
-            std::mem::take(&mut self.store),
-            std::mem::take(&mut self.reads),
-        );
-        self.steps = 0;
-        let result = self.reading(Reading::Current, clock, action)?;
-        self.position = position;
+        let (place, first_check, locals) =
+            (self.place, self.circuit.checks.len(), self.locals.len());
+        let outer = std::mem::replace(&mut self.run, Run { context, clock, ..Run::default() });
+        let result = action(self)?;
+        self.end_locals(locals);
+        self.place = place;
         let is_awake = self.awake(awaited);
-        let store = std::mem::take(&mut self.store);
-        let writes = self.writes(&store, is_awake);
+        let Run { store, handed, .. } = std::mem::replace(&mut self.run, outer);
+        let writes = self.writes(&store, context, is_awake);
         let checks = first_check..self.circuit.checks.len();
         for check in &mut self.circuit.checks[checks.clone()] {
             check.fires = self.circuit.logic.and(is_awake, check.fires);
@@ -140,29 +253,27 @@ impl<'a> Reader<'a, '_> {
         let surely = read_early.iter().find(|(_, is_sure)| **is_sure && context == Context::Level);
         if let Some(signal) = surely.and_then(|(&wire, _)| self.circuit.signal_of(wire)) {
             let name = signal.name.clone();
-            self.warn(format!("`{name}` is read before it is assigned, and so may have any value there: assign it first"));
+            self.warn(format!(
+                "`{name}` is read before it is assigned, and so may have any value there: assign \
+                 it first"
+            ));
         }
-        if !writes.is_empty() || !checks.is_empty() {
-            let (place, read_early) = (self.place(), read_early.into_keys().collect());
-            self.circuit.add_process(Process { timing, place, writes, read_early, checks });
+        if !writes.is_empty() || !checks.is_empty() || !handed.is_empty() {
+            let read_early = read_early.into_keys().collect();
+            self.circuit.add_process(Process { timing, place, writes, read_early, checks, handed });
         }
-        (self.context, self.store, self.reads) = outer;
         Ok((result, is_awake))
     }
 
-    fn writes(&mut self, store: &Store, is_awake: Bit) -> Vec<Write> {
+    fn writes(&mut self, store: &Store, context: Context, is_awake: Bit) -> Vec<Write> {
         let mut writes = Vec::new();
         for (key, slot) in store.assigned() {
             let (Key::Now(wire) | Key::Later(wire)) = key else { continue };
             if self.circuit.signal_of(wire).is_some() {
                 let enable = self.circuit.logic.and(is_awake, slot.is_written);
-                let is_latch = self.context == Context::Level && store.held.contains(&wire);
-                writes.push(Write {
-                    wire,
-                    value: slot.value,
-                    enable,
-                    is_blocking: key == Key::Now(wire) || is_latch,
-                });
+                let is_latch = context == Context::Level && store.held.contains(&wire);
+                let is_blocking = key == Key::Now(wire) || is_latch;
+                writes.push(Write { wire, value: slot.value, enable, is_blocking });
             }
         }
         writes
@@ -170,151 +281,34 @@ impl<'a> Reader<'a, '_> {
 
     fn awake(&mut self, awaited: Awaited) -> Bit {
         let read = |is_in_call: bool| {
-            let reads = self.reads.iter().filter(move |read| read.2 == is_in_call);
+            let reads = self.run.reads.iter().filter(move |read| read.2 == is_in_call);
             reads.flat_map(|&(first, width, _)| wires(first, width))
         };
         let mut awaited: Word = match awaited {
             Awaited::Mentioned if read(true).next().is_some() => read(false).collect(),
             Awaited::Listed(bits) => bits,
-            _ => return Bit::TRUE,
+            Awaited::Everything | Awaited::Mentioned => return Bit::TRUE,
+            Awaited::Nothing => {
+                self.warn(
+                    "this waits for nothing that changes, so it may never run: use always_comb",
+                );
+                return self.circuit.logic.fixed_choice();
+            }
         };
         awaited.sort();
         awaited.dedup();
-        let covered: HashSet<_> = self.circuit.logic.cone(awaited.iter().copied());
-        let is_own = |wire| self.store.get(Key::Now(wire)).is_written != Bit::FALSE;
+        // An expression may keep its value while its operands change.
+        let covered: HashSet<_> = awaited.iter().map(|bit| bit.plain()).collect();
+        let is_own = |wire| self.run.store.get(Key::Now(wire)).is_written != Bit::FALSE;
         let missed =
-            read(false).chain(read(true)).find(|&wire| !covered.contains(&wire) && !is_own(wire));
+            read(false).chain(read(true)).find(|&it| !covered.contains(&it) && !is_own(it));
         let Some(signal) = missed.and_then(|wire| self.circuit.signal_of(wire)) else {
             return Bit::TRUE;
         };
         let name = signal.name.clone();
-        self.warn(format!("this reads `{name}` and does not wait for it, so it may keep old values: use always_comb"));
+        self.warn(format!(
+            "this reads `{name}` and does not wait for it, so it may keep old values: use always_comb"
+        ));
         self.circuit.awake(&awaited)
-    }
-
-    /// An edge of a signal that the body reads is an asynchronous reset.
-    fn waking(
-        &mut self,
-        events: &'a [super::tree::Tree<'a>],
-        body: Ref<'a>,
-    ) -> Result<(Timing, Awaited)> {
-        let is_level =
-            |event: Ref<'a>| event["edge"].text() == "None" && !self.is_named_clock(&event["expr"]);
-        if events.iter().all(|event| is_level(event) && !event["iff"].exists()) {
-            let values: Result<Vec<_>> =
-                events.iter().map(|event| self.signal_value(&event["expr"])).collect();
-            return Ok((Timing::Level, Awaited::Listed(values?.concat())));
-        }
-        let mut mentioned = HashSet::default();
-        if events.len() > 1 {
-            body.walk(&mut |object| {
-                mentioned.extend(object["symbol"].link());
-                object.kind() != "SignalEvent"
-            });
-        }
-        let is_reset = |event: &Ref<'a>| {
-            matches!(event["edge"].text(), "PosEdge" | "NegEdge")
-                && !event["iff"].exists()
-                && event["expr"].holds(|it| {
-                    it["symbol"]
-                        .link()
-                        .is_some_and(|link| mentioned.contains(&link) && !it["constant"].exists())
-                })
-        };
-        let (mut resets, mut clocks): (Vec<_>, Vec<_>) = events.iter().partition(is_reset);
-        if clocks.is_empty() {
-            clocks.append(&mut resets);
-        }
-        let (mut tick, mut clock_bits) = (Bit::FALSE, Word::new());
-        for clock in clocks {
-            let edge = self.tick(clock)?;
-            if self.is_global(edge) {
-                return Ok((Timing::Global, Awaited::Everything));
-            }
-            tick = self.circuit.logic.or(tick, edge);
-        }
-        let mut edges: Word = self.circuit.logic.cone([tick]).into_iter().collect();
-        edges.sort();
-        for edge in edges {
-            if let Node::Edge(clock) = self.circuit.logic.node(edge) {
-                clock_bits.push(clock);
-            }
-        }
-        let reset = |event: Ref<'a>| {
-            Ok(self.signal_value(&event["expr"])?[0].negated_if(event["edge"].text() == "NegEdge"))
-        };
-        let resets = resets.into_iter().map(reset).collect::<Result<_>>()?;
-        Ok((Timing::Edges { tick, clocks: clock_bits, resets }, Awaited::Everything))
-    }
-
-    fn signal_value(&mut self, expression: Ref<'a>) -> Result<Word> {
-        self.reading(Reading::Signals, None, |reader| reader.value(expression))
-    }
-
-    fn is_named_clock(&self, expression: Ref<'a>) -> bool {
-        expression.kind() == "ClockingEvent"
-            || [GLOBAL_CLOCK, "$global_clock", "$inferred_clock"]
-                .contains(&expression["subroutine"].text())
-            || self
-                .symbols
-                .linked(&expression["symbol"])
-                .is_some_and(|it| it.kind() == "ClockingBlock")
-    }
-
-    /// The instants of an event.
-    pub fn tick(&mut self, event: Ref<'a>) -> Result<Bit> {
-        let mut tick = Bit::FALSE;
-        for event in events(event) {
-            let mut edge = self.edge(event)?;
-            if event["iff"].exists() {
-                let holds =
-                    self.reading(Reading::Signals, None, |reader| reader.condition(&event["iff"]))?;
-                edge = self.circuit.logic.and(edge, holds);
-            }
-            tick = self.circuit.logic.or(tick, edge);
-        }
-        Ok(tick)
-    }
-
-    fn edge(&mut self, event: Ref<'a>) -> Result<Bit> {
-        let expression = &event["expr"];
-        let symbol = self.symbols.linked(&expression["symbol"]);
-        let named = match expression["subroutine"].text() {
-            _ if event.kind() != "SignalEvent" => {
-                bail!("this needs a clock: write @(posedge clk) before it, or a default clocking")
-            }
-            name if name == GLOBAL_CLOCK
-                || symbol.is_some_and(|it| it.attribute("gclk").is_some()) =>
-            {
-                self.circuit.has_global_clock = true;
-                return Ok(self.circuit.logic.shared(Node::Opening));
-            }
-            "$global_clock" => Some(self.global_clocking),
-            "$inferred_clock" => Some(self.inferred().clock),
-            _ if expression.kind() == "ClockingEvent" => Some(&expression["timingControl"]),
-            _ => symbol.filter(|it| it.kind() == "ClockingBlock").map(|block| &block["event"]),
-        };
-        if let Some(named) = named {
-            return self.tick(named);
-        }
-        let (bits, place) = (self.signal_value(expression)?, self.place());
-        let clocks: Word = match event["edge"].text() {
-            "PosEdge" => vec![bits[0]],
-            "NegEdge" => vec![!bits[0]],
-            "BothEdges" => vec![bits[0], !bits[0]],
-            _ => bits.iter().flat_map(|&bit| [bit, !bit]).collect(),
-        };
-        let edges: Word = clocks.into_iter().map(|clock| self.circuit.edge(clock, place)).collect();
-        Ok(self.circuit.logic.any(&edges))
-    }
-
-    /// What `$inferred_clock` and `$inferred_disable` stand for.
-    pub fn inferred(&self) -> super::reader::Defaults<'a> {
-        let is_checker = self
-            .sources
-            .outline
-            .unit(self.scope.unit)
-            .is_some_and(|unit| unit.keyword == "checker");
-        if is_checker { self.scope.inferred } else { self.scope.defaults }
     }
 }

@@ -1,4 +1,4 @@
-//! The state of reading slang's tree into a circuit.
+//! The state of reading slang's model into a circuit.
 
 use std::{fmt::Display, rc::Rc};
 
@@ -6,19 +6,21 @@ use anyhow::{Result, anyhow};
 use foldhash::{HashMap, HashSet};
 
 use super::{
+    census::{Counted, Tally},
+    effects::Analysis,
+    model::{BlockId, DeclarationId, Expression, Model, Subroutine, SymbolId, Timing},
     store::Store,
-    tree::{Address, MISSING, Ref},
-    types::{Symbols, Type},
+    targets::Location,
+    types::{Type, Types},
 };
 use crate::design::{
-    circuit::{Check, Circuit, Title},
+    circuit::{Check, Circuit},
     logic::{Bit, Node, Word},
-    marks::MARK,
-    text::{Sources, outline, token::Place},
+    text::token::Place,
 };
 
 /// An instance, or a generate block in one.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Scope<'a> {
     /// The path of the instance.
     pub instance: String,
@@ -26,20 +28,15 @@ pub struct Scope<'a> {
     pub blocks: String,
     /// What the names of its signals start with.
     pub prefix: String,
-    pub unit: &'a str,
     pub defaults: Defaults<'a>,
-    /// Those of the place where a checker is instantiated.
-    pub inferred: Defaults<'a>,
+    /// Each checker that it lies in, with the defaults of the place where that is instantiated.
+    pub checkers: Vec<(DeclarationId, Defaults<'a>)>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Defaults<'a> {
-    pub clock: Ref<'a>,
-    pub disable: Ref<'a>,
-}
-
-impl Defaults<'_> {
-    pub const NONE: Self = Self { clock: MISSING, disable: MISSING };
+    pub clock: Option<&'a Timing>,
+    pub disable: Option<&'a Expression>,
 }
 
 /// A net or a variable: its first wire, which the others follow.
@@ -50,21 +47,40 @@ pub struct Variable {
     pub is_local: bool,
 }
 
-/// Which value a name stands for.
-#[derive(Clone, Copy, PartialEq)]
+/// What a name stands for.
+#[derive(Clone)]
+pub enum Binding<'a> {
+    Variable(Variable),
+    Constant(Rc<Word>),
+    /// A `ref` argument.
+    Reference(Rc<Location>),
+    /// A `ref` port, with its connection.
+    Port(&'a Expression),
+}
+
+/// Which value of a signal its name stands for.
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Reading {
     /// The latest that the procedure assigned.
+    #[default]
     Current,
     /// The signal's own, whatever the procedure assigned.
     Signals,
     /// The one from before the time step.
     Sampled,
+    /// The sampled one of so many ticks ago.
+    Past { tick: Bit, distance: usize },
+    /// The one that it has before any procedure has run.
+    Declared,
+    /// Any value, as the action of a concurrent assertion runs after the registers have changed.
+    Arbitrary,
 }
 
 /// What kind of procedure is being run.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Context {
     Initial,
+    #[default]
     Level,
     Clocked(Bit),
 }
@@ -74,93 +90,104 @@ pub enum Context {
 pub enum Exit {
     Loop,
     Turn,
-    Subroutine(Option<Address>),
-    Block(Address),
+    Subroutine(BlockId),
+    Block(BlockId),
 }
 
-pub struct Reader<'a, 'c> {
-    pub circuit: &'c mut Circuit<'a>,
-    pub sources: &'a Sources<'a>,
-    pub symbols: Symbols<'a>,
-    /// Whether covers and triggers are wanted.
-    pub probes: bool,
-    pub variables: HashMap<Address, Variable>,
-    pub parameters: HashMap<Address, Rc<Word>>,
-    pub global_clocking: Ref<'a>,
-    /// The top module has an interface for a port, which the tree lacks.
-    pub has_open_interface: bool,
-    pub scope: Rc<Scope<'a>>,
-    /// The token at which the innermost marked construct starts.
-    pub position: usize,
-    /// The assertions that the scope has come to, by their tokens.
-    pub visited: HashSet<usize>,
-    /// Those that any scope has come to.
-    pub called: HashSet<usize>,
-    /// Those in functions and tasks that their own scope did not call.
-    pub uncalled: Vec<(usize, Title)>,
-    /// Concurrent checks, which no procedure's timing applies to.
-    pub concurrent: Vec<Check>,
-
+/// The state of running one procedure or continuous assignment.
+#[derive(Default)]
+pub struct Run<'a> {
     pub context: Context,
     pub reading: Reading,
     /// The clock of `$past` and its kin.
     pub clock: Option<Bit>,
     pub store: Store,
     pub exits: Vec<Exit>,
-    /// The open declarations of local variables: symbol, what it hid, and its width.
-    pub locals: Vec<(Address, Option<Variable>, usize)>,
-    pub loop_variables: Vec<Address>,
-    /// The variables that hold what the open calls return.
-    pub results: Vec<Option<Address>>,
+    pub loop_variables: Vec<SymbolId>,
+    pub calls: Vec<&'a Subroutine>,
     /// The stretches of wires that were read, with whether inside a call.
     pub reads: Vec<(Bit, usize, bool)>,
     /// What an assignment's target holds, or a port or argument gives out.
     pub implied: Word,
     /// In the action of a failed assertion, `$error` is no further failure.
     pub is_reporting: bool,
-    /// The turns of loops and the calls of this procedure.
+    /// The turns of its loops, and its calls.
     pub steps: usize,
+    /// The wires through which it hands values to its concurrent assertions.
+    pub handed: Vec<(Bit, Bit)>,
+    /// What the `const'` casts of the present assertion have captured.
+    pub captured: Vec<(&'a Expression, Word)>,
+    /// The open instances of sequences and properties, each with the clock that flows into it.
+    pub instances: Vec<(DeclarationId, Option<Bit>)>,
+    /// The open iterators of `with`, each with its index.
+    pub iterators: Vec<(SymbolId, i64)>,
 }
 
-impl<'a> Reader<'a, '_> {
-    pub fn place(&self) -> Place {
-        self.sources.place(self.position)
+pub struct Reader<'a, 'c, 'f> {
+    pub circuit: &'c mut Circuit<'f>,
+    pub model: &'a Model,
+    pub types: &'a Types,
+    pub effects: Analysis<'a>,
+    pub tally: Tally<'a>,
+    /// Whether covers and triggers are wanted.
+    pub probes: bool,
+    pub bindings: HashMap<SymbolId, Binding<'a>>,
+    /// The open declarations of local variables: symbol, what it hid, and its width.
+    pub locals: Vec<(SymbolId, Option<Binding<'a>>, usize)>,
+    /// How many members of the design may assign each signal.
+    pub writers: HashMap<SymbolId, usize>,
+    /// The variables whose declarations give them values that have not been read yet.
+    pub uninitialised: HashSet<SymbolId>,
+    /// Concurrent checks, which no procedure's timing applies to.
+    pub concurrent: Vec<Check>,
+    pub scope: Rc<Scope<'a>>,
+    /// Where a refusal or a warning points.
+    pub place: Place,
+    pub run: Run<'a>,
+}
+
+impl<'a, 'c, 'f> Reader<'a, 'c, 'f> {
+    pub fn new(
+        model: &'a Model,
+        types: &'a Types,
+        sites: &'a [Counted],
+        circuit: &'c mut Circuit<'f>,
+        probes: bool,
+    ) -> Self {
+        Self {
+            circuit,
+            model,
+            types,
+            effects: Analysis::new(model, types),
+            tally: Tally::new(sites),
+            probes,
+            bindings: HashMap::default(),
+            locals: Vec::new(),
+            writers: HashMap::default(),
+            uninitialised: HashSet::default(),
+            concurrent: Vec::new(),
+            scope: Rc::default(),
+            place: Place::default(),
+            run: Run::default(),
+        }
     }
 
-    /// The token that a construct was marked with.
-    pub fn mark(&self, object: Ref<'a>) -> Option<usize> {
-        object.attribute(MARK)?.parse().ok()
-    }
-
-    /// Moves to a construct's token, if it was marked.
-    pub fn move_to(&mut self, object: Ref<'a>) {
-        self.position = self.mark(object).unwrap_or(self.position);
-    }
-
-    /// A refusal at the next mention of a word.
-    pub fn refusal(&mut self, word: &str, cause: impl Display) -> anyhow::Error {
-        let unit = self.sources.outline.unit_at(self.position).map(|unit| unit.tokens.end);
-        let tokens = &self.sources.text.tokens;
-        let mut later = self.position..unit.unwrap_or(tokens.len());
-        self.position = later.find(|&at| tokens[at].name() == word).unwrap_or(self.position);
+    pub fn refusal(&mut self, place: Place, cause: impl Display) -> anyhow::Error {
+        self.place = if place.line > 0 { place } else { self.place };
         anyhow!("{cause}")
     }
 
     pub fn warn(&mut self, text: impl Display) {
-        self.circuit.warn(self.place(), text);
+        self.circuit.warn(self.place, text);
     }
 
-    pub fn site(&self, position: usize) -> Option<&'a outline::Check<'a>> {
-        let checks = &self.sources.outline.checks;
-        checks.binary_search_by_key(&position, |check| check.position).ok().map(|at| &checks[at])
+    pub fn type_of(&mut self, expression: &Expression) -> Result<&'a Type> {
+        self.types.get(expression.of).map_err(|cause| self.refusal(expression.at, cause))
     }
 
-    pub fn title(&self, site: &outline::Check, label: &str) -> Title {
-        Title::new(self.circuit.files, site, &self.scope.instance, &self.scope.blocks, label)
-    }
-
-    pub fn type_of(&mut self, object: Ref<'a>) -> Result<Rc<Type>> {
-        self.symbols.type_of(object)
+    /// Nothing, if it is no bits.
+    pub fn type_of_symbol(&self, symbol: SymbolId) -> Option<&'a Type> {
+        self.types.get(self.model.symbol(symbol).of).ok()
     }
 
     /// Runs `action` with names standing for other values, under another clock.
@@ -170,10 +197,10 @@ impl<'a> Reader<'a, '_> {
         clock: Option<Bit>,
         action: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let outer = (self.reading, self.clock);
-        (self.reading, self.clock) = (reading, clock);
+        let outer = (self.run.reading, self.run.clock);
+        (self.run.reading, self.run.clock) = (reading, clock);
         let result = action(self);
-        (self.reading, self.clock) = outer;
+        (self.run.reading, self.run.clock) = outer;
         result
     }
 

@@ -86,12 +86,13 @@ impl Store {
         self.put(key, UNWRITTEN);
     }
 
-    pub fn read(&mut self, logic: &mut Logic, wire: Bit) -> Bit {
+    /// `before` is what the wire holds where the procedure has not assigned it.
+    pub fn read(&mut self, logic: &mut Logic, wire: Bit, before: Bit) -> Bit {
         let Slot { value, is_written } = self.get(Key::Now(wire));
         if is_written != Bit::TRUE {
             *self.stale_reads.entry(wire).or_default() |= is_written == Bit::FALSE;
         }
-        logic.mux(is_written, value, wire)
+        logic.mux(is_written, value, before)
     }
 
     pub fn write(&mut self, logic: &mut Logic, key: Key, guard: Bit, value: Bit) {

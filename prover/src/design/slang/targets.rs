@@ -5,39 +5,50 @@ use std::ops;
 use anyhow::{Result, bail, ensure};
 
 use super::{
-    aggregates::reordered,
-    reader::{Context, Reader},
-    selects::Named,
+    expressions::reordered,
+    model::{Assignment, Expression, ExpressionKind, Part, Timing},
+    reader::{Binding, Context, Reader, Reading},
     store::Key,
-    tree::Ref,
+    types::Type,
+    unmodelled::DELAYS,
 };
-use crate::design::logic::{Bit, Node, Word, integer};
+use crate::design::logic::{Bit, Logic, Word, integer};
 
-/// Its parts, the least significant first.
+/// Its locations, the least significant first.
 pub struct Target {
-    parts: Vec<Part>,
+    parts: Vec<Location>,
     /// The size of the slices whose order a stream reverses.
     slice: usize,
+    /// For each bit, whether it has two states. Empty, if the value has been converted to fit.
+    two_state_bits: Vec<bool>,
 }
 
-struct Part {
+/// A variable, or a part of one.
+#[derive(Clone)]
+pub struct Location {
     width: usize,
+    /// Whether the whole variable has four states, so that a part with two must convert them.
+    may_be_undefined: bool,
     ways: Vec<Way>,
 }
 
-/// One place where a part may lie.
+/// One place where a location may lie.
+#[derive(Clone)]
 struct Way {
     guard: Bit,
-    /// The node of the part's lowest bit.
+    /// The node of the location's lowest bit.
     first: i64,
     /// The nodes that it may touch.
     inside: ops::Range<i64>,
 }
 
-impl Way {
-    /// Each wire that it touches, with the position in the part.
-    fn wires(&self) -> impl Iterator<Item = (usize, Bit)> {
-        self.inside.clone().map(|node| ((node - self.first) as usize, Bit::of_var(node as usize)))
+impl Location {
+    /// Each wire with its guard and its position in the value.
+    fn wires(&self) -> impl Iterator<Item = (Bit, Bit, usize)> {
+        self.ways.iter().flat_map(|way| {
+            let wire = |node| (Bit::of_var(node as usize), way.guard, (node - way.first) as usize);
+            way.inside.clone().map(wire)
+        })
     }
 }
 
@@ -47,94 +58,90 @@ impl Target {
     }
 
     /// Each wire with its guard and its position in the value.
-    fn wires(&self) -> Vec<(Bit, Bit, usize)> {
+    pub fn wires(&self) -> Vec<(Bit, Bit, usize)> {
         let (mut wires, mut offset) = (Vec::new(), 0);
-        for Part { width, ways } in &self.parts {
-            wires.extend(
-                ways.iter()
-                    .flat_map(|way| way.wires().map(|(at, wire)| (wire, way.guard, offset + at))),
-            );
-            offset += width;
+        for part in &self.parts {
+            wires.extend(part.wires().map(|(wire, guard, at)| (wire, guard, offset + at)));
+            offset += part.width;
         }
         wires
     }
 
-    fn arranged(&self, value: Word) -> Result<Word> {
+    fn arranged(&self, logic: &mut Logic, value: Word) -> Result<Word> {
         let width = self.width();
         ensure!(
             value.len() >= width && (self.slice == 0 || width.is_multiple_of(self.slice)),
             "this stream does not fit its target: make their widths equal"
         );
-        Ok(reordered(value[value.len() - width..].to_vec(), self.slice))
+        let mut value = reordered(value[value.len() - width..].to_vec(), self.slice);
+        for (bit, _) in value.iter_mut().zip(&self.two_state_bits).filter(|(_, it)| **it) {
+            *bit = logic.two_state(*bit);
+        }
+        Ok(value)
     }
 }
 
-impl<'a> Reader<'a, '_> {
-    pub fn target(&mut self, expression: Ref<'a>) -> Result<Target> {
-        let operands: Vec<_> =
-            match expression.kind() {
-                "Concatenation" => expression["operands"].list().iter().collect(),
-                "Streaming" => {
-                    expression["streams"].list().iter().map(|stream| &stream["operand"]).collect()
-                }
-                "SimpleAssignmentPattern" => {
-                    let elements = expression["elements"].list().iter();
-                    let is_plain = |element: Ref<'a>| element["right"].kind() != "Conversion";
-                    ensure!(
-                        elements.clone().all(is_plain),
-                        "the members of this pattern need the types of what they get"
-                    );
-                    elements
-                        .map(|element| {
-                            if element.kind() == "Assignment" { &element["left"] } else { element }
-                        })
-                        .collect()
-                }
-                _ => return Ok(Target { parts: vec![self.part(expression)?], slice: 0 }),
-            };
-        let mut parts = Vec::new();
-        for operand in operands.into_iter().rev() {
-            let inner = self.target(operand)?;
+impl<'a> Reader<'a, '_, '_> {
+    pub fn target(&mut self, expression: &'a Expression) -> Result<Target> {
+        let (operands, slice) = match &expression.is {
+            ExpressionKind::Concatenation(operands) | ExpressionKind::Pattern(operands) => {
+                (operands, 0)
+            }
+            ExpressionKind::Stream { operands, slice } => (operands, *slice),
+            _ => {
+                let parts = vec![self.location(expression)?];
+                return Ok(Target { parts, slice: 0, two_state_bits: Vec::new() });
+            }
+        };
+        let (mut parts, mut two_state_bits) = (Vec::new(), Vec::new());
+        for operand in operands.iter().rev() {
+            ensure!(
+                operand
+                    .assignment()
+                    .is_none_or(|it| matches!(it.value.is, ExpressionKind::Implied)),
+                "the members of this pattern need the types of what they get"
+            );
+            let inner = self.target(operand.connected())?;
             ensure!(
                 inner.slice == 0,
                 "streams within streams are not supported: assign them apart"
             );
+            two_state_bits.extend(match inner.two_state_bits.is_empty() {
+                true => self.type_of(operand.connected())?.two_state_bits(),
+                false => inner.two_state_bits,
+            });
             parts.extend(inner.parts);
         }
-        Ok(Target { parts, slice: expression["sliceSize"].number().unwrap_or(0) as usize })
+        Ok(Target { parts, slice, two_state_bits })
     }
 
-    fn part(&mut self, expression: Ref<'a>) -> Result<Part> {
-        let width = self.type_of(expression)?.width;
-        match expression.kind() {
-            "NamedValue" | "HierarchicalValue" => match self.named(expression)? {
-                Named::Variable(variable) => {
+    pub fn location(&mut self, expression: &'a Expression) -> Result<Location> {
+        let &Type { width, is_two_state, .. } = self.type_of(expression)?;
+        match &expression.is {
+            ExpressionKind::Name { symbol, .. } => match self.binding(*symbol) {
+                Ok(Binding::Variable(variable)) => {
                     let first = variable.first.var() as i64;
-                    Ok(Part {
-                        width,
-                        ways: vec![Way {
-                            guard: Bit::TRUE,
-                            first,
-                            inside: first..first + width as i64,
-                        }],
-                    })
+                    let way = Way { guard: Bit::TRUE, first, inside: first..first + width as i64 };
+                    Ok(Location { width, may_be_undefined: !is_two_state, ways: vec![way] })
                 }
-                Named::Expression(inner) => self.part(inner),
-                Named::Constant(_) => bail!("a constant cannot be assigned"),
+                Ok(Binding::Reference(location)) => Ok(Location::clone(&location)),
+                Ok(Binding::Port(outer)) => self.location(outer),
+                Ok(Binding::Constant(_)) => bail!("a constant cannot be assigned"),
+                Err(cause) => bail!(cause),
             },
-            "ElementSelect" | "RangeSelect" | "MemberAccess" => {
-                let (whole, window) = (self.part(&expression["value"])?, self.window(expression)?);
-                let indices =
-                    integer(window.operand()).map_or(window.useful.clone(), |index| index..=index);
-                let (logic, mut ways) = (&mut self.circuit.logic, Vec::new());
-                for index in indices {
-                    let matches = if integer(window.operand()).is_some() {
+            ExpressionKind::Select { whole, selector } => {
+                let (around, window) =
+                    (self.location(whole)?, self.window(expression, whole, selector)?);
+                let (fixed, logic, mut ways) =
+                    (integer(window.operand()), &mut self.circuit.logic, Vec::new());
+                for index in fixed.map_or(window.useful.clone(), |index| index..=index) {
+                    let matches = if fixed.is_some() {
                         Bit::TRUE
                     } else {
                         logic.has_value(window.operand(), index)
                     };
                     let matches = logic.decided(matches);
-                    for outer in &whole.ways {
+                    for outer in &around.ways {
                         let (guard, first) =
                             (logic.and(outer.guard, matches), outer.first + window.start(index));
                         let inside = first.max(outer.inside.start)
@@ -146,42 +153,52 @@ impl<'a> Reader<'a, '_> {
                         }));
                     }
                 }
-                Ok(Part { width, ways })
+                Ok(Location { width, ways, ..around })
             }
-            kind => {
-                bail!("an expression of the kind {kind} cannot be assigned here: assign a signal")
-            }
+            _ => bail!("this cannot be assigned here: assign a signal, or a part of one"),
         }
     }
 
-    pub fn read_target(&mut self, target: &Target) -> Word {
-        let logic = &mut self.circuit.logic;
-        let mut value = logic.fresh_word(Node::X, target.width());
-        for (wire, guard, at) in target.wires() {
-            let bit = self.store.read(logic, wire);
-            value[at] = logic.mux(guard, bit, value[at]);
+    pub fn read_target(&mut self, target: &Target, of: &Type) -> Word {
+        self.read_wires(target.wires(), target.parts.iter().any(|it| it.may_be_undefined), of)
+    }
+
+    pub fn read_location(&mut self, location: &Location, of: &Type) -> Word {
+        self.read_wires(location.wires().collect(), location.may_be_undefined, of)
+    }
+
+    fn read_wires(&mut self, wires: Vec<(Bit, Bit, usize)>, converts: bool, of: &Type) -> Word {
+        let mut value = self.default_value(of);
+        for (wire, guard, at) in wires {
+            let is_local = self.circuit.signal_of(wire).is_none();
+            let reading = if is_local { Reading::Current } else { self.run.reading };
+            if !is_local && reading == Reading::Current {
+                // The caller names what a `ref` stands for.
+                self.run.reads.push((wire, 1, false));
+            }
+            let bit = self.read_wire(wire, reading);
+            value[at] = self.circuit.logic.mux(guard, bit, value[at]);
         }
-        value
+        if converts { self.with_states_of(value, of) } else { value }
     }
 
     pub fn assign(&mut self, target: &Target, value: Word, is_later: bool) -> Result<()> {
-        let (value, wires) = (target.arranged(value)?, target.wires());
+        let (value, wires) = (target.arranged(&mut self.circuit.logic, value)?, target.wires());
         self.circuit.make_room(wires.len())?;
-        let is_local = |&(wire, ..): &(Bit, Bit, usize)| self.circuit.signal_of(wire).is_none();
-        ensure!(
-            !is_later || !wires.first().is_some_and(is_local),
-            "`<=` assigns a variable of a function or task: use `=`"
-        );
         for (wire, guard, at) in wires {
+            ensure!(
+                !is_later || self.circuit.signal_of(wire).is_some(),
+                "`<=` assigns a variable of a function or task: use `=`"
+            );
             let key = if is_later { Key::Later(wire) } else { Key::Now(wire) };
-            self.store.write(&mut self.circuit.logic, key, guard, value[at]);
+            self.run.store.write(&mut self.circuit.logic, key, guard, value[at]);
         }
         Ok(())
     }
 
     /// The wires of a continuous assignment, each with its bit of the value.
     pub fn distributed(&mut self, target: &Target, value: Word) -> Result<Vec<(Bit, Bit)>> {
-        let (value, wires) = (target.arranged(value)?, target.wires());
+        let (value, wires) = (target.arranged(&mut self.circuit.logic, value)?, target.wires());
         ensure!(
             wires.iter().all(|&(_, guard, _)| guard == Bit::TRUE),
             "the left side's index must be constant: assign it in always_comb"
@@ -189,49 +206,61 @@ impl<'a> Reader<'a, '_> {
         Ok(wires.into_iter().map(|(wire, _, at)| (wire, value[at])).collect())
     }
 
-    pub fn fixed_wires(&mut self, expression: Ref<'a>) -> Result<Word> {
+    pub fn fixed_wires(&mut self, expression: &'a Expression) -> Result<Word> {
         let target = self.target(expression)?;
         let wires = self.distributed(&target, vec![Bit::FALSE; target.width()])?;
         ensure!(wires.len() == target.width(), "a part of this net lies outside its range");
         Ok(wires.into_iter().map(|(wire, _)| wire).collect())
     }
 
-    pub fn assignment(&mut self, assignment: Ref<'a>) -> Result<Word> {
-        let is_later = assignment["isNonBlocking"].is_set();
-        self.refuse_delay(&assignment["timingControl"], is_later)?;
-        let (value, target);
-        if assignment["op"].exists() {
-            target = self.target(&assignment["left"])?;
-            self.implied = self.read_target(&target);
-            value = self.value(&assignment["right"])?;
-        } else {
-            value = self.value(&assignment["right"])?;
-            target = self.target(&assignment["left"])?;
+    pub fn assignment(&mut self, assignment: &'a Assignment) -> Result<Word> {
+        let &Assignment { ref target, ref value, is_compound, is_nonblocking, ref timing } =
+            assignment;
+        timing.iter().try_for_each(|timing| self.refuse_delay(timing, is_nonblocking))?;
+        if target.acts || value.acts {
+            let used = if is_compound { vec![target] } else { indices(target) };
+            self.refuse_open_order(used.into_iter().chain([value]))?;
         }
-        self.assign(&target, value.clone(), is_later)?;
+        let outer = std::mem::take(&mut self.run.implied);
+        let mut early = None;
+        if is_compound {
+            let (located, of) = (self.target(target)?, self.type_of(target)?);
+            self.run.implied = self.read_target(&located, of);
+            early = Some(located);
+        } else {
+            self.run.implied.clone_from(&outer);
+        }
+        let value = match self.lack_of_bits(value) {
+            Some(cause) => return Err(self.refusal(value.at, cause)),
+            None => self.value(value)?,
+        };
+        self.run.implied = outer;
+        let located = early.map_or_else(|| self.target(target), Ok)?;
+        self.assign(&located, value.clone(), is_nonblocking)?;
         Ok(value)
     }
 
     /// `q <= #1 d` only spaces out a waveform, unless the clock is as fast.
-    fn refuse_delay(&mut self, timing: Ref<'a>, is_later: bool) -> Result<()> {
-        if !timing.exists() {
-            return Ok(());
-        }
-        let text = timing["expr"]["constant"].text();
-        let units = text
-            .parse::<f64>()
-            .ok()
-            .or_else(|| self.count(&timing["expr"]).ok().map(|units| units as f64));
-        let is_harmless =
-            is_later && timing.kind() == "Delay" && matches!(self.context, Context::Clocked(_));
-        if !is_harmless || !units.is_some_and(|units| units <= 1.0) {
-            return Err(
-                self.refusal("#", "a delay cannot be modelled: remove it, or count clock cycles")
-            );
-        }
+    fn refuse_delay(&mut self, timing: &Timing, is_nonblocking: bool) -> Result<()> {
+        let is_spacing = matches!(timing, Timing::Delay(units) if *units <= 1.0);
+        ensure!(
+            is_spacing && is_nonblocking && matches!(self.run.context, Context::Clocked(_)),
+            DELAYS
+        );
         self.circuit.warn_once(
             "`<= #1` is taken for `<=`: the clocks' edges must lie further apart than that",
         );
         Ok(())
     }
+}
+
+/// The expressions that say which part of its variables a target is.
+fn indices(target: &Expression) -> Vec<&Expression> {
+    if let ExpressionKind::Select { whole, selector } = &target.is {
+        return indices(whole).into_iter().chain(selector.index()).collect();
+    }
+    let mut found = Vec::new();
+    Part::from(target)
+        .for_children(&mut |part| found.extend(part.expression().into_iter().flat_map(indices)));
+    found
 }

@@ -1,169 +1,154 @@
-//! Source files to one list of tokens, each of which knows its file and line.
+//! Source files to one list of tokens, through slang's preprocessor.
+//!
+//! The tokens choose the top modules and the library files, and are what Yosys's own reader gets.
 
 mod file_list;
-mod macros;
+mod files;
 pub mod outline;
-mod preprocess;
 pub mod syntax;
 pub mod token;
+pub mod tops;
+mod untaken;
 
-use std::{
-    collections::BTreeMap,
-    fmt::Display,
-    path::{Path, PathBuf},
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use bumpalo::Bump;
+use foldhash::HashSet;
+use serde::Deserialize;
+
+pub use self::{
+    file_list::{Inputs, is_plus_option},
+    files::Files,
+};
+use self::{
+    outline::{Outline, instantiates},
+    token::{FileId, Kind, Place, Token},
+};
+use super::{
+    Setting,
+    bridge::{Buffer, Message, Request, Task},
+    circuit::{CheckKind, Omission, Site},
 };
 
-use anyhow::anyhow;
-use bumpalo::Bump;
-use foldhash::{HashMap, HashSet};
-
-use super::circuit::Title;
-
-pub use file_list::{Inputs, is_plus_option};
-use outline::{Check, CheckKind, Outline, instantiates};
-use preprocess::Preprocessor;
-use token::{FileId, Kind, Place, Token};
-
-#[derive(Default)]
-pub struct Files {
-    paths: Vec<PathBuf>,
-}
+/// Stands between the sources and the libraries while they are preprocessed.
+const BORDER: &str = "crr$libraries";
 
 pub struct Text<'a> {
     pub tokens: Vec<Token<'a>>,
     pub files: Files,
 }
 
-/// A design's text, ready for a compiler.
+/// A design's text, under one choice of macros.
 pub struct Sources<'a> {
+    pub buffers: Vec<Buffer>,
     pub text: Text<'a>,
     pub outline: Outline<'a>,
     /// The position from which on the tokens come from libraries.
     pub library: usize,
-    asks_for_yosys: bool,
-    /// By the names of a unit and of a word.
-    first_mentions: HashMap<(&'a str, &'a str), usize>,
+    /// The checks in the branches that are not taken.
+    pub untaken: Vec<(Site, Omission)>,
+    /// The macros that an `ifdef asks for.
+    pub tested: Vec<String>,
 }
 
-impl Files {
-    fn add(&mut self, path: &Path) -> FileId {
-        let known = self.paths.iter().position(|known| known == path);
-        FileId(known.unwrap_or_else(|| {
-            self.paths.push(path.into());
-            self.paths.len() - 1
-        }) as u32)
-    }
+/// From `prover/slang/preprocess.cpp`.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Preprocessed {
+    errors: Vec<Message>,
+    lines: Vec<Line>,
+    skipped: Vec<Branch>,
+    /// The name and the body of each macro.
+    definitions: Vec<(String, String)>,
+    tested: Vec<String>,
+}
 
-    pub fn path(&self, place: Place) -> &Path {
-        &self.paths[place.file.0 as usize]
-    }
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Line {
+    at: Place,
+    is_hidden: bool,
+    text: String,
+}
 
-    /// The file without its folder, as the names of properties have it.
-    pub fn short_name(&self, place: Place) -> String {
-        let name = self.path(place).file_name().unwrap_or_default();
-        name.to_string_lossy().replace(char::is_control, " ")
-    }
-
-    pub fn describe(&self, place: Place) -> String {
-        format!("{}:{}", self.path(place).display(), place.line)
-    }
-
-    pub fn refusal(&self, place: Place, cause: impl Display) -> anyhow::Error {
-        anyhow!("{}: {cause}", self.describe(place))
-    }
-
-    /// A data file that the source at `place` names.
-    pub fn data_file(&self, place: Place, name: &str) -> anyhow::Result<PathBuf> {
-        let mut candidates =
-            [name.into(), self.path(place).with_file_name("").join(name)].into_iter();
-        candidates.find(|path: &PathBuf| path.is_file()).ok_or_else(|| {
-            anyhow!("cannot find {name:?} in the working folder or beside the source")
-        })
-    }
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Branch {
+    macros: Vec<String>,
+    lines: Vec<Line>,
 }
 
 impl<'a> Sources<'a> {
-    /// With `as_yosys`, the macro `YOSYS` is defined.
-    pub fn read(arena: &'a Bump, inputs: &'a Inputs, as_yosys: bool) -> anyhow::Result<Self> {
-        let mut reader = Preprocessor::new(arena, &inputs.include_folders);
-        if inputs.macros_by_file.is_none() {
-            reader.define("FORMAL", "1")?;
-            if as_yosys {
-                reader.define("YOSYS", "1")?;
-            }
-        }
-        for setting in &inputs.defines {
-            reader.define(&setting.name, setting.value.as_deref().unwrap_or("1"))?;
-        }
-        inputs.undefines.iter().for_each(|name| reader.undefine(name));
-        for (at, path) in inputs.sources.iter().enumerate() {
-            let own = inputs.macros_by_file.as_ref().map_or(&[][..], |all| &all[at]);
-            for setting in own {
-                reader.define(&setting.name, setting.value.as_deref().unwrap_or("1"))?;
-            }
-            reader.read(path)?;
-            own.iter().for_each(|setting| reader.undefine(&setting.name));
-        }
-        let library = reader.text.tokens.len();
-        inputs.library_files.iter().try_for_each(|path| reader.read(path))?;
-        let mut sought = HashSet::default();
-        loop {
-            let outline = Outline::of(&reader.text.tokens);
-            sought.extend(outline.units.iter().map(|unit| unit.name));
-            let Some(paths) = missing_units(&reader.text.tokens, inputs, &mut sought) else {
-                let (text, asks_for_yosys) = (reader.text, reader.asks_for_yosys);
-                let first_mentions = first_mentions(&text.tokens, &outline);
-                return Ok(Self { text, outline, library, asks_for_yosys, first_mentions });
-            };
-            paths.iter().try_for_each(|path| reader.read(path))?;
-        }
-    }
-
-    /// Libraries give Yosys weaker assertions, and designs give it the only ones. So `YOSYS` is
-    /// defined only if that loses none. Those that the choice leaves out come with the text.
-    pub fn fullest(
+    /// `own_macros` are those that crr defines unasked.
+    pub fn read(
         arena: &'a Bump,
-        inputs: &'a Inputs,
-    ) -> anyhow::Result<(Self, Vec<(Title, String)>)> {
-        let plain = match Self::read(arena, inputs, false) {
-            Ok(plain) if plain.asks_for_yosys => plain,
-            Ok(plain) => return Ok((plain, Vec::new())),
-            Err(cause) => {
-                return Ok((Self::read(arena, inputs, true).map_err(|_| cause)?, Vec::new()));
-            }
-        };
-        let Ok(special) = Self::read(arena, inputs, true) else { return Ok((plain, Vec::new())) };
-        if plain.assertions_not_in(&special).is_empty() {
-            return Ok((special, Vec::new()));
+        inputs: &Inputs,
+        own_macros: &[&str],
+        must_stop: &dyn Fn() -> bool,
+    ) -> Result<Self> {
+        let mut files =
+            Files { include_folders: inputs.include_folders.clone(), ..Files::default() };
+        let own = own_macros.iter().map(|name| Setting::unchecked(name));
+        let mut macros: Vec<_> = own.chain(inputs.defines.iter().cloned()).collect();
+        macros.retain(|setting| !inputs.undefines.contains(&setting.name));
+        let mut buffers = vec![directives(&macros, true)];
+        for (index, path) in inputs.sources.iter().enumerate() {
+            let macros = inputs.macros_by_file.iter().filter_map(|all| all.get(index)).next();
+            let macros = macros.map_or(&[][..], Vec::as_slice);
+            buffers.extend([
+                directives(macros, true),
+                files.open(path)?,
+                directives(macros, false),
+            ]);
         }
-        let title = |site: &Check| {
-            Title::new(&special.text.files, site, "", "", site.label.unwrap_or_default())
-        };
-        let reason = "it needs the macro YOSYS, which would hide others: define it with -D YOSYS";
-        let passed_over = special
-            .assertions_not_in(&plain)
-            .into_iter()
-            .map(|site| (title(site), reason.into()))
-            .collect();
-        Ok((plain, passed_over))
+        let border = buffers.len();
+        buffers.push(Buffer { file: FileId::default(), text: format!("{BORDER}\n") });
+        let (mut libraries, mut sought) = (inputs.library_files.clone(), HashSet::default());
+        loop {
+            for path in &libraries {
+                buffers.push(files.open(path)?);
+            }
+            let request =
+                Request { task: Task::Preprocess, buffers: &buffers, ..Request::default() };
+            let found: Preprocessed = request.answer(&mut files, must_stop)?;
+            ensure!(found.errors.is_empty(), Message::describe_all(&found.errors, &files));
+            let mut tokens = tokens_of(arena, &found.lines);
+            let library = tokens.iter().position(|token| token.is(BORDER)).unwrap_or(tokens.len());
+            tokens.retain(|token| !token.is(BORDER));
+            let outline = Outline::of(&tokens);
+            sought.extend(outline.units.iter().map(|unit| unit.name));
+            libraries = missing_units(&tokens, inputs, &mut sought);
+            if libraries.is_empty() {
+                buffers.remove(border);
+                let untaken = untaken::checks(arena, &found, &tokens, &outline, own_macros);
+                let (text, tested) = (Text { tokens, files }, found.tested);
+                return Ok(Self { buffers, text, outline, library, untaken, tested });
+            }
+        }
     }
 
-    /// The assertions here that `other` lacks.
-    fn assertions_not_in(&self, other: &Sources) -> Vec<&Check<'a>> {
-        let key = |sources: &Sources, check: &Check| {
-            (sources.text.files.path(check.place).to_owned(), check.place.line)
-        };
-        let is_assertion = |check: &&Check| check.kind == CheckKind::Assert;
-        let theirs = other.outline.checks.iter().filter(is_assertion);
-        let theirs: HashSet<_> = theirs.map(|check| key(other, check)).collect();
-        let ours = self.outline.checks.iter().filter(is_assertion);
-        ours.filter(|check| !theirs.contains(&key(self, check))).collect()
+    /// The checks and instances here on whose lines `other` has none of their kind.
+    pub fn sites_not_in(&self, other: &Sources) -> Vec<Site> {
+        fn key<'s>(sources: &'s Sources, site: &Site) -> (&'s std::path::Path, u32, CheckKind) {
+            (sources.text.files.path(site.place.file), site.place.line, site.kind)
+        }
+        let theirs = other.sites();
+        let theirs: HashSet<_> = theirs.iter().map(|site| key(other, site)).collect();
+        let mut ours = self.sites();
+        ours.retain(|site| !site.is_report && !theirs.contains(&key(self, site)));
+        ours
     }
 
-    /// Where a unit first mentions a name, or else where the unit starts.
-    pub fn position_of(&self, unit: &str, name: &str) -> usize {
-        let mentions = &self.first_mentions;
-        mentions.get(&(unit, name)).or(mentions.get(&(unit, unit))).copied().unwrap_or(0)
+    /// An instance of a module without a source may have checks too.
+    fn sites(&self) -> Vec<Site> {
+        let (tokens, holders) = (&self.text.tokens, self.outline.holders_of_checks());
+        let may_check = |name| holders.contains(name) || self.outline.unit(name).is_none();
+        let instances = (0..tokens.len()).filter(|&at| outline::is_surely_instance(tokens, at));
+        let uses = instances
+            .filter(|&at| may_check(tokens[at].name()))
+            .map(|at| untaken::use_of(&tokens[at]));
+        self.outline.checks.iter().map(|check| check.site.clone()).chain(uses).collect()
     }
 
     pub fn place(&self, position: usize) -> Place {
@@ -175,14 +160,27 @@ impl<'a> Sources<'a> {
     }
 }
 
-fn first_mentions<'a>(
-    tokens: &[Token<'a>],
-    outline: &Outline<'a>,
-) -> HashMap<(&'a str, &'a str), usize> {
-    let all =
-        outline.units.iter().flat_map(|unit| unit.tokens.clone().rev().map(|at| (unit.name, at)));
-    let words = all.filter(|&(_, at)| tokens[at].kind == Kind::Word);
-    words.map(|(unit, at)| ((unit, tokens[at].name()), at)).collect()
+fn directives(macros: &[Setting], defines: bool) -> Buffer {
+    let line = |Setting { name, value }: &Setting| match defines {
+        true => format!("`define {name} {}\n", value.as_deref().unwrap_or("1")),
+        false => format!("`undef {name}\n"),
+    };
+    Buffer { file: FileId::default(), text: macros.iter().map(line).collect() }
+}
+
+fn tokens_of<'a>(arena: &'a Bump, lines: &[Line]) -> Vec<Token<'a>> {
+    let mut tokens = Vec::new();
+    for &Line { at: place, is_hidden: hidden, ref text } in lines {
+        // Yosys's own reader takes no string that goes on past a line's end.
+        let text = if text.contains('"') { &text.replace("\\\n", "") } else { text };
+        let own = token::tokens(arena.alloc_str(text), place.file).into_iter();
+        tokens.extend(own.filter(|it| it.kind != Kind::LineEnd).map(|it| Token {
+            place,
+            hidden,
+            ..it
+        }));
+    }
+    tokens
 }
 
 /// The files of the library folders that are named after what the text uses and lacks.
@@ -190,7 +188,7 @@ fn missing_units<'a>(
     tokens: &[Token<'a>],
     inputs: &Inputs,
     sought: &mut HashSet<&'a str>,
-) -> Option<Vec<PathBuf>> {
+) -> Vec<PathBuf> {
     let mut paths = Vec::new();
     for at in (0..tokens.len()).filter(|_| !inputs.library_folders.is_empty()) {
         let is_scope = tokens[at].kind == Kind::Word
@@ -207,74 +205,5 @@ fn missing_units<'a>(
             paths.extend(candidates.find(|path| path.is_file()));
         }
     }
-    (!paths.is_empty()).then_some(paths)
-}
-
-/// Changes to a list of tokens, by position.
-#[derive(Clone, Default)]
-pub struct Edits {
-    before: BTreeMap<usize, String>,
-    removed: HashSet<usize>,
-    breaks: HashSet<usize>,
-}
-
-/// Text for a compiler, and the position of the first token of each line.
-pub struct Written {
-    pub text: String,
-    lines: Vec<usize>,
-}
-
-impl Edits {
-    pub fn insert(&mut self, position: usize, text: &str) {
-        *self.before.entry(position).or_default() += text;
-    }
-
-    pub fn replace(&mut self, positions: std::ops::Range<usize>, text: &str) {
-        self.insert(positions.start, text);
-        self.removed.extend(positions);
-    }
-
-    pub fn break_line(&mut self, position: usize) {
-        self.breaks.insert(position);
-    }
-
-    pub fn applied_to(&self, tokens: &[Token]) -> Written {
-        let mut written = Written { text: String::new(), lines: Vec::new() };
-        let mut insertions = self.before.iter().peekable();
-        let mut follows_escape = false;
-        for (position, token) in tokens.iter().enumerate() {
-            let has_moved = |&first: &usize| token.spaced && tokens[first].place != token.place;
-            if written.lines.last().is_none_or(has_moved) || self.breaks.contains(&position) {
-                written.text += if written.lines.is_empty() { "" } else { "\n" };
-                written.lines.push(position);
-            } else if token.spaced || follows_escape {
-                written.text.push(' ');
-            }
-            if let Some((_, text)) = insertions.next_if(|(at, _)| **at == position) {
-                written.text += &format!(" {text} ");
-            }
-            if self.removed.is_empty() || !self.removed.contains(&position) {
-                written.text += token.text;
-            }
-            follows_escape = token.text.starts_with('\\');
-        }
-        written.text.extend(insertions.map(|(_, text)| format!(" {text}")));
-        written.text.push('\n');
-        written
-    }
-}
-
-impl Written {
-    /// With more edits, which see the earlier ones. Lines still lead to the first tokens.
-    pub fn edited(&self, edits: impl FnOnce(&[Token]) -> Edits) -> Self {
-        let mut tokens = token::tokens(&self.text, FileId::default());
-        tokens.retain(|token| token.kind != Kind::LineEnd);
-        let Self { text, lines } = edits(&tokens).applied_to(&tokens);
-        let position = |first: usize| self.position(tokens[first].place.line as usize);
-        Self { text, lines: lines.into_iter().map(position).collect() }
-    }
-
-    pub fn position(&self, line: usize) -> usize {
-        self.lines.get(line.wrapping_sub(1)).or(self.lines.last()).copied().unwrap_or_default()
-    }
+    paths
 }

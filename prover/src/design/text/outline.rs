@@ -1,14 +1,17 @@
 //! The modules of a text, what each instantiates, and where its assertions stand.
 //!
-//! The compiler has the last word on all of it. The outline lets an assertion that the compiler
-//! never reached be missed, and so be named as unchecked.
+//! slang has the last word on all of it. The outline serves where slang has not elaborated yet, or
+//! cannot.
 
 use std::ops::Range;
 
-use anyhow::bail;
 use foldhash::{HashMap, HashSet};
 
-use super::token::{Kind, Place, Token, closing, text_at, text_before};
+use super::{
+    syntax::{after_selects, starts_statement, statement_end},
+    token::{Kind, Token, closing, text_at, text_before},
+};
+use crate::design::circuit::{CheckKind, Site};
 
 /// A module, interface, program, checker, package or primitive.
 pub struct Unit<'a> {
@@ -18,34 +21,25 @@ pub struct Unit<'a> {
     pub tokens: Range<usize>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CheckKind {
-    Assert,
-    Assume,
-    Cover,
-    /// `unique`, `unique0` or `priority`.
-    Qualifier,
-    /// `$error` or `$fatal`.
-    Error,
+/// A statement that says what must or may happen. In a `case`, its label may be an item instead.
+pub struct Check {
+    pub site: Site,
+    pub position: usize,
 }
 
-/// A statement that says what must or may happen.
-#[derive(Clone, Debug)]
-pub struct Check<'a> {
-    pub kind: CheckKind,
+pub struct Bind<'a> {
     pub position: usize,
-    /// An assertion's last line, not counting its action block.
-    pub place: Place,
-    /// The name before it, which in a `case` may be an item instead.
-    pub label: Option<&'a str>,
-    pub hidden: bool,
+    /// The unit that it stands in.
+    pub holder: &'a str,
+    /// The unit that it names, or in which its path starts.
+    pub target: &'a str,
 }
 
 pub struct Outline<'a> {
     pub units: Vec<Unit<'a>>,
-    pub checks: Vec<Check<'a>>,
-    /// The position of each name that instantiates a unit.
-    pub instances: Vec<usize>,
+    pub checks: Vec<Check>,
+    /// Those that stand in a unit.
+    pub binds: Vec<Bind<'a>>,
     /// By the name of the unit that holds them, or that they are bound into.
     children: HashMap<&'a str, HashSet<&'a str>>,
 }
@@ -56,13 +50,18 @@ impl<'a> Outline<'a> {
         let names: HashSet<_> = units.iter().map(|unit| unit.name).collect();
         let is_instance =
             |at: &usize| names.contains(tokens[*at].name()) && instantiates(tokens, *at);
-        let instances = (0..tokens.len()).filter(is_instance).collect();
-        let mut outline = Self { units, checks, instances, children: HashMap::default() };
-        for &at in &outline.instances {
+        let mut outline = Self { units, checks, binds: Vec::new(), children: HashMap::default() };
+        for at in (0..tokens.len()).filter(is_instance) {
             let holder = outline.unit_at(at).map_or("", |unit| unit.name);
-            let target = bind_before(tokens, at).map(|bind| tokens[bind + 1].name());
+            let target = bind_before(tokens, at).map(|bind| bind_target(tokens, bind));
             let parent = target.filter(|name| names.contains(name) || holder.is_empty());
             outline.children.entry(parent.unwrap_or(holder)).or_default().insert(tokens[at].name());
+        }
+        for position in (0..tokens.len()).filter(|&at| tokens[at].is("bind")) {
+            let (holder, target) = (outline.unit_at(position), bind_target(tokens, position));
+            if let Some(holder) = holder.map(|unit| unit.name).filter(|_| names.contains(target)) {
+                outline.binds.push(Bind { position, holder, target });
+            }
         }
         outline
     }
@@ -88,39 +87,62 @@ impl<'a> Outline<'a> {
         found
     }
 
-    /// The module that no other instantiates. Those from `library` on are never chosen.
-    pub fn top(&self, library: usize) -> anyhow::Result<&'a str> {
-        let used =
-            self.children.iter().flat_map(|(parent, all)| all.iter().filter(move |c| *c != parent));
-        let used: HashSet<_> = used.collect();
-        let modules = self.units.iter().filter(|unit| unit.keyword.ends_with("module"));
-        let modules = modules.filter(|unit| unit.tokens.start < library).map(|unit| unit.name);
-        let mut roots: Vec<_> = modules.filter(|name| !used.contains(name)).collect();
-        roots.dedup();
-        roots.sort_by_cached_key(|root| std::cmp::Reverse(self.below(root).len()));
-        for kinds in
-            [&[CheckKind::Assert][..], &[CheckKind::Error, CheckKind::Qualifier, CheckKind::Cover]]
-        {
-            let checks = self.checks.iter().filter(|check| kinds.contains(&check.kind));
-            let holders = checks.filter_map(|check| Some(self.unit_at(check.position)?.name));
-            let holders: HashSet<_> = holders.collect();
-            let mut checked = roots.clone();
-            checked.retain(|root| !self.below(root).is_disjoint(&holders));
-            match *checked {
-                [] => {}
-                [top] => return Ok(top),
-                _ => bail!(
-                    "several modules have assertions and could be the top ({}): choose one with \
-                     --top NAME",
-                    checked.join(", ")
-                ),
+    /// The units that another one has an instance of.
+    pub fn instantiated(&self) -> HashSet<&'a str> {
+        let inner = |(parent, all): (&&str, &HashSet<&'a str>)| {
+            Vec::from_iter(all.iter().copied().filter(|it| it != parent))
+        };
+        self.children.iter().flat_map(inner).collect()
+    }
+
+    /// The units with a check in them, or under them.
+    pub fn holders_of_checks(&self) -> HashSet<&'a str> {
+        let mut holders: HashSet<_> =
+            self.checks.iter().filter_map(|it| Some(self.unit_at(it.position)?.name)).collect();
+        loop {
+            let count = holders.len();
+            for (parent, children) in &self.children {
+                if !children.is_disjoint(&holders) {
+                    holders.insert(parent);
+                }
+            }
+            if holders.len() == count {
+                return holders;
             }
         }
-        match roots.first() {
-            Some(top) => Ok(top),
-            None => bail!("the sources have no module that could be the top: name one with --top"),
-        }
     }
+}
+
+fn bind_target<'a>(tokens: &[Token<'a>], bind: usize) -> &'a str {
+    let first = bind + if text_at(tokens, bind + 1) == "$root" { 3 } else { 1 };
+    tokens.get(first).map_or("", Token::name)
+}
+
+/// Whether a statement starts here that can only be an instance, whatever the name.
+pub fn is_surely_instance(tokens: &[Token], at: usize) -> bool {
+    const NO_UNITS: &str = "always always_comb always_ff always_latch initial final assert assume \
+        cover restrict else begin end generate endgenerate endcase unique unique0 priority property \
+        sequence covergroup default return do forever let and or not nand nor xor xnor buf";
+    let is_word = |at: usize| {
+        tokens
+            .get(at)
+            .is_some_and(|it| it.kind == Kind::Word && !NO_UNITS.split(' ').any(|word| it.is(word)))
+    };
+    let mut name = at + 1;
+    if text_at(tokens, name) == "#" && text_at(tokens, name + 1) == "(" {
+        name = closing(tokens, name + 1) + 1;
+    }
+    let ports = after_selects(tokens, name + 1);
+    text_at(tokens, ports) == "("
+        && instantiates(tokens, at)
+        && is_word(at)
+        && is_word(name)
+        && !matches!(
+            text_at(tokens, name),
+            "if" | "for" | "case" | "casez" | "casex" | "while" | "foreach" | "repeat"
+        )
+        && matches!(text_at(tokens, closing(tokens, ports) + 1), ";" | ",")
+        && (starts_statement(tokens, at) || bind_before(tokens, at).is_some())
 }
 
 /// Whether the word at a position is followed as the name of a module would be.
@@ -156,7 +178,7 @@ pub fn instantiates(tokens: &[Token], at: usize) -> bool {
 }
 
 /// The position of the `bind` whose statement holds this position.
-pub fn bind_before(tokens: &[Token], position: usize) -> Option<usize> {
+fn bind_before(tokens: &[Token], position: usize) -> Option<usize> {
     (0..position).rev().take_while(|&at| !tokens[at].is(";")).find(|&at| tokens[at].is("bind"))
 }
 
@@ -192,31 +214,45 @@ fn units<'a>(tokens: &[Token<'a>]) -> Vec<Unit<'a>> {
     units
 }
 
-pub fn checks<'a>(tokens: &[Token<'a>]) -> Vec<Check<'a>> {
-    let check = |(position, token): (usize, &Token<'a>)| {
+pub fn checks(tokens: &[Token]) -> Vec<Check> {
+    // Where the action of the latest assertion ends.
+    let mut reports_until = 0;
+    let check = |(position, token): (usize, &Token)| {
+        let (next, is_report) = (text_at(tokens, position + 1), position < reports_until);
         let kind = match token.text {
             "assert" | "expect" => CheckKind::Assert,
             "assume" | "restrict" => CheckKind::Assume,
             "cover" => CheckKind::Cover,
             "unique" | "unique0" | "priority" => CheckKind::Qualifier,
             "$error" | "$fatal" => CheckKind::Error,
+            "bind" => CheckKind::Bind,
             _ => return None,
         };
-        let next = text_at(tokens, position + 1);
         let place = match kind {
             CheckKind::Qualifier if next != "if" && !next.starts_with("case") => return None,
-            CheckKind::Qualifier | CheckKind::Error => token.place,
+            CheckKind::Qualifier | CheckKind::Error | CheckKind::Bind => token.place,
             _ if !["(", "property", "sequence", "final", "#", "eventually"].contains(&next) => {
                 return None;
             }
             _ => {
                 let open = (position..position + 4).find(|&at| text_at(tokens, at) == "(");
-                tokens[open.map_or(position, |open| closing(tokens, open))].place
+                let last = open.map_or(position, |open| closing(tokens, open));
+                let action =
+                    (last + 1..tokens.len()).find(|&at| tokens[at].kind != Kind::Continuation);
+                if let Some(action) = action.filter(|&at| tokens[at].is("else")) {
+                    reports_until = statement_end(tokens, action + 1);
+                }
+                tokens[last].place
             }
         };
         let name = tokens.get(position.wrapping_sub(2)).filter(|name| name.kind == Kind::Word);
-        let label = name.filter(|_| text_before(tokens, position, 1) == ":").map(Token::name);
-        Some(Check { kind, position, place, label, hidden: token.hidden })
+        let label =
+            name.filter(|_| text_before(tokens, position, 1) == ":" && kind != CheckKind::Error);
+        let label = label.map_or("", Token::name).into();
+        Some(Check {
+            site: Site { kind, place, label, is_hidden: token.hidden, is_report },
+            position,
+        })
     };
     tokens.iter().enumerate().filter_map(check).collect()
 }

@@ -1,10 +1,13 @@
 //! Splits Verilog into tokens. Comments go, so no synthesis hint in one is ever trusted.
 
+use serde::Deserialize;
+
 /// A file that was read, by its position among them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 pub struct FileId(pub u32);
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+/// Line 0 is nowhere.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize)]
 pub struct Place {
     pub file: FileId,
     pub line: u32,
@@ -44,11 +47,6 @@ impl<'a> Token<'a> {
         self.text == text
     }
 
-    /// Other text in this token's place.
-    pub fn with(self, kind: Kind, text: &'a str) -> Self {
-        Self { kind, text, spaced: true, ..self }
-    }
-
     /// An identifier as the compiler knows it, without an escape.
     pub fn name(&self) -> &'a str {
         self.text.strip_prefix('\\').map_or(self.text, str::trim_end)
@@ -64,34 +62,19 @@ impl<'a> Token<'a> {
     }
 }
 
-/// The text must end in a line end.
 pub fn tokens(text: &str, file: FileId) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
-    let (mut rest, mut line, mut spaced, mut hidden) = (text, 1, true, false);
+    let (mut rest, mut line, mut spaced, hidden) = (text, 1, true, false);
     while !rest.is_empty() {
         let (kind, length) = next(rest);
         let (text, after) = rest.split_at(length);
-        match kind {
-            Some(kind) => {
-                tokens.push(Token { kind, text, place: Place { file, line }, spaced, hidden })
-            }
-            None if text.starts_with('/') => hidden = hides(text).unwrap_or(hidden),
-            None => {}
-        }
+        let place = Place { file, line };
+        tokens.extend(kind.map(|kind| Token { kind, text, place, spaced, hidden }));
         spaced = matches!(kind, None | Some(Kind::LineEnd | Kind::Continuation));
         line += text.bytes().filter(|&byte| byte == b'\n').count() as u32;
         rest = after;
     }
     tokens
-}
-
-fn hides(comment: &str) -> Option<bool> {
-    let mut words = comment.trim_matches(['/', '*']).split_whitespace();
-    match (words.next()?, words.next()?) {
-        ("synopsys" | "synthesis", "translate_off") => Some(true),
-        ("synopsys" | "synthesis", "translate_on") => Some(false),
-        _ => None,
-    }
 }
 
 fn is_in_word(byte: u8) -> bool {

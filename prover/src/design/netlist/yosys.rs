@@ -5,7 +5,7 @@ use std::{
     ffi::OsString,
     fs::{self, File},
     path::{self, Path},
-    process::{Child, Command, ExitStatus, Stdio},
+    process::{Child, Command, ExitStatus},
     thread,
     time::Duration,
 };
@@ -13,10 +13,7 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail};
 use tempfile::TempDir;
 
-use super::Stopped;
-
-pub const HOW_TO_GET_SLANG: &str = "get a Yosys that has `read_slang` with `micromamba create -n eda -c conda-forge \
-                                    yosys`, and put it on the PATH or name it in the variable YOSYS";
+use crate::design::Stopped;
 
 const POLL: Duration = Duration::from_millis(1);
 
@@ -55,25 +52,15 @@ impl<'a> Yosys<'a> {
         })
     }
 
-    pub fn write(&self, name: &str, text: &str) -> Result<()> {
+    fn write(&self, name: &str, text: &str) -> Result<()> {
         fs::write(self.folder.path().join(name), text).with_context(unwritable)
     }
 
     /// A file that Yosys may have written.
-    pub fn read(&self, name: &str) -> String {
+    fn read(&self, name: &str) -> String {
         let bytes = fs::read(self.folder.path().join(name)).unwrap_or_default();
         String::from_utf8(bytes)
             .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
-    }
-
-    /// Runs it among the files that were written.
-    pub fn run_inside(&self, script: &str) -> Result<Output> {
-        self.run(
-            Command::new(&self.program)
-                .args(["-q", "-p", script])
-                .current_dir(self.folder.path())
-                .stdin(Stdio::null()),
-        )
     }
 
     /// Runs it in the user's folder, on a text.
@@ -89,13 +76,13 @@ impl<'a> Yosys<'a> {
 
     fn run(&self, command: &mut Command) -> Result<Output> {
         let create = |name| File::create(self.folder.path().join(name)).with_context(unwritable);
-        let child = command.stdout(create("result")?).stderr(create("log")?).spawn().map_err(|cause| {
-            anyhow!(
-                "Verilog needs Yosys, and `{}` could not be run: {cause}\nFor plain Verilog, `apt install yosys` \
-                 is enough. For SystemVerilog, {HOW_TO_GET_SLANG}",
-                self.program.display()
-            )
-        })?;
+        let child =
+            command.stdout(create("result")?).stderr(create("log")?).spawn().map_err(|cause| {
+                anyhow!(
+                    "`{}` could not be run: {cause}. `apt install yosys` brings it",
+                    self.program.display()
+                )
+            })?;
         let status = wait(child, self.must_stop)?;
         Ok(Output { status, result: self.read("result"), log: self.read("log") })
     }

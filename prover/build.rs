@@ -1,0 +1,124 @@
+//! Compiles the bridge to slang, and mends the few files of slang that depart from IEEE 1800.
+
+fn main() {
+    println!("cargo:rerun-if-changed=build.rs");
+    #[cfg(feature = "slang")]
+    slang::build();
+}
+
+#[cfg(feature = "slang")]
+mod slang {
+    use std::{
+        env, fs,
+        path::{Path, PathBuf},
+    };
+
+    /// A change to a copy of one of slang's files.
+    struct Patch {
+        file: &'static str,
+        old: &'static str,
+        new: &'static str,
+    }
+
+    /// The linker meets these copies first, and so never needs the originals. Each has a test.
+    const PATCHES: &[Patch] = &[
+        // 7.4.1: a packed array of a named type has no sign, whatever its elements have.
+        Patch {
+            file: "ast/types/AllTypes.cpp",
+            old: "elementType.isSigned(), elementType.isFourState()),\n    elementType(elementType), range",
+            new: "elementType.isSigned() && (elementType.kind == SymbolKind::ScalarType || \
+                  elementType.kind == SymbolKind::PackedArrayType), elementType.isFourState()),\n\
+                  elementType(elementType), range",
+        },
+        // 16.8.1: an actual is cast to its formal's type, which gives its operators their width.
+        Patch {
+            file: "ast/expressions/MiscExpressions.cpp",
+            old: "auto& expr = selfDetermined(comp, *regExpr, argCtx, argCtx.flags);",
+            new: "Expression* actual = &create(comp, *regExpr, argCtx, argCtx.flags, &type);\n\
+                  if (!instanceCtx.flags.has(ASTFlags::LValue) && type.isIntegral() && \
+                  actual->type->isIntegral() && type.getBitWidth() > actual->type->getBitWidth())\n\
+                  contextDetermined(argCtx, actual, nullptr, *OpInfo::binaryType(comp, &type, \
+                  actual->type, false, true), range, ConversionKind::Explicit);\n\
+                  else selfDetermined(argCtx, actual);\n\
+                  auto& expr = *actual;",
+        },
+        // 10.9.1: a default that is itself a pattern fills a whole element, not each of its words.
+        Patch {
+            file: "ast/expressions/AssignmentExpressions.cpp",
+            old: "if (elementType.isSimpleBitVector())",
+            new: "if (elementType.isSimpleBitVector() || defaultSetter->bad())",
+        },
+        // 16.8.1: a formal may be `untyped`.
+        Patch {
+            file: "syntax/SyntaxFacts.cpp",
+            old: "bool SyntaxFacts::isPossiblePropertyPortItem(TokenKind kind) {",
+            new: "bool SyntaxFacts::isPossiblePropertyPortItem(TokenKind kind) {\n\
+                  if (kind == TokenKind::UntypedKeyword) return true;",
+        },
+        // Other tools let a `bind` name what is declared outside of all modules.
+        Patch {
+            file: "ast/Lookup.cpp",
+            old: "if (flags.has(LookupFlags::DisallowUnitReferences) &&",
+            new: "if (false &&",
+        },
+        // crr finds and decodes included files as it does all others.
+        Patch {
+            file: "text/SourceManager.cpp",
+            old: "namespace slang {",
+            new: "namespace crr { slang::SourceManager::BufferOrError readHeader(std::string_view, \
+                  slang::SourceLocation); }\nnamespace slang {",
+        },
+        Patch {
+            file: "text/SourceManager.cpp",
+            old: "fs::path p = path;\n    if (p.is_absolute())",
+            new: "return crr::readHeader(path, includedFrom);\n\
+                  fs::path p = path;\n    if (p.is_absolute())",
+        },
+    ];
+
+    pub fn build() {
+        println!("cargo:rerun-if-changed=slang");
+        let folder = |name| PathBuf::from(env::var_os(name).expect(name));
+        let (headers, out) = (folder("DEP_SLANG_C_INCLUDE"), folder("OUT_DIR"));
+        let vendor = headers.parent().expect("the headers lie in slang's tree");
+        let mut build = cc::Build::new();
+        // The options that sv-lang-sys compiles slang with, on which its types' layouts depend.
+        build.cpp(true).std("c++20").debug(false).opt_level(1).extra_warnings(false);
+        build.define("SLANG_ASSERT_ENABLED", None).define("SLANG_STATIC_DEFINE", None);
+        build.define("SLANG_USE_THREADS", "1").flag("-fexceptions");
+        // A `switch` that lacks a kind of node must not compile.
+        build.flag("-Werror=switch").includes([Path::new("."), &out]);
+        let (generated, fmt) =
+            (folder("DEP_SLANG_C_GENERATED"), vendor.join("../deps/fmt/include"));
+        for others in [&headers, &generated, &vendor.join("external"), &fmt] {
+            build.flag(format!("-isystem{}", others.display()));
+        }
+        fs::create_dir_all(out.join("slang")).expect("OUT_DIR can be written");
+        write(&out.join("slang/slang_export.h"), "#define SLANG_EXPORT\n");
+
+        // One unit, since slang's headers take most of the time.
+        let files = fs::read_dir("slang").expect("the bridge's sources");
+        let mut files: Vec<_> = files.map(|entry| entry.expect("a source").path()).collect();
+        files.retain(|path| path.extension().is_some_and(|ending| ending == "cpp"));
+        files.sort();
+        let includes = files.iter().map(|path| format!("#include \"{}\"\n", path.display()));
+        build.file(write(&out.join("bridge.cpp"), &includes.collect::<String>()));
+
+        for patches in PATCHES.chunk_by(|one, other| one.file == other.file) {
+            let original = vendor.join("source").join(patches[0].file);
+            let mut text = fs::read_to_string(&original).expect("slang's sources");
+            for Patch { file, old, new } in patches {
+                assert_eq!(text.matches(old).count(), 1, "slang's {file} has changed at: {old}");
+                text = text.replace(old, new);
+            }
+            build.include(original.with_file_name(""));
+            build.file(write(&out.join(original.file_name().expect("a file")), &text));
+        }
+        build.compile("crr-slang");
+    }
+
+    fn write(path: &Path, text: &str) -> PathBuf {
+        fs::write(path, text).expect("OUT_DIR can be written");
+        path.into()
+    }
+}
