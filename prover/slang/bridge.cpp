@@ -90,6 +90,7 @@ void compile(const Request& request, Sources& sources, Json& out) {
     tree->diagnostics().clear();
     for (auto& [name, value] : request.parameters.items())
         edits.setParameter(request.tops.data[0].view(), name.view(), value.view());
+    edits.completeBindTargets(request.tops.items());
     auto resetSyntax = request.reset.size ? edits.expression(request.reset.view()) : nullptr;
     if (request.reset.size && !resetSyntax)
         throw Refusal("--reset needs one expression, such as '!reset_n'");

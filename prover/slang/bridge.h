@@ -30,6 +30,8 @@ public:
     Edits(Sources& sources, syntax::SyntaxTree& tree) : sources(sources), tree(tree) {}
 
     void setParameter(std::string_view module, std::string_view name, std::string_view value);
+    // Lets a bind in one top module name an instance of another, as commercial tools do.
+    void completeBindTargets(std::span<const Text> tops);
     // Allows what Yosys does, and a little of the standard that slang does not. Drops the errors.
     void allowMore(std::vector<Message>& errors);
     // Empties the arguments of messages that have these errors. Returns whether that mends all.

@@ -1,3 +1,4 @@
+#include <map>
 #include <set>
 
 #include "bridge.h"
@@ -119,6 +120,37 @@ void Edits::setParameter(std::string_view module, std::string_view name, std::st
     if (!isFound) {
         throw Refusal("the module " + std::string(module) + " has no parameter " +
                       std::string(name));
+    }
+}
+
+void Edits::completeBindTargets(std::span<const Text> tops) {
+    std::set<std::string_view> units;
+    std::vector<std::pair<BindDirectiveSyntax*, std::string_view>> binds;
+    // By the name of an instance, the top modules that have one.
+    std::multimap<std::string_view, std::string_view> holders;
+    for (auto member : tree.root().as<CompilationUnitSyntax>().members) {
+        auto unit = member->as_if<ModuleDeclarationSyntax>();
+        auto name = unit ? unit->header->name.valueText() : "";
+        units.insert(name);
+        if (tops.size() < 2 || !unit || std::ranges::count(tops, name, &Text::view) == 0)
+            continue;
+        walk(*unit, [&](const SyntaxNode& node) {
+            if (auto bind = node.as_if<BindDirectiveSyntax>())
+                binds.emplace_back(const_cast<BindDirectiveSyntax*>(bind), name);
+            else if (auto instance = node.as_if<InstanceNameSyntax>())
+                holders.emplace(instance->name.valueText(), name);
+        });
+    }
+    for (auto [bind, own] : binds) {
+        auto first = bind->target->getFirstToken().valueText();
+        auto holder = holders.find(first);
+        if (units.contains(first) || holders.count(first) != 1 || holder->second == own)
+            continue;
+        auto path = expression("\\" + std::string(holder->second) + " ." + bind->target->toString());
+        if (auto name = path ? path->as_if<NameSyntax>() : nullptr) {
+            bind->target = name;
+            name->parent = bind;
+        }
     }
 }
 

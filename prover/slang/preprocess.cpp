@@ -31,8 +31,8 @@ public:
     std::vector<Branch> skipped;
     // The macros that any `ifdef has asked for.
     std::set<std::string_view> tested;
-    // The body of each `define that took effect.
-    std::vector<std::pair<std::string_view, std::string>> definitions;
+    // Each `define that took effect.
+    std::vector<const DefineDirectiveSyntax*> definitions;
 
     explicit Collector(const Sources& sources) : sources(sources) {}
 
@@ -99,10 +99,7 @@ private:
         takeTrivia(directive.getFirstToken());
         isIncluding = directive.kind == SyntaxKind::IncludeDirective;
         if (auto definition = directive.as_if<DefineDirectiveSyntax>()) {
-            std::string body;
-            for (auto token : definition->body)
-                body += " " + std::string(token.rawText());
-            definitions.emplace_back(definition->name.valueText(), body);
+            definitions.push_back(definition);
         } else if (auto branch = directive.as_if<ConditionalBranchDirectiveSyntax>()) {
             if (branch->kind != SyntaxKind::ElsIfDirective || conditions.empty())
                 conditions.emplace_back();
@@ -156,12 +153,30 @@ void preprocess(Sources& sources, Json& out) {
     auto branch = [&](const Branch& branch) {
         out.object("macros", out.each(branch.macros, name), "lines", out.each(branch.lines, line));
     };
-    auto definition = [&](auto& pair) { out.tuple(pair.first, pair.second); };
+    auto definition = [&](const DefineDirectiveSyntax* it) {
+        std::string body;
+        for (auto token : it->body)
+            body += " " + std::string(token.rawText());
+        out.object("at", sources.at(out, it->directive.location()), "name", it->name.valueText(),
+                   "body", body);
+    };
+    std::string macros;
+    for (auto it : preprocessor.getDefinedMacros()) {
+        // Those that slang has by itself stand nowhere.
+        if (it->directive && sources.place(it->directive.location()).line > 0) {
+            macros += "`define " + std::string(it->name.rawText());
+            macros += it->formalArguments ? it->formalArguments->toString() : "";
+            for (auto token : it->body)
+                macros += token.toString();
+            // Its last line may end with a backslash.
+            macros += "\n\n";
+        }
+    }
     out.object("errors", [&] { sources.write(out, sources.errors(diagnostics)); },
                "lines", out.each(collector.lines, line),
                "skipped", out.each(collector.skipped, branch),
                "definitions", out.each(collector.definitions, definition),
-               "tested", out.each(collector.tested, name));
+               "macros", macros, "tested", out.each(collector.tested, name));
 }
 
 } // namespace crr

@@ -7,8 +7,11 @@ namespace crr {
 
 void ModelWriter::write(const Statement& statement) {
     // slang overlooks an error in a branch that constants rule out, but marks all around it.
-    if (auto invalid = statement.as_if<InvalidStatement>(); invalid && invalid->child)
+    if (auto invalid = statement.as_if<InvalidStatement>(); invalid && invalid->child) {
+        if (!invalid->child->syntax)
+            const_cast<Statement*>(invalid->child)->syntax = invalid->syntax;
         return write(*invalid->child);
+    }
     out.object("at", at(statement.sourceRange.start()), "is", [&] { writeKind(statement); });
 }
 

@@ -113,7 +113,9 @@ fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> 
     let mut model = |bads: Vec<(String, Bit)>| -> Result<Model> {
         // Without bad states, the outputs would be taken for properties.
         let emitted = clocks.emit(&circuit, &bads, !options.no_wires && !bads.is_empty())?;
-        warnings.extend(emitted.warning.filter(|warning| !warnings.contains(warning)));
+        for warning in emitted.warnings {
+            warnings.extend((!warnings.contains(&warning)).then_some(warning));
+        }
         Ok(Model::from_bytes(write_ascii(&emitted.aig).as_bytes())?)
     };
     let mut bads: Vec<_> = properties.iter().map(|(name, it)| (name.clone(), it.fires)).collect();

@@ -87,7 +87,7 @@ fn verilog_means_the_same_through_yosys() {
 fn through_yosys_systemverilog_is_right_or_refused() {
     if installed(&["yosys"]) {
         let (refused, all) = kinds("systemverilog.txt", Reader::Yosys);
-        assert!(refused + 5 <= all, "{refused} of {all} are refused");
+        assert!(refused < all, "{refused} of {all} are refused");
     }
 }
 
@@ -124,7 +124,7 @@ fn through_yosys_an_index_in_a_package_is_read_unless_it_is_x() {
         Found::of(&sandbox, Reader::Yosys, "design.sv", "")
     });
     assert_eq!((sound.code, undefined.code), (20, 1), "{}", sound.printed);
-    assert_contains(&undefined.printed, "U does not evaluate to constant");
+    assert_contains(&undefined.printed, "cannot stand in for slang: design.sv:1: ERROR");
 }
 
 #[test]

@@ -20,7 +20,7 @@ use super::{
 use histories::History;
 pub use names::{Title, named, property_matches};
 pub use process::{Process, Timing, Write};
-pub use signals::{Kind, Range, Signal};
+pub use signals::{Contest, Kind, Range, Signal};
 pub use sites::{CheckKind, Omission, Site, SiteId};
 
 /// The most nodes of logic in a design.
@@ -62,8 +62,7 @@ pub struct Circuit<'a> {
     /// The instants of the reset that the user asked for.
     pub in_reset: Bit,
     pub reset_condition: Option<Bit>,
-    /// Each wire that has several drivers, with them.
-    pub contests: Vec<(Bit, Vec<Bit>)>,
+    pub contests: Vec<Contest>,
     /// The nets that only their use declares.
     pub undeclared: Vec<Bit>,
     /// The clocks of the checks.

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
+
 use super::Circuit;
 use crate::design::{
     logic::{Bit, Logic, Node, Start},
@@ -45,6 +47,14 @@ pub struct Signal {
     pub is_two_state: bool,
     pub is_port: bool,
     pub place: Place,
+}
+
+/// A net with several drivers.
+pub struct Contest {
+    pub wire: Bit,
+    pub drivers: Vec<Bit>,
+    /// Whether no one of the signals that make up the net has two of them.
+    pub is_joined: bool,
 }
 
 impl Range {
@@ -141,6 +151,8 @@ impl Circuit<'_> {
         let mut joined_kinds = BTreeMap::<Bit, Vec<Kind>>::new();
         let mut joined: Vec<_> = self.joined.keys().copied().collect();
         joined.sort();
+        let contested = self.drivers.iter().filter(|(_, drivers)| drivers.len() > 1);
+        let contested: HashSet<_> = contested.map(|(&wire, _)| self.net_of(wire)).collect();
         for wire in joined {
             let (net, drivers) =
                 (self.net_of(wire), self.drivers.remove(&wire).unwrap_or_default());
@@ -157,7 +169,7 @@ impl Circuit<'_> {
                 if !self.joined.contains_key(&wire) {
                     let mut kinds = joined_kinds.remove(&wire).unwrap_or_default();
                     kinds.push(self.signals[index].kind);
-                    let driver = self.resolve(wire, &kinds);
+                    let driver = self.resolve(wire, &kinds, kinds.len() > 1 && !contested.contains(&wire));
                     self.logic.drive(wire, driver);
                 }
             }
@@ -175,7 +187,7 @@ impl Circuit<'_> {
     }
 
     /// `kinds` are those of all the signals that make up the net.
-    fn resolve(&mut self, wire: Bit, kinds: &[Kind]) -> Bit {
+    fn resolve(&mut self, wire: Bit, kinds: &[Kind], is_joined: bool) -> Bit {
         if let Some(&unmodelled) = self.given_up.get(&wire) {
             return unmodelled;
         }
@@ -202,7 +214,7 @@ impl Circuit<'_> {
         let driven =
             drivers.iter().copied().reduce(|one, other| self.logic.resolved(one, other, both));
         if drivers.len() > 1 && wired.is_none() {
-            self.contests.push((wire, drivers));
+            self.contests.push(Contest { wire, drivers, is_joined });
         }
         let otherwise = match (kind, driven) {
             (Kind::Supply(_), _) if is_torn(Kind::Supply) => return self.logic.fresh(Node::X),

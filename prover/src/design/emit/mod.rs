@@ -10,7 +10,7 @@ use crr_formats::aiger::{Aig, MAX_VARIABLES, Section};
 use foldhash::{HashMap, HashSet};
 
 use super::{
-    circuit::{CheckKind, Circuit, named},
+    circuit::{CheckKind, Circuit, Contest, named},
     logic::{Bit, Node},
 };
 use symbols::Symbols;
@@ -28,8 +28,7 @@ pub struct Clocks {
 
 pub struct Emitted {
     pub aig: Aig,
-    /// Why the signals that no property reads were left out.
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Clocks {
@@ -80,7 +79,9 @@ impl Clocks {
         attempt(false).or_else(|cause| {
             let warning =
                 format!("{cause}. No property reads it, so waveforms show only what one does read");
-            Ok(Emitted { warning: Some(warning), ..attempt(true)? })
+            let mut emitted = attempt(true)?;
+ emitted.warnings.push(warning);
+ Ok(emitted)
         })
     }
 
@@ -98,11 +99,11 @@ impl Clocks {
             let must_be_built = |wire: Bit| only_cone || is_blocked[wire.var()];
             let symbols = Symbols::of(circuit, &mut unfolder, timing.only_clock, must_be_built)?;
             unfolder.close()?;
-            let warning = symbols.lacking.as_ref().map(|name| {
+            let lack = symbols.lacking.as_ref().filter(|_| !only_cone).map(|name| {
                 format!("waveforms lack `{name}` and others that no check depends on, and that need another clock or cannot be modelled")
             });
             let contests = refuse_contests(circuit, &timing, &self.is_needed);
-            Ok(contests.map(|()| Emitted { aig: symbols.apply(circuit, unfolder, wires), warning }))
+            Ok(contests.map(|contest| Emitted { aig: symbols.apply(circuit, unfolder, wires), warnings: contest.into_iter().chain(lack).collect() }))
         };
         let built = match Timing::of_one_clock(circuit, &self.sources).map(build) {
             Some(Err(Obstacle::ReadsClock)) | None => {
@@ -140,19 +141,20 @@ fn build_checks(
     unfolder.close()
 }
 
-/// Two different drivers that never let go are a mistake, though `x` would model them.
-fn refuse_contests(circuit: &Circuit, timing: &Timing, is_needed: &[bool]) -> anyhow::Result<()> {
-    let mut trial = Unfolder::new(circuit, timing);
-    for (wire, drivers) in circuit.contests.iter().filter(|(wire, _)| is_needed[wire.var()]) {
+/// Two different drivers that never let go are a mistake, though `x` would model them. Where ports
+/// join them, each instance may be right by itself, so that is only a warning.
+fn refuse_contests(circuit: &Circuit, timing: &Timing, is_needed: &[bool]) -> anyhow::Result<Option<String>> {
+    let (mut trial, mut warning) = (Unfolder::new(circuit, timing), None);
+    for Contest { wire, drivers, is_joined } in circuit.contests.iter().filter(|it| is_needed[it.wire.var()]) {
         let firm: Vec<_> = drivers.iter().filter(|&&driver| !trial.may_be_z(driver)).collect();
         let values: Vec<_> = firm.into_iter().map(|&driver| trial.settled(driver).ok()).collect();
         if values.iter().any(|&value| value != values[0]) {
-            return Err(about(circuit, *wire, |name| {
-                format!("{name} has conflicting drivers: leave one")
-            }));
+            let cause = about(circuit, *wire, |name| format!("{name} has conflicting drivers: leave one"));
+            anyhow::ensure!(is_joined, cause);
+            warning.get_or_insert_with(|| format!("{cause}. It is `x` where they differ"));
         }
     }
-    Ok(())
+    Ok(warning)
 }
 
 fn explain(circuit: &Circuit, obstacle: Obstacle) -> anyhow::Error {

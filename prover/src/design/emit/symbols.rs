@@ -40,7 +40,8 @@ impl Symbols {
                 symbols.notes.push(Note::Ascending.symbol(&signal.name));
             }
             for wire in signal.wires() {
-                if !must_be_built(wire) || unfolder.has_built(wire) {
+                let is_input = matches!(circuit.logic.node(wire), Node::Wire(driver) if circuit.logic.node(driver) == Node::Input && clock.map(Bit::plain) != Some(driver));
+                if !must_be_built(wire) || unfolder.has_built(wire) || is_input {
                     symbols.bits.push((signal.bit_name(wire), unfolder.settled(wire)?));
                     continue;
                 }

@@ -31,9 +31,6 @@ use super::{
     circuit::{CheckKind, Omission, Site},
 };
 
-/// Stands between the sources and the libraries while they are preprocessed.
-const BORDER: &str = "crr$libraries";
-
 pub struct Text<'a> {
     pub tokens: Vec<Token<'a>>,
     pub files: Files,
@@ -59,9 +56,18 @@ struct Preprocessed {
     errors: Vec<Message>,
     lines: Vec<Line>,
     skipped: Vec<Branch>,
-    /// The name and the body of each macro.
-    definitions: Vec<(String, String)>,
+    definitions: Vec<Definition>,
+    /// Directives that define the macros as they are at the end.
+    macros: String,
     tested: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Definition {
+    at: Place,
+    name: String,
+    body: String,
 }
 
 #[derive(Deserialize)]
@@ -102,27 +108,31 @@ impl<'a> Sources<'a> {
                 directives(macros, false),
             ]);
         }
-        let border = buffers.len();
-        buffers.push(Buffer { file: FileId::default(), text: format!("{BORDER}\n") });
-        let (mut libraries, mut sought) = (inputs.library_files.clone(), HashSet::default());
+        let mut all = preprocess(&buffers, &mut files, must_stop)?;
+        let mut tokens = tokens_of(arena, &all.lines);
+        let (library, mut sought) = (tokens.len(), HashSet::default());
+        let (mut libraries, mut searched) = (inputs.library_files.clone(), 0);
         loop {
-            for path in &libraries {
-                buffers.push(files.open(path)?);
+            if !libraries.is_empty() {
+                let mut added = vec![Buffer { file: FileId::default(), text: all.macros }];
+                for path in &libraries {
+                    added.push(files.open(path)?);
+                }
+                let more = preprocess(&added, &mut files, must_stop)?;
+                tokens.extend(tokens_of(arena, &more.lines));
+                buffers.extend(added.drain(1..));
+                all.skipped.extend(more.skipped);
+                all.definitions.extend(more.definitions);
+                all.tested.extend(more.tested);
+                all.macros = more.macros;
             }
-            let request =
-                Request { task: Task::Preprocess, buffers: &buffers, ..Request::default() };
-            let found: Preprocessed = request.answer(&mut files, must_stop)?;
-            ensure!(found.errors.is_empty(), Message::describe_all(&found.errors, &files));
-            let mut tokens = tokens_of(arena, &found.lines);
-            let library = tokens.iter().position(|token| token.is(BORDER)).unwrap_or(tokens.len());
-            tokens.retain(|token| !token.is(BORDER));
-            let outline = Outline::of(&tokens);
-            sought.extend(outline.units.iter().map(|unit| unit.name));
-            libraries = missing_units(&tokens, inputs, &mut sought);
+            let new = &tokens[std::mem::replace(&mut searched, tokens.len())..];
+            sought.extend(outline::units(new).iter().map(|unit| unit.name));
+            libraries = missing_units(new, inputs, &mut sought);
             if libraries.is_empty() {
-                buffers.remove(border);
-                let untaken = untaken::checks(arena, &found, &tokens, &outline, own_macros);
-                let (text, tested) = (Text { tokens, files }, found.tested);
+                let outline = Outline::of(&tokens);
+                let untaken = untaken::checks(arena, &all, &tokens, &outline, own_macros);
+                let (text, tested) = (Text { tokens, files }, all.tested);
                 return Ok(Self { buffers, text, outline, library, untaken, tested });
             }
         }
@@ -158,6 +168,13 @@ impl<'a> Sources<'a> {
     pub fn describe(&self, position: usize) -> String {
         self.text.files.describe(self.place(position))
     }
+}
+
+fn preprocess(buffers: &[Buffer], files: &mut Files, must_stop: &dyn Fn() -> bool) -> Result<Preprocessed> {
+    let request = Request { task: Task::Preprocess, buffers, ..Request::default() };
+    let found: Preprocessed = request.answer(files, must_stop)?;
+    ensure!(found.errors.is_empty(), Message::describe_all(&found.errors, files));
+    Ok(found)
 }
 
 fn directives(macros: &[Setting], defines: bool) -> Buffer {

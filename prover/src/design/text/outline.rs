@@ -51,18 +51,26 @@ impl<'a> Outline<'a> {
         let is_instance =
             |at: &usize| names.contains(tokens[*at].name()) && instantiates(tokens, *at);
         let mut outline = Self { units, checks, binds: Vec::new(), children: HashMap::default() };
-        for at in (0..tokens.len()).filter(is_instance) {
-            let holder = outline.unit_at(at).map_or("", |unit| unit.name);
-            let target = bind_before(tokens, at).map(|bind| bind_target(tokens, bind));
-            let parent = target.filter(|name| names.contains(name) || holder.is_empty());
-            outline.children.entry(parent.unwrap_or(holder)).or_default().insert(tokens[at].name());
-        }
-        for position in (0..tokens.len()).filter(|&at| tokens[at].is("bind")) {
-            let (holder, target) = (outline.unit_at(position), bind_target(tokens, position));
-            if let Some(holder) = holder.map(|unit| unit.name).filter(|_| names.contains(target)) {
-                outline.binds.push(Bind { position, holder, target });
+        let holder = |at| outline.unit_at(at).map_or("", |unit| unit.name);
+        let instances: Vec<_> = (0..tokens.len()).filter(is_instance).map(|at| (at, holder(at))).collect();
+        // The unit that a bind names, or else the one that has the instance that it names.
+        let target = |bind: usize| {
+            let (first, own) = (bind_target(tokens, bind), holder(bind));
+            let named = instances.iter().filter(|(at, _)| text_at(tokens, instance_name(tokens, *at)) == first);
+            let holders: Vec<_> = named.map(|(_, holder)| *holder).collect();
+            match holders[..] {
+                _ if names.contains(first) || own.is_empty() => first,
+                [only] => only,
+                _ => own,
             }
+        };
+        let binds = (0..tokens.len()).filter(|&at| tokens[at].is("bind") && !holder(at).is_empty());
+        let binds = binds.map(|position| Bind { position, holder: holder(position), target: target(position) }).collect();
+        let mut children = HashMap::<_, HashSet<_>>::default();
+        for &(at, holder) in &instances {
+            children.entry(bind_before(tokens, at).map_or(holder, target)).or_default().insert(tokens[at].name());
         }
+        (outline.binds, outline.children) = (binds, children);
         outline
     }
 
@@ -118,6 +126,12 @@ fn bind_target<'a>(tokens: &[Token<'a>], bind: usize) -> &'a str {
     tokens.get(first).map_or("", Token::name)
 }
 
+/// The position of an instance's name, from that of its unit's.
+fn instance_name(tokens: &[Token], unit: usize) -> usize {
+    let has_parameters = text_at(tokens, unit + 1) == "#" && text_at(tokens, unit + 2) == "(";
+    1 + if has_parameters { closing(tokens, unit + 2) } else { unit }
+}
+
 /// Whether a statement starts here that can only be an instance, whatever the name.
 pub fn is_surely_instance(tokens: &[Token], at: usize) -> bool {
     const NO_UNITS: &str = "always always_comb always_ff always_latch initial final assert assume \
@@ -128,10 +142,7 @@ pub fn is_surely_instance(tokens: &[Token], at: usize) -> bool {
             .get(at)
             .is_some_and(|it| it.kind == Kind::Word && !NO_UNITS.split(' ').any(|word| it.is(word)))
     };
-    let mut name = at + 1;
-    if text_at(tokens, name) == "#" && text_at(tokens, name + 1) == "(" {
-        name = closing(tokens, name + 1) + 1;
-    }
+    let name = instance_name(tokens, at);
     let ports = after_selects(tokens, name + 1);
     text_at(tokens, ports) == "("
         && instantiates(tokens, at)
@@ -182,7 +193,7 @@ fn bind_before(tokens: &[Token], position: usize) -> Option<usize> {
     (0..position).rev().take_while(|&at| !tokens[at].is(";")).find(|&at| tokens[at].is("bind"))
 }
 
-fn units<'a>(tokens: &[Token<'a>]) -> Vec<Unit<'a>> {
+pub fn units<'a>(tokens: &[Token<'a>]) -> Vec<Unit<'a>> {
     let (mut units, mut open, mut depth) = (Vec::<Unit>::new(), Vec::new(), 0);
     for (at, token) in tokens.iter().enumerate() {
         depth += token.nesting();

@@ -1,5 +1,7 @@
 //! Finds the checks in the branches of `` `ifdef `` that are not taken.
 
+use std::ops::Range;
+
 use bumpalo::Bump;
 use foldhash::{HashMap, HashSet};
 
@@ -29,15 +31,19 @@ pub fn checks(
     outline: &Outline,
     own_macros: &[&str],
 ) -> Vec<(Site, Omission)> {
-    let branches: Vec<_> =
-        found.skipped.iter().map(|it| (it, tokens_of(arena, &it.lines))).collect();
-    if branches.iter().all(|(_, tokens)| tokens.is_empty()) {
+    let defined_at: HashSet<_> = found.definitions.iter().map(|it| (it.at, &*it.name)).collect();
+    let mut branches: Vec<_> = found.skipped.iter().map(|it| (it, tokens_of(arena, &it.lines))).collect();
+    // An include guard leaves out only what has been read already.
+    branches.retain(|(branch, tokens)| {
+        let is_guard = |(name, body): (&str, Range<usize>)| {
+            branch.macros == [name] && defined_at.contains(&(tokens[body.start].place, name))
+        };
+        !tokens.is_empty() && !bodies(tokens).any(is_guard)
+    });
+    if branches.is_empty() {
         return Vec::new();
     }
-    let defined = found
-        .definitions
-        .iter()
-        .map(|(name, body)| (&**name, token::tokens(body, FileId::default())));
+    let defined = found.definitions.iter().map(|it| (&*it.name, token::tokens(&it.body, FileId::default())));
     let mut definitions: Vec<_> = defined.collect();
     let taken_macros = macros_that_check(&definitions);
     for (_, tokens) in &branches {
@@ -77,7 +83,7 @@ pub fn checks(
 }
 
 /// The name and the body of each `define.
-fn bodies<'a>(tokens: &[Token<'a>]) -> impl Iterator<Item = (&'a str, std::ops::Range<usize>)> {
+fn bodies<'a>(tokens: &[Token<'a>]) -> impl Iterator<Item = (&'a str, Range<usize>)> {
     (0..tokens.len()).filter(|&at| tokens[at].is("`define")).map(|at| {
         let ends = |&next: &usize| {
             tokens[next].place != tokens[next - 1].place
