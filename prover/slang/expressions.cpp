@@ -44,6 +44,12 @@ ModelWriter::Dependence ModelWriter::dependence(const Expression& expression) {
     } else {
         if (call && !call->isSystemCall())
             found = Dependence::Calls;
+        // slang takes a large index without a sign for a negative one.
+        auto select = expression.as_if<ElementSelectExpression>();
+        if (select && !select->selector().type->isSigned() &&
+            select->value().type->hasFixedRange() &&
+            select->value().type->getFixedRange().lower() < 0)
+            found = Dependence::Variables;
         expression.visit(Children{add, {}});
     }
     return dependences[&expression] = found;
@@ -212,9 +218,17 @@ void ModelWriter::writeKind(const Expression& expression) {
         case DataType:
         case TypeReference:
         case NewArray:
-        case NewCovergroup:
         case TaggedUnion:
             return writeOther(expression, "NoBits");
+        case NewCovergroup: {
+            // It only watches, unless it calls a function of the design.
+            bool calls = false;
+            walk(*expression.type->getCanonicalType().getSyntax(), [&](auto& node) {
+                auto call = node.template as_if<syntax::InvocationExpressionSyntax>();
+                calls |= call && call->left->kind != syntax::SyntaxKind::SystemName;
+            });
+            return writeOther(expression, calls ? "Object" : "NoBits");
+        }
         case NewClass:
         case CopyClass:
             return writeOther(expression, "Object");

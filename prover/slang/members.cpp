@@ -188,6 +188,10 @@ void ModelWriter::writeMember(const Symbol& member) {
                     writeInitializer(it, it.getInitializer());
             }
             return;
+        case GenericClassDef:
+            for (auto& specialization : member.as<GenericClassDefSymbol>().specializations())
+                writeMember(specialization);
+            return;
         case UninstantiatedDef:
         case Unknown:
         case DeferredMember:
@@ -205,7 +209,7 @@ void ModelWriter::writeMember(const Symbol& member) {
         case Modport: case ModportPort: case ModportClocking: case MethodPrototype: case Primitive:
         case PrimitivePort: case Sequence: case Property: case AssertionPort: case LetDecl:
         case Checker: case ClockingBlock: case ClockVar: case LocalAssertionVar: case Iterator:
-        case PatternVar: case RandSeqProduction: case GenericClassDef: case AnonymousProgram:
+        case PatternVar: case RandSeqProduction: case AnonymousProgram:
         // Types, and their parts.
         case PredefinedIntegerType: case ScalarType: case FloatingType: case EnumType:
         case EnumValue: case PackedArrayType: case FixedSizeUnpackedArrayType:
@@ -311,10 +315,18 @@ void ModelWriter::writeOpenInterface(const Symbol& symbol, const std::string& na
         auto instance = element.as_if<InstanceSymbol>();
         if (!instance)
             return writeUnsupported(symbol, "Invalid");
+        bool hasLogic = std::ranges::any_of(instance->body.members(), [](const Symbol& it) {
+            auto procedure = it.as_if<ProceduralBlockSymbol>();
+            return procedure ? !procedure->isFromAssertion
+                             : it.kind == SymbolKind::ContinuousAssign ||
+                                   it.kind == SymbolKind::GenerateBlock ||
+                                   it.kind == SymbolKind::GenerateBlockArray;
+        });
         for (auto& member : instance->body.members()) {
             auto inner = path + "." + std::string(member.name);
             if (member.kind == SymbolKind::Net || member.kind == SymbolKind::Variable)
-                out.variant("OpenSignal", "name", inner, "symbol", symbolId(member.as<ValueSymbol>()));
+                out.variant("OpenSignal", "name", inner, "has_logic", hasLogic, "symbol",
+                            symbolId(member.as<ValueSymbol>()));
             else if (member.kind == SymbolKind::Instance || member.kind == SymbolKind::InstanceArray)
                 writeOpenInterface(member, inner);
         }
@@ -326,7 +338,8 @@ void ModelWriter::writeSymbol(const ValueSymbol& symbol) {
         return std::ranges::count(compilation.getAttributes(symbol), name, &Symbol::name) > 0;
     };
     auto variable = VariableSymbol::isKind(symbol.kind) ? &symbol.as<VariableSymbol>() : nullptr;
-    bool isFree = variable && variable->flags.has(VariableFlags::CheckerFreeVariable);
+    bool isFree = variable && variable->flags.has(VariableFlags::CheckerFreeVariable) &&
+                  !(variable->flags.has(VariableFlags::Const) && variable->getInitializer());
     auto freedom = [&] {
         if (has("allconst") || has("allseq"))
             out.value("Universal");
@@ -374,7 +387,8 @@ void ModelWriter::writeSubroutine(const SubroutineSymbol& subroutine) {
     };
     auto result = subroutine.getReturnType().isVoid() ? nullptr : subroutine.returnValVar;
     bool isImported = subroutine.flags.has(MethodFlags::DPIImport);
-    out.object("name", subroutine.name, "block", blockId(subroutine), "is_automatic",
+    out.object("name", subroutine.name, "block", blockId(subroutine), "is_task",
+               subroutine.subroutineKind == SubroutineKind::Task, "is_automatic",
                subroutine.defaultLifetime == VariableLifetime::Automatic, "formals",
                out.each(formals, formal), "result",
                index(result ? std::optional(symbolId(*result)) : std::nullopt), "statics",

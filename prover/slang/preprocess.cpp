@@ -20,7 +20,8 @@ struct Line {
 };
 
 struct Branch {
-    // Those that its `ifdef and `elsif directives ask for.
+    const char* kind;
+    // Those that its `ifdef and `elsif directives ask for, or the one that it is given to.
     std::vector<std::string_view> macros;
     std::vector<Line> lines;
 };
@@ -100,6 +101,8 @@ private:
         isIncluding = directive.kind == SyntaxKind::IncludeDirective;
         if (auto definition = directive.as_if<DefineDirectiveSyntax>()) {
             definitions.push_back(definition);
+        } else if (auto use = directive.as_if<MacroUsageSyntax>(); use && use->args) {
+            takeArguments(*use);
         } else if (auto branch = directive.as_if<ConditionalBranchDirectiveSyntax>()) {
             if (branch->kind != SyntaxKind::ElsIfDirective || conditions.empty())
                 conditions.emplace_back();
@@ -116,10 +119,26 @@ private:
         }
     }
 
+    // A macro may drop a check that it is given.
+    void takeArguments(const MacroUsageSyntax& use) {
+        std::string text;
+        bool mayCheck = false;
+        for (auto it = use.args->tokens_begin(); it != use.args->tokens_end(); ++it) {
+            auto word = (*it).rawText();
+            mayCheck |= (*it).kind == TokenKind::Directive || word == ";" || word == "$error" ||
+                        word == "$fatal" || word == "assert" || word == "assume" || word == "cover";
+            text += " " + std::string(word);
+        }
+        auto at = sources.place(use.args->getLastToken().location());
+        if (mayCheck)
+            skipped.push_back({"Argument", {use.directive.rawText()}, {{at, false, text}}});
+    }
+
     void skip(const TokenList& tokens) {
         if (tokens.empty() || conditions.empty())
             return;
-        Branch branch{conditions.back(), {}};
+        bool isInMacro = sources.manager.isMacroLoc(tokens[0].location());
+        Branch branch{isInMacro ? "InMacro" : "InFile", conditions.back(), {}};
         for (auto token : tokens) {
             take(token, branch.lines);
             // The definition of a macro goes on past such a line.
@@ -151,7 +170,8 @@ void preprocess(Sources& sources, Json& out) {
     };
     auto name = [&](std::string_view name) { out.value(name); };
     auto branch = [&](const Branch& branch) {
-        out.object("macros", out.each(branch.macros, name), "lines", out.each(branch.lines, line));
+        out.object("kind", branch.kind, "macros", out.each(branch.macros, name),
+                   "lines", out.each(branch.lines, line));
     };
     auto definition = [&](const DefineDirectiveSyntax* it) {
         std::string body;

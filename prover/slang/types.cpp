@@ -73,7 +73,12 @@ void ModelWriter::describe(const Type& type, Json& entry) {
 }
 
 ConstantValue ModelWriter::evaluate(const Expression& expression) {
-    return ASTContext(compilation.getRoot(), LookupLocation::max).tryEval(expression);
+    try {
+        return ASTContext(compilation.getRoot(), LookupLocation::max).tryEval(expression);
+    } catch (const assert::AssertionException&) {
+        // Folding is optional, so a fault of slang's in it need not refuse the design.
+        return nullptr;
+    }
 }
 
 static bool appendDigits(const ConstantValue& value, const Type& given, std::string& digits) {

@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
             tops.iter().skip(1).filter(|top| self.options.top.iter().all(|it| it != *top))
         {
             circuit.warn_once(&format!(
-                "the binds in the module {wrapper} take effect, as if it were a top"
+                "the module {wrapper} binds or reaches into the design, so it is a top too, with any assumptions that it brings"
             ));
         }
         let units = slang::read(&accepted, sources, &mut circuit, self.options.probes)?;

@@ -23,6 +23,8 @@ struct Wiring {
     flip_flops: HashMap<Bit, usize>,
     /// From continuous assignments and combinational procedures.
     drivers: HashMap<Bit, Vec<Bit>>,
+    /// Those of them that are assigned with `<=`.
+    late: HashSet<Bit>,
     /// The enables and values of latches.
     latched: HashMap<Bit, Vec<Bit>>,
 }
@@ -51,7 +53,11 @@ impl Circuit<'_> {
         let wiring = self.wiring(processes);
         let domains: Vec<_> = processes.iter().map(|it| self.domain(&wiring, it)).collect();
         for (process, domain) in processes.iter_mut().zip(&domains) {
-            if domain.iter().any(|net| wiring.flip_flops.contains_key(net)) {
+            if domain.iter().any(|net| wiring.late.contains(net)) {
+                let cause = "this clock is assigned with `<=`, and so ticks as other registers change: use `assign`";
+                let unmodelled = self.unmodelled(process.place, cause);
+                self.change_reads(process, |_, _| unmodelled);
+            } else if domain.iter().any(|net| wiring.flip_flops.contains_key(net)) {
                 let view = View {
                     wiring: &wiring,
                     is_foreign: domains.iter().map(|other| other != domain).collect(),
@@ -77,6 +83,7 @@ impl Circuit<'_> {
                     Timing::Edges { .. } => _ = wiring.flip_flops.insert(net, index),
                     Timing::Level if write.enable == Bit::TRUE => {
                         wiring.drivers.entry(net).or_default().push(write.value);
+                        wiring.late.extend((!write.is_blocking).then_some(net));
                     }
                     Timing::Level => {
                         wiring.latched.entry(net).or_default().extend([write.enable, write.value]);
@@ -95,8 +102,10 @@ impl Circuit<'_> {
         while let Some(bit) = open.pop().map(|bit| self.net_of(bit.plain())) {
             match (self.logic.node(bit), wiring.drivers.get(&bit)) {
                 _ if !seen.insert(bit) => {}
-                (Node::Wire(_), Some(drivers)) => open.extend(drivers),
-                (Node::Wire(_), None) => _ = domain.insert(bit),
+                (Node::Wire(_), Some(drivers)) if !wiring.late.contains(&bit) => {
+                    open.extend(drivers)
+                }
+                (Node::Wire(_), _) => _ = domain.insert(bit),
                 (node, _) => open.extend(node.operands()),
             }
         }

@@ -120,6 +120,14 @@ impl Circuit<'_> {
         self.signal_of(wire).is_some_and(|signal| signal.is_two_state)
     }
 
+    /// Whether it is free in spite of a first value.
+    pub(super) fn is_free(&self, wire: Bit) -> bool {
+        let is_free = |it: &Signal| {
+            matches!(it.kind, Kind::AnyConstant | Kind::AnySequence | Kind::Input | Kind::Inout)
+        };
+        self.signal_of(wire).is_some_and(is_free)
+    }
+
     pub fn add_driver(&mut self, wire: Bit, driver: Bit) {
         self.drivers.entry(wire).or_default().push(driver);
     }
@@ -169,7 +177,8 @@ impl Circuit<'_> {
                 if !self.joined.contains_key(&wire) {
                     let mut kinds = joined_kinds.remove(&wire).unwrap_or_default();
                     kinds.push(self.signals[index].kind);
-                    let driver = self.resolve(wire, &kinds, kinds.len() > 1 && !contested.contains(&wire));
+                    let driver =
+                        self.resolve(wire, &kinds, kinds.len() > 1 && !contested.contains(&wire));
                     self.logic.drive(wire, driver);
                 }
             }
@@ -235,6 +244,10 @@ impl Circuit<'_> {
                     );
                 }
                 Bit::FALSE
+            }
+            (Kind::Variable, None) => {
+                let value = self.logic.fresh(Node::Floating);
+                self.logic.buffer(value)
             }
             (_, None) => self.logic.fresh(Node::Floating),
         };

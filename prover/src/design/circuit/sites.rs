@@ -56,6 +56,8 @@ pub enum Omission {
     Untaken(Vec<String>),
     /// The same, where a taken branch has checks in its place.
     Replaced(Vec<String>),
+    /// It is an argument of this macro.
+    Dropped(String),
     NeedsYosysMacro,
     DroppedByYosys,
 }
@@ -67,7 +69,7 @@ impl Omission {
             (Self::Report | Self::Replaced(_), _) => false,
             (_, CheckKind::Error) if site.is_report => false,
             (Self::NotGenerated | Self::Unreached, CheckKind::Error) => false,
-            (_, kind) => kind != CheckKind::Qualifier,
+            (reason, kind) => kind != CheckKind::Qualifier || *reason == Self::Action,
         }
     }
 }
@@ -93,6 +95,7 @@ impl fmt::Display for Omission {
             Self::Replaced(macros) => {
                 &format!("another branch of `ifdef {} checks in its place", macros.join(", "))
             }
+            Self::Dropped(name) => &format!("the macro {name} drops it"),
             Self::NeedsYosysMacro => {
                 "it needs the macro YOSYS, which would hide others: define it with -D YOSYS"
             }

@@ -61,7 +61,7 @@ impl Circuit<'_> {
         }
         for (wire, start) in starts {
             // A continuous assignment has the last word.
-            if !self.drivers.contains_key(&wire) {
+            if !self.drivers.contains_key(&wire) && !self.is_free(wire) {
                 let driver = if start.is_constant() { start } else { self.kept(wire, start) };
                 self.add_driver(wire, driver);
             }

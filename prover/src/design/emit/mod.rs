@@ -80,8 +80,8 @@ impl Clocks {
             let warning =
                 format!("{cause}. No property reads it, so waveforms show only what one does read");
             let mut emitted = attempt(true)?;
- emitted.warnings.push(warning);
- Ok(emitted)
+            emitted.warnings.push(warning);
+            Ok(emitted)
         })
     }
 
@@ -103,7 +103,10 @@ impl Clocks {
                 format!("waveforms lack `{name}` and others that no check depends on, and that need another clock or cannot be modelled")
             });
             let contests = refuse_contests(circuit, &timing, &self.is_needed);
-            Ok(contests.map(|contest| Emitted { aig: symbols.apply(circuit, unfolder, wires), warnings: contest.into_iter().chain(lack).collect() }))
+            Ok(contests.map(|contest| Emitted {
+                aig: symbols.apply(circuit, unfolder, wires),
+                warnings: contest.into_iter().chain(lack).collect(),
+            }))
         };
         let built = match Timing::of_one_clock(circuit, &self.sources).map(build) {
             Some(Err(Obstacle::ReadsClock)) | None => {
@@ -143,13 +146,20 @@ fn build_checks(
 
 /// Two different drivers that never let go are a mistake, though `x` would model them. Where ports
 /// join them, each instance may be right by itself, so that is only a warning.
-fn refuse_contests(circuit: &Circuit, timing: &Timing, is_needed: &[bool]) -> anyhow::Result<Option<String>> {
+fn refuse_contests(
+    circuit: &Circuit,
+    timing: &Timing,
+    is_needed: &[bool],
+) -> anyhow::Result<Option<String>> {
     let (mut trial, mut warning) = (Unfolder::new(circuit, timing), None);
-    for Contest { wire, drivers, is_joined } in circuit.contests.iter().filter(|it| is_needed[it.wire.var()]) {
+    for Contest { wire, drivers, is_joined } in
+        circuit.contests.iter().filter(|it| is_needed[it.wire.var()])
+    {
         let firm: Vec<_> = drivers.iter().filter(|&&driver| !trial.may_be_z(driver)).collect();
         let values: Vec<_> = firm.into_iter().map(|&driver| trial.settled(driver).ok()).collect();
         if values.iter().any(|&value| value != values[0]) {
-            let cause = about(circuit, *wire, |name| format!("{name} has conflicting drivers: leave one"));
+            let cause =
+                about(circuit, *wire, |name| format!("{name} has conflicting drivers: leave one"));
             anyhow::ensure!(is_joined, cause);
             warning.get_or_insert_with(|| format!("{cause}. It is `x` where they differ"));
         }

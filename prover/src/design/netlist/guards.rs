@@ -15,7 +15,10 @@ use crate::design::circuit::CheckKind;
 use crate::design::text::{
     Sources,
     outline::Unit,
-    syntax::{after_selects, attributes, is_procedure, next_outside_brackets, procedural, procedures, starts_statement},
+    syntax::{
+        after_selects, attributes, is_procedure, next_outside_brackets, procedural, procedures,
+        starts_statement,
+    },
     token::{Kind, Token, closing, text_at, text_before},
 };
 
@@ -211,11 +214,18 @@ impl<'a> Survey<'a> {
 
     fn packed_signed_words(&self) -> Option<(usize, &'static str)> {
         let all = self.tokens;
-        let is_signed = |it: &Token| it.is("signed") || it.is("integer") || TWO_STATE_TYPES[1..].contains(&it.text);
+        let is_signed = |it: &Token| {
+            it.is("signed") || it.is("integer") || TWO_STATE_TYPES[1..].contains(&it.text)
+        };
         let definitions = (0..all.len()).filter(|&at| all[at].is("typedef"));
         let definitions = definitions.map(|at| &all[at..next_outside_brackets(all, at, &[";"])]);
-        let signed: HashSet<_> = definitions.filter(|it| it.iter().any(is_signed)).filter_map(|it| Some(it.last()?.text)).collect();
-        let at = (0..all.len()).find(|&at| signed.contains(all[at].text) && text_at(all, at + 1) == "[" && self.is_used(at))?;
+        let signed: HashSet<_> = definitions
+            .filter(|it| it.iter().any(is_signed))
+            .filter_map(|it| Some(it.last()?.text))
+            .collect();
+        let at = (0..all.len()).find(|&at| {
+            signed.contains(all[at].text) && text_at(all, at + 1) == "[" && self.is_used(at)
+        })?;
         Some((at, "Yosys gives a packed array the sign of its elements"))
     }
 
@@ -224,19 +234,26 @@ impl<'a> Survey<'a> {
         let all = self.tokens;
         let lists = (0..all.len()).filter(|&at| matches!(all[at].text, "parameter" | "localparam"));
         let lists = lists.flat_map(|at| at..next_outside_brackets(all, at, &[";"]));
-        let constants: HashSet<_> = lists.filter(|&at| text_at(all, at + 1) == "=").map(|at| all[at].text).collect();
+        let constants: HashSet<_> =
+            lists.filter(|&at| text_at(all, at + 1) == "=").map(|at| all[at].text).collect();
         let is_target = |at: usize| {
             let end = after_selects(all, at + 1);
-            starts_statement(all, at) && matches!((text_at(all, end), text_at(all, end + 1)), ("=", _) | ("<", "="))
+            starts_statement(all, at)
+                && matches!((text_at(all, end), text_at(all, end + 1)), ("=", _) | ("<", "="))
         };
         let is_read = |at: usize| {
-            let is_fixed = constants.contains(all[at].text) || ["begin", "end", "if", "else"].contains(&all[at].text);
+            let is_fixed = constants.contains(all[at].text)
+                || ["begin", "end", "if", "else"].contains(&all[at].text);
             all[at].kind == Kind::Word && !is_fixed && !is_target(at)
         };
         let sleeps = |it: &&Range<usize>| {
-            let is_implicit = text_at(all, it.start + 2) == "*" || text_at(all, it.start + 3) == "*";
+            let is_implicit =
+                text_at(all, it.start + 2) == "*" || text_at(all, it.start + 3) == "*";
             let mut body = it.start + 1..it.end;
-            is_implicit && all[it.start].is("always") && body.clone().any(is_target) && !body.any(is_read)
+            is_implicit
+                && all[it.start].is("always")
+                && body.clone().any(is_target)
+                && !body.any(is_read)
         };
         let procedure = self.procedures.iter().filter(|it| self.is_used(it.start)).find(sleeps)?;
         Some((procedure.start, "Yosys runs this, though it waits for nothing: use always_comb"))

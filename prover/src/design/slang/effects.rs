@@ -25,8 +25,9 @@ pub struct Effects {
     pub sites: BTreeSet<SiteId>,
     /// Whether it may change anything at all.
     pub is_unbounded: bool,
-    /// Whether a call in it may find what an earlier one has left.
-    pub has_state: bool,
+    /// Whether slang's value of it may differ from a simulator's. slang starts each call afresh,
+    /// and skips system tasks.
+    pub defies_folding: bool,
 }
 
 impl Effects {
@@ -39,7 +40,7 @@ impl Effects {
         self.writes.extend(&other.writes);
         self.sites.extend(&other.sites);
         self.is_unbounded |= other.is_unbounded;
-        self.has_state |= other.has_state;
+        self.defies_folding |= other.defies_folding;
     }
 }
 
@@ -132,10 +133,13 @@ impl<'a> Survey<'a> {
         self.blocks = vec![subroutine.block];
         self.part(body.into());
         let keeps_result = subroutine.result.is_some_and(|it| self.found.reads.contains(&it));
+        let may_leave = Part::from(body).holds(
+            |it| matches!(it, Part::Statement(it) if matches!(*it.is, StatementKind::Disable(_))),
+        );
         let only_takes = subroutine.formals.iter().all(|it| it.direction == Direction::In);
-        self.found.has_state |= !subroutine.statics.is_empty()
+        self.found.defies_folding |= !subroutine.statics.is_empty()
             || !subroutine.is_automatic
-                && (keeps_result || !only_takes || !returns(subroutine, body));
+                && (keeps_result || may_leave || !only_takes || !returns(subroutine, body));
     }
 
     fn part(&mut self, part: Part<'a>) {
@@ -221,7 +225,18 @@ impl<'a> Survey<'a> {
 
     fn system_call(&mut self, call: &'a SystemCall) {
         self.found.sites.extend(call.site);
-        match class_of(&call.name) {
+        let is_method =
+            |it: &Expression| !call.name.starts_with('$') && self.types.get(it.of).is_err();
+        // `first` and `next` are methods of associative arrays too, where they assign.
+        let steps = ["first", "last", "next", "prev"].contains(&&*call.name);
+        let class = if steps && call.arguments.first().is_some_and(is_method) {
+            Class::Unknown
+        } else {
+            class_of(&call.name)
+        };
+        self.found.defies_folding |=
+            class != Class::Function || call.arguments.iter().any(|it| it.assignment().is_some());
+        match class {
             Class::Message | Class::LaterMessage | Class::Function => {}
             Class::Control => self.found.is_unbounded = true,
             Class::Unknown => call.arguments.iter().for_each(|it| self.write_all_in(it)),
@@ -231,7 +246,12 @@ impl<'a> Survey<'a> {
     fn target(&mut self, target: &'a Expression) {
         use ExpressionKind::*;
         match &target.is {
-            Name { symbol, .. } => self.write(*symbol),
+            Name { symbol, is_hierarchical } => {
+                // No call would find what is assigned to its variable from outside.
+                self.found.is_unbounded |=
+                    *is_hierarchical && self.model.symbol(*symbol).is_local();
+                self.write(*symbol);
+            }
             Select { whole, selector } => {
                 self.target(whole);
                 selector.index().into_iter().for_each(|index| self.expression(index));

@@ -97,7 +97,7 @@ impl<'a> Reader<'a, '_, '_> {
             Constant(digits) => self.circuit.logic.digits(digits),
             Folded { value, original } => {
                 let effects = self.effects.of(&**original);
-                if effects.are_none() && !effects.has_state {
+                if effects.are_none() && !effects.defies_folding {
                     self.circuit.logic.digits(value)
                 } else {
                     self.value(original)?

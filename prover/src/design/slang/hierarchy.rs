@@ -85,7 +85,7 @@ impl<'a> Reader<'a, '_, '_> {
                 let name = format!("{prefix}{}", self.model.symbol(*symbol).name);
                 self.declare_signal(*symbol, name, self.signal_kind(*symbol))
             }
-            Member::OpenSignal { name, symbol } => {
+            Member::OpenSignal { name, symbol, has_logic: _ } => {
                 self.circuit.warn_once(
                     "the top module's interfaces are taken as free signals, without their own logic",
                 );

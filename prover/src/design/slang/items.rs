@@ -5,7 +5,10 @@ use anyhow::{Result, bail, ensure};
 use super::{
     effects::Effects,
     hierarchy::units,
-    model::{Assignment, Expression, Gate, Member, Part, SymbolId, Timing, UnsupportedMember},
+    model::{
+        Assignment, Expression, Gate, Member, Part, ProcedureKind, SymbolId, Timing,
+        UnsupportedMember,
+    },
     reader::{Reader, Reading},
     store::Key,
 };
@@ -20,6 +23,9 @@ impl<'a> Reader<'a, '_, '_> {
         for member in agenda.iter().flat_map(|(_, members)| members) {
             for symbol in self.driven_by(member).writes {
                 *self.writers.entry(symbol).or_default() += 1;
+                if let Member::Procedure { kind: ProcedureKind::Final, body, .. } = member {
+                    self.final_writes.push((body, symbol));
+                }
             }
         }
         for (scope, members) in &agenda {
@@ -131,6 +137,16 @@ impl<'a> Reader<'a, '_, '_> {
                 Ok(())
             }
             Member::Unsupported { at, kind } => Err(self.refusal(*at, why_not(*kind))),
+            // The outside is one of its writers.
+            Member::OpenSignal { name, symbol, has_logic: true } if self.writers[symbol] > 1 => {
+                let cause = format!(
+                    "the design and its interface may both assign `{name}`: instantiate the two in \
+                     a top module"
+                );
+                let value = self.circuit.unmodelled(self.model.symbol(*symbol).at, cause);
+                self.give_up_on(*symbol, value);
+                Ok(())
+            }
             // These only declare.
             Member::Variable(_) | Member::OpenSignal { .. } | Member::Locals { .. } => Ok(()),
             Member::Generate { .. } | Member::Package { .. } => Ok(()),

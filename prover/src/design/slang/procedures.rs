@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use super::{
     effects::Effects,
     model::{self, Part, ProcedureKind, Statement, StatementKind},
-    reader::{Binding, Context, Reader, Reading, Run, wires},
+    reader::{Binding, Context, Reader, Reading, Run, Within, wires},
     store::{Key, Store},
     unmodelled::DELAYS,
 };
@@ -19,8 +19,8 @@ use crate::design::{
 pub enum Awaited {
     /// All that it reads.
     Everything,
-    /// All that it reads outside the functions that it calls.
-    Mentioned,
+    /// All that it reads in places up to this one.
+    Read(Within),
     Listed(Word),
     /// Nothing that ever changes.
     Nothing,
@@ -46,6 +46,14 @@ impl<'a> Reader<'a, '_, '_> {
             ProcedureKind::Initial => self.initial_procedure(body),
             // A run may end after any frame, and nothing sees what is assigned then.
             ProcedureKind::Final => self.unless_idle(&[body], |reader| {
+                let reads = &reader.effects.of(body).reads;
+                let races = |(other, it): &(&Statement, _)| {
+                    !std::ptr::eq(*other, body) && reads.contains(it)
+                };
+                ensure!(
+                    !reader.final_writes.iter().any(races),
+                    "this reads what another final block assigns, in no set order: make them one"
+                );
                 let ends = reader.circuit.logic.choice();
                 let run = |reader: &mut Self| reader.changes(ends, |reader| reader.statement(body));
                 reader.run(Timing::Level, Awaited::Everything, run).map(drop)
@@ -53,7 +61,9 @@ impl<'a> Reader<'a, '_, '_> {
             ProcedureKind::AlwaysComb | ProcedureKind::AlwaysLatch => {
                 self.unless_idle(&[body], |reader| {
                     reader
-                        .run(Timing::Level, Awaited::Everything, |it| it.statement(body))
+                        .run(Timing::Level, Awaited::Read(Within::Function), |it| {
+                            it.statement(body)
+                        })
                         .map(drop)
                 })
             }
@@ -95,7 +105,7 @@ impl<'a> Reader<'a, '_, '_> {
                 (
                     Timing::Level,
                     if self.may_wake(first.into(), whole) {
-                        Awaited::Mentioned
+                        Awaited::Read(Within::Procedure)
                     } else {
                         Awaited::Nothing
                     },
@@ -118,6 +128,11 @@ impl<'a> Reader<'a, '_, '_> {
                  a clock an input"
             ),
         };
+        let assumes = |it: Part| matches!(it, Part::Statement(it) if matches!(*it.is, StatementKind::Concurrent { site, .. } if self.kind_of(site) == CheckKind::Assume));
+        ensure!(
+            !matches!(awaited, Awaited::Listed(_)) || !Part::from(whole).holds(assumes),
+            "this assumption begins only when the list of events wakes it: move it out"
+        );
         // A checker's procedures read sampled values (IEEE 1800, 17.5).
         let samples = !self.scope.checkers.is_empty()
             && matches!(&timing, Timing::Edges { resets, .. } if resets.is_empty());
@@ -186,7 +201,12 @@ impl<'a> Reader<'a, '_, '_> {
             true => "this is checked in the first frame: the first edge must come after its delay",
             false => "a delay may end in any frame, so this is checked in each",
         });
-        let timing = if time <= 1.0 { Timing::Started } else { Timing::Level };
+        let timing = match time {
+            // `#0` ends before `<=` has assigned.
+            0.0 => Timing::Initial,
+            ..=1.0 => Timing::Started,
+            _ => Timing::Level,
+        };
         self.run(timing, Awaited::Everything, |it| it.in_a_row(stretch.iter().copied())).map(drop)
     }
 
@@ -209,7 +229,8 @@ impl<'a> Reader<'a, '_, '_> {
 
     /// The right side of a continuous assignment.
     pub fn continuous(&mut self, evaluate: impl FnOnce(&mut Self) -> Result<Word>) -> Result<Word> {
-        let (value, is_awake) = self.run(Timing::Level, Awaited::Mentioned, evaluate)?;
+        let (value, is_awake) =
+            self.run(Timing::Level, Awaited::Read(Within::Procedure), evaluate)?;
         let logic = &mut self.circuit.logic;
         let held = |bit| {
             let register = logic.new_register(Start::Uninitialised);
@@ -248,7 +269,15 @@ impl<'a> Reader<'a, '_, '_> {
         for check in &mut self.circuit.checks[checks.clone()] {
             check.fires = self.circuit.logic.and(is_awake, check.fires);
         }
+        // After `<=` it runs again, but only plain logic forgets the pass with the old value.
+        let is_logic = checks.is_empty() && writes.iter().all(|write| write.enable == Bit::TRUE);
+        let is_stale = |it: &&Write| {
+            context == Context::Level && !is_logic && !it.is_blocking && store.was_read(it.wire)
+        };
+        let stale: Vec<_> =
+            writes.iter().filter(is_stale).map(|write| (write.wire, true)).collect();
         let mut read_early = store.read_early;
+        read_early.extend(stale);
         read_early.retain(|&wire, _| self.circuit.signal_of(wire).is_some());
         let surely = read_early.iter().find(|(_, is_sure)| **is_sure && context == Context::Level);
         if let Some(signal) = surely.and_then(|(&wire, _)| self.circuit.signal_of(wire)) {
@@ -280,14 +309,16 @@ impl<'a> Reader<'a, '_, '_> {
     }
 
     fn awake(&mut self, awaited: Awaited) -> Bit {
-        let read = |is_in_call: bool| {
-            let reads = self.run.reads.iter().filter(move |read| read.2 == is_in_call);
+        let read = |up_to: Within| {
+            let reads = self.run.reads.iter().filter(move |read| read.2 <= up_to);
             reads.flat_map(|&(first, width, _)| wires(first, width))
         };
         let mut awaited: Word = match awaited {
-            Awaited::Mentioned if read(true).next().is_some() => read(false).collect(),
+            Awaited::Read(up_to) if self.run.reads.iter().any(|it| it.2 > up_to) => {
+                read(up_to).collect()
+            }
             Awaited::Listed(bits) => bits,
-            Awaited::Everything | Awaited::Mentioned => return Bit::TRUE,
+            Awaited::Everything | Awaited::Read(_) => return Bit::TRUE,
             Awaited::Nothing => {
                 self.warn(
                     "this waits for nothing that changes, so it may never run: use always_comb",
@@ -300,8 +331,7 @@ impl<'a> Reader<'a, '_, '_> {
         // An expression may keep its value while its operands change.
         let covered: HashSet<_> = awaited.iter().map(|bit| bit.plain()).collect();
         let is_own = |wire| self.run.store.get(Key::Now(wire)).is_written != Bit::FALSE;
-        let missed =
-            read(false).chain(read(true)).find(|&it| !covered.contains(&it) && !is_own(it));
+        let missed = read(Within::Task).find(|&it| !covered.contains(&it) && !is_own(it));
         let Some(signal) = missed.and_then(|wire| self.circuit.signal_of(wire)) else {
             return Bit::TRUE;
         };

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use super::{
     census::{Counted, Tally},
     effects::Analysis,
-    model::{BlockId, DeclarationId, Expression, Model, Subroutine, SymbolId, Timing},
+    model::{BlockId, DeclarationId, Expression, Model, Statement, Subroutine, SymbolId, Timing},
     store::Store,
     targets::Location,
     types::{Type, Types},
@@ -94,6 +94,14 @@ pub enum Exit {
     Block(BlockId),
 }
 
+/// Where a signal is read, which decides what kinds of procedure wait for it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Within {
+    Procedure,
+    Function,
+    Task,
+}
+
 /// The state of running one procedure or continuous assignment.
 #[derive(Default)]
 pub struct Run<'a> {
@@ -105,8 +113,8 @@ pub struct Run<'a> {
     pub exits: Vec<Exit>,
     pub loop_variables: Vec<SymbolId>,
     pub calls: Vec<&'a Subroutine>,
-    /// The stretches of wires that were read, with whether inside a call.
-    pub reads: Vec<(Bit, usize, bool)>,
+    /// The stretches of wires that were read.
+    pub reads: Vec<(Bit, usize, Within)>,
     /// What an assignment's target holds, or a port or argument gives out.
     pub implied: Word,
     /// In the action of a failed assertion, `$error` is no further failure.
@@ -123,6 +131,16 @@ pub struct Run<'a> {
     pub iterators: Vec<(SymbolId, i64)>,
 }
 
+impl Run<'_> {
+    pub fn within(&self) -> Within {
+        match self.calls.first() {
+            None => Within::Procedure,
+            Some(outermost) if outermost.is_task => Within::Task,
+            Some(_) => Within::Function,
+        }
+    }
+}
+
 pub struct Reader<'a, 'c, 'f> {
     pub circuit: &'c mut Circuit<'f>,
     pub model: &'a Model,
@@ -136,6 +154,8 @@ pub struct Reader<'a, 'c, 'f> {
     pub locals: Vec<(SymbolId, Option<Binding<'a>>, usize)>,
     /// How many members of the design may assign each signal.
     pub writers: HashMap<SymbolId, usize>,
+    /// What each `final` block may assign.
+    pub final_writes: Vec<(&'a Statement, SymbolId)>,
     /// The variables whose declarations give them values that have not been read yet.
     pub uninitialised: HashSet<SymbolId>,
     /// Concurrent checks, which no procedure's timing applies to.
@@ -164,6 +184,7 @@ impl<'a, 'c, 'f> Reader<'a, 'c, 'f> {
             bindings: HashMap::default(),
             locals: Vec::new(),
             writers: HashMap::default(),
+            final_writes: Vec::new(),
             uninitialised: HashSet::default(),
             concurrent: Vec::new(),
             scope: Rc::default(),

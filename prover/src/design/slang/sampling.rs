@@ -23,6 +23,11 @@ impl<'a> Reader<'a, '_, '_> {
                 (Some(ExpressionKind::Clock(timing)), _) => self.tick(timing)?,
                 (Some(_), _) => bail!(NO_CLOCK),
                 (None, Some(tick)) => tick,
+                (None, None) if name == "$sampled" && self.run.reading == Reading::Current => {
+                    let cause = "$sampled needs a clock around it: use the signal itself";
+                    let width = self.type_of(subject)?.width;
+                    return self.unmodelled_word(subject, width, cause);
+                }
                 (None, None) if name == "$sampled" => {
                     return self.reading(Reading::Signals, None, |reader| reader.value(subject));
                 }
@@ -33,6 +38,10 @@ impl<'a> Reader<'a, '_, '_> {
             !matches!(outer, Reading::Past { .. }),
             "{name} stands in a $past that names an automatic variable: assign one of them first"
         );
+        if self.run.context == Context::Level && outer == Reading::Current && !subject.acts {
+            // This notes what the procedure must wait for.
+            self.value(subject)?;
+        }
         let is_sampling = outer == Reading::Sampled
             || (self.run.context == Context::Clocked(tick) && outer == Reading::Current);
         let reading = if is_sampling { self.reading_at(tick) } else { Reading::Signals };

@@ -118,7 +118,7 @@ impl<'a> Reader<'a, '_, '_> {
             reading = Reading::Arbitrary;
         }
         if !variable.is_local && reading == Reading::Current {
-            self.run.reads.push((first, wanted.len(), !self.run.calls.is_empty()));
+            self.run.reads.push((first, wanted.len(), self.run.within()));
         }
         wires(first, wanted.len()).map(|wire| self.read_wire(wire, reading)).collect()
     }

@@ -95,6 +95,11 @@ impl Store {
         logic.mux(is_written, value, before)
     }
 
+    /// Whether the wire was read where `=` may not have assigned it.
+    pub fn was_read(&self, wire: Bit) -> bool {
+        self.stale_reads.contains_key(&wire)
+    }
+
     pub fn write(&mut self, logic: &mut Logic, key: Key, guard: Bit, value: Bit) {
         if let Key::Now(wire) | Key::Later(wire) = key {
             if passes(logic, value, wire, 6) {

@@ -7,7 +7,7 @@ use anyhow::{Result, bail, ensure};
 use super::{
     expressions::reordered,
     model::{Assignment, Expression, ExpressionKind, Part, Timing},
-    reader::{Binding, Context, Reader, Reading},
+    reader::{Binding, Context, Reader, Reading, Within},
     store::Key,
     types::Type,
     unmodelled::DELAYS,
@@ -174,7 +174,7 @@ impl<'a> Reader<'a, '_, '_> {
             let reading = if is_local { Reading::Current } else { self.run.reading };
             if !is_local && reading == Reading::Current {
                 // The caller names what a `ref` stands for.
-                self.run.reads.push((wire, 1, false));
+                self.run.reads.push((wire, 1, Within::Procedure));
             }
             let bit = self.read_wire(wire, reading);
             value[at] = self.circuit.logic.mux(guard, bit, value[at]);

@@ -52,6 +52,16 @@ impl Inputs {
         Ok(inputs)
     }
 
+    /// The file of a library folder that is named after a unit.
+    pub fn library_file(&self, unit: &str) -> Option<PathBuf> {
+        let in_folder = |folder: &PathBuf| {
+            let mut paths =
+                self.library_endings.iter().map(|end| folder.join(format!("{unit}{end}")));
+            paths.find(|path| path.is_file())
+        };
+        self.library_folders.iter().find_map(in_folder)
+    }
+
     /// Paths in the list start from `base`.
     fn list(&mut self, path: &Path, base: &Path, depth: usize) -> anyhow::Result<()> {
         ensure!(depth < MAX_NESTING, "the file list {} includes itself", path.display());

@@ -81,8 +81,17 @@ struct Line {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Branch {
+    kind: BranchKind,
     macros: Vec<String>,
     lines: Vec<Line>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+enum BranchKind {
+    InFile,
+    InMacro,
+    /// No branch, but what a macro is given, and may or may not use.
+    Argument,
 }
 
 impl<'a> Sources<'a> {
@@ -131,7 +140,9 @@ impl<'a> Sources<'a> {
             libraries = missing_units(new, inputs, &mut sought);
             if libraries.is_empty() {
                 let outline = Outline::of(&tokens);
-                let untaken = untaken::checks(arena, &all, &tokens, &outline, own_macros);
+                let search =
+                    untaken::Search { arena, inputs, files: &files, outline: &outline, own_macros };
+                let untaken = search.checks(&all, &tokens);
                 let (text, tested) = (Text { tokens, files }, all.tested);
                 return Ok(Self { buffers, text, outline, library, untaken, tested });
             }
@@ -170,7 +181,11 @@ impl<'a> Sources<'a> {
     }
 }
 
-fn preprocess(buffers: &[Buffer], files: &mut Files, must_stop: &dyn Fn() -> bool) -> Result<Preprocessed> {
+fn preprocess(
+    buffers: &[Buffer],
+    files: &mut Files,
+    must_stop: &dyn Fn() -> bool,
+) -> Result<Preprocessed> {
     let request = Request { task: Task::Preprocess, buffers, ..Request::default() };
     let found: Preprocessed = request.answer(files, must_stop)?;
     ensure!(found.errors.is_empty(), Message::describe_all(&found.errors, files));
@@ -216,10 +231,7 @@ fn missing_units<'a>(
         let name = tokens[at].text;
         if (is_scope || instantiates(tokens, at)) && !name.starts_with('\\') && sought.insert(name)
         {
-            let mut candidates = inputs.library_folders.iter().flat_map(|folder| {
-                inputs.library_endings.iter().map(move |end| folder.join(format!("{name}{end}")))
-            });
-            paths.extend(candidates.find(|path| path.is_file()));
+            paths.extend(inputs.library_file(name));
         }
     }
     paths

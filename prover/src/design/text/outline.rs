@@ -52,11 +52,14 @@ impl<'a> Outline<'a> {
             |at: &usize| names.contains(tokens[*at].name()) && instantiates(tokens, *at);
         let mut outline = Self { units, checks, binds: Vec::new(), children: HashMap::default() };
         let holder = |at| outline.unit_at(at).map_or("", |unit| unit.name);
-        let instances: Vec<_> = (0..tokens.len()).filter(is_instance).map(|at| (at, holder(at))).collect();
+        let instances: Vec<_> =
+            (0..tokens.len()).filter(is_instance).map(|at| (at, holder(at))).collect();
         // The unit that a bind names, or else the one that has the instance that it names.
         let target = |bind: usize| {
             let (first, own) = (bind_target(tokens, bind), holder(bind));
-            let named = instances.iter().filter(|(at, _)| text_at(tokens, instance_name(tokens, *at)) == first);
+            let named = instances
+                .iter()
+                .filter(|(at, _)| text_at(tokens, instance_name(tokens, *at)) == first);
             let holders: Vec<_> = named.map(|(_, holder)| *holder).collect();
             match holders[..] {
                 _ if names.contains(first) || own.is_empty() => first,
@@ -65,10 +68,15 @@ impl<'a> Outline<'a> {
             }
         };
         let binds = (0..tokens.len()).filter(|&at| tokens[at].is("bind") && !holder(at).is_empty());
-        let binds = binds.map(|position| Bind { position, holder: holder(position), target: target(position) }).collect();
+        let binds = binds
+            .map(|position| Bind { position, holder: holder(position), target: target(position) })
+            .collect();
         let mut children = HashMap::<_, HashSet<_>>::default();
         for &(at, holder) in &instances {
-            children.entry(bind_before(tokens, at).map_or(holder, target)).or_default().insert(tokens[at].name());
+            children
+                .entry(bind_before(tokens, at).map_or(holder, target))
+                .or_default()
+                .insert(tokens[at].name());
         }
         (outline.binds, outline.children) = (binds, children);
         outline

@@ -3,14 +3,19 @@
 use anyhow::{Context, Result, bail};
 use foldhash::HashSet;
 
-use super::{Sources, outline::Unit, syntax::attributes};
+use super::{
+    Sources,
+    outline::Unit,
+    syntax::attributes,
+    token::{text_at, text_before},
+};
 use crate::design::circuit::CheckKind;
 
 impl<'a> Sources<'a> {
-    /// The named modules or else the only likely one, and then each that only binds into those. The
+    /// The named modules or else the only likely one, and then each that only reaches into those. The
     /// first is the design proper.
     pub fn tops(&self, named: &[String]) -> Result<Vec<&'a str>> {
-        let (outline, mut tops) = (&self.outline, Vec::new());
+        let (outline, all, mut tops) = (&self.outline, &self.text.tokens, Vec::new());
         for name in named {
             let unit = outline
                 .unit(name)
@@ -18,7 +23,21 @@ impl<'a> Sources<'a> {
             tops.extend((!tops.contains(&unit.name)).then_some(unit.name));
         }
         if tops.is_empty() {
-            tops.push(self.likely_top()?);
+            let top = self.likely_top()?;
+            let names_top = |root: &&'a str| {
+                let mut own = outline.unit(root).map_or(0..0, |unit| unit.tokens.clone());
+                let is_path = |at: usize| {
+                    all[at].name() == top
+                        && text_at(all, at + 1) == "."
+                        && text_before(all, at, 1) != "bind"
+                };
+                !outline.below(root).contains(top) && own.any(is_path)
+            };
+            // Such a module may set parameters, or assign signals.
+            tops = [top]
+                .into_iter()
+                .chain(self.roots(self.library).into_iter().filter(names_top))
+                .collect();
         }
         let binds_outward = |top: &&'a str| {
             let below = outline.below(top);

@@ -134,6 +134,7 @@ pub enum NetKind {
 pub struct Subroutine {
     pub name: String,
     pub block: BlockId,
+    pub is_task: bool,
     pub is_automatic: bool,
     pub formals: Vec<Formal>,
     pub result: Option<SymbolId>,
@@ -186,6 +187,8 @@ pub enum Member {
     /// A signal of the interface behind a port of a top module.
     OpenSignal {
         name: String,
+        /// Whether the interface may assign it too.
+        has_logic: bool,
         symbol: SymbolId,
     },
     /// The static variables of a block in a procedure.
