@@ -1,6 +1,12 @@
 //! Random cases that shrink. A case is made from a list of choices, of which 0 is the simplest.
 
-use std::{env, ops::Range};
+use std::{
+    env,
+    ops::Range,
+    time::{Duration, Instant},
+};
+
+const TIME_TO_SHRINK: Duration = Duration::from_secs(20);
 
 #[derive(Clone)]
 pub struct Choices {
@@ -47,9 +53,10 @@ impl Choices {
             (choices.made, case)
         };
         let (mut best, mut case) = replay(self.made);
+        let begun = Instant::now();
         for size in [64, 16, 4, 2, 1] {
             let mut start = 0;
-            while start < best.len() {
+            while start < best.len() && begun.elapsed() < TIME_TO_SHRINK {
                 let (before, after) = (&best[..start], &best[best.len().min(start + size)..]);
                 let candidates =
                     [[before, after].concat(), [before, &vec![0; size], after].concat()];

@@ -1,4 +1,5 @@
-//! The front end against references that share no code with it: a simulator, and Annex F.
+//! The front end against references that share no code with it: simulators and Annex F.
+//! And against itself, on designs that are rewritten.
 //!
 //! `CRR_CASES=10000` makes the runs long, and `CRR_SEED=N` starts them elsewhere.
 #![cfg(unix)]
@@ -8,5 +9,8 @@ mod assertions;
 mod choices;
 mod designs;
 mod monitors;
+mod rewrites;
+mod rewriting;
 mod runs;
-mod simulator;
+mod simulation;
+mod simulators;

@@ -1,7 +1,6 @@
 //! A random assertion must fail first in the very cycle that Annex F gives.
 
 use crr_formats::aiger::Section;
-use crr_tests::sandbox::slang_yosys;
 
 use crate::{
     annex_f::{Values, first_failure},
@@ -16,15 +15,14 @@ const CYCLES: usize = 10;
 
 #[test]
 fn random_assertions_fail_when_annex_f_says() {
-    let Some(yosys) = slang_yosys() else { return };
     let (mut compared, mut failing) = (0, 0);
     for batch in Vec::from_iter(seeds(300)).chunks(BATCH) {
         let mut all: Vec<_> = batch.iter().map(|&seed| Choices::seeded(seed)).collect();
         let cases: Vec<_> = all.iter_mut().map(case).collect();
-        match compare(yosys, cases.iter().collect(), batch[0]) {
+        match compare(cases.iter().collect(), batch[0]) {
             Ok((cases, failed)) => (compared, failing) = (compared + cases, failing + failed),
             Err(first) => {
-                let fault = |case: &Case| compare(yosys, vec![case], batch[0]).err();
+                let fault = |case: &Case| compare(vec![case], batch[0]).err();
                 let at = cases.iter().position(|case| fault(case).is_some()).expect(&first);
                 let small = all.remove(at).shrunk(case, |case| fault(case).is_some());
                 panic!(
@@ -42,7 +40,7 @@ fn random_assertions_fail_when_annex_f_says() {
 }
 
 /// How many were legal, and how many of those failed on some trace.
-fn compare(yosys: &str, mut cases: Vec<&Case>, seed: u64) -> Result<(usize, usize), String> {
+fn compare(mut cases: Vec<&Case>, seed: u64) -> Result<(usize, usize), String> {
     let circuit = loop {
         let line = |(at, Case { declarations, property, has_local }): (usize, &&Case)| {
             let (local, assumption) =
@@ -55,13 +53,12 @@ fn compare(yosys: &str, mut cases: Vec<&Case>, seed: u64) -> Result<(usize, usiz
         };
         let lines: String = cases.iter().enumerate().map(line).collect();
         let header = "module top(input clk, r, a, b, c, input [1:0] d); default clocking @(posedge clk); endclocking";
-        let cause = match Circuit::of(
-            yosys,
-            &format!("{header} always @* assert (r || !r);\n{lines}endmodule\n"),
-        ) {
-            Ok(circuit) => break circuit,
-            Err(cause) => cause,
-        };
+        let cause =
+            match Circuit::of(&format!("{header} always @* assert (r || !r);\n{lines}endmodule\n"))
+            {
+                Ok(circuit) => break circuit,
+                Err(cause) => cause,
+            };
         // The standard forbids some sequences that can never match.
         let line =
             |text: &str| text.split_once("top.sv:")?.1.split_once(':')?.0.parse::<usize>().ok();

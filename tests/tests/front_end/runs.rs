@@ -33,16 +33,29 @@ pub struct Runs<'a> {
 
 impl Circuit {
     /// The circuit of a module `top`, or what `crr` says against it.
-    pub fn of(yosys: &str, source: &str) -> Result<Self, String> {
-        let sandbox = Sandbox::with(&[]);
+    pub fn of(source: &str) -> Result<Self, String> {
+        Self::read(&Sandbox::with(&[]), source, "--top top", false)
+    }
+
+    /// The same through Yosys's own reader, which gets what slang rejects.
+    pub fn through_yosys(source: &str) -> Result<Self, String> {
+        let source = format!("{source}module only_yosys(input a,); endmodule\n");
+        Self::read(&Sandbox::with(&[]), &source, "--top top", true)
+    }
+
+    pub fn read(
+        sandbox: &Sandbox,
+        source: &str,
+        flags: &str,
+        is_dialect: bool,
+    ) -> Result<Self, String> {
         sandbox.write("top.sv", source);
-        let output = sandbox
-            .command(&format!("YOSYS={yosys} crr aiger top.sv --top top --no-wires"))
-            .output()
-            .unwrap();
+        let yosys = if is_dialect { "yosys" } else { "yosys-conda" }; // OLD
+        let command = format!("YOSYS={yosys} exec crr aiger top.sv {flags} --no-wires");
+        let output = sandbox.command(&command).output().unwrap();
         let printed = String::from_utf8_lossy(&output.stderr);
-        if !output.status.success() || printed.contains("dialect") {
-            return Err(printed.into());
+        if !output.status.success() || printed.contains("dialect") != is_dialect {
+            return Err(format!("refused: {printed}"));
         }
         let aig = Model::from_bytes(&output.stdout).unwrap().aig().clone();
         let inputs = aig
@@ -102,8 +115,31 @@ impl Runs<'_> {
         }
     }
 
+    /// For each property that can fail within the stimulus, the first such frame, in rising order.
+    pub fn depths(&mut self) -> Vec<usize> {
+        let aig = &self.circuit.aig;
+        let (mut open, mut depths) = (aig.bads.clone(), Vec::new());
+        for frame in 0..self.stimulus.len() {
+            for &constraint in &aig.constraints {
+                let holds = self.at(frame, constraint);
+                self.solver.add_clause(&[holds]);
+            }
+            open.retain(|&bad| {
+                let bad = self.at(frame, bad);
+                let fails = bad != !self.truth && self.allows(&[bad]);
+                depths.extend(fails.then_some(frame));
+                !fails
+            });
+        }
+        depths
+    }
+
     pub fn allows(&mut self, all: &[Lit]) -> bool {
-        self.solver.assume(all);
+        // Most are constant, since the stimulus decides them.
+        if all.contains(&!self.truth) {
+            return false;
+        }
+        self.solver.assume(&Vec::from_iter(all.iter().copied().filter(|&lit| lit != self.truth)));
         self.solver.solve().unwrap()
     }
 }

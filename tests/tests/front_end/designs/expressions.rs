@@ -1,6 +1,6 @@
 //! The expressions of a random design.
 
-use super::{Maker, Signal};
+use super::{Construct, Maker, Signal};
 
 impl Maker<'_> {
     pub fn constant(&mut self, wildcards: &str) -> String {
@@ -17,6 +17,7 @@ impl Maker<'_> {
             return (of.low() + self.choices.below(room) as i32).to_string();
         }
         let index = match self.choices.below(3) {
+            _ if !self.scope.has_inputs => self.name().name,
             0 => format!("d{}[{}:0]", self.choices.below(3), self.choices.below(3)),
             1 => format!("$signed(d{}[{}:0])", self.choices.below(3), self.choices.below(4)),
             _ => self.name().name,
@@ -38,8 +39,8 @@ impl Maker<'_> {
         if memory.low() == 0 { index } else { format!("({index}) + 0") }
     }
 
-    fn name(&mut self) -> Signal {
-        self.choices.pick(&self.readable)
+    pub fn name(&mut self) -> Signal {
+        self.choices.pick(&self.scope.readable)
     }
 
     pub fn select(&mut self, of: &Signal, depth: usize) -> String {
@@ -79,7 +80,10 @@ impl Maker<'_> {
     /// An expression without a plain number, which a concatenation could not hold.
     pub fn sized(&mut self, depth: usize) -> String {
         let inner = depth.saturating_sub(1);
-        match self.choices.below(if depth == 0 { 3 } else { 17 }) {
+        match self.choices.below(if depth == 0 { 3 } else { 18 }) {
+            1 | 15 if !self.scope.values.is_empty() && self.choices.one_in(2) => {
+                self.choices.pick(&self.scope.values)
+            }
             0 | 1 => self.name().name,
             2 if self.may_be_undefined(3) => self.constant("x"),
             2 => self.constant(""),
@@ -87,8 +91,8 @@ impl Maker<'_> {
                 let signal = self.name();
                 format!("{}{}", signal.name, self.select(&signal, inner))
             }
-            5 | 6 if !self.memories.is_empty() => {
-                let (memory, word) = self.choices.pick(&self.memories);
+            5 | 6 if !self.scope.memories.is_empty() => {
+                let (memory, word) = self.choices.pick(&self.scope.memories);
                 // Without slang, the others are refused.
                 let has_part = self.choices.one_in(4) && (self.style.is_modern || word.right == 0);
                 let part = if has_part { self.select(&word, 0) } else { String::new() };
@@ -109,17 +113,25 @@ impl Maker<'_> {
             ),
             9 if self.choices.one_in(3) => format!("{{2{{{}}}}}", self.sized(inner)),
             9 => format!("{{{}, {}}}", self.sized(inner), self.sized(inner)),
+            10 if self.may_use(Construct::SignCast, 4) => {
+                format!("{}'({})", self.choices.pick(&["signed", "unsigned"]), self.sized(inner))
+            }
             10 => {
                 let casts = ["$signed", "$unsigned", "3'", "8'", "wide_t'", "narrow_t'", "int'"];
+                let count = match self.uses(Construct::SizeCast) {
+                    true if self.uses(Construct::TypeCast) => 7,
+                    true => 4,
+                    false => 2,
+                };
                 format!(
                     "{}({})",
-                    self.choices.pick(&casts[..if self.style.is_modern { 7 } else { 4 }]),
+                    self.choices.pick(&casts[..count]),
                     self.argument(Self::sized, inner)
                 )
             }
-            11 if !self.functions.is_empty() => format!(
+            11 if !self.scope.functions.is_empty() => format!(
                 "{}({}, {})",
-                self.choices.pick(&self.functions),
+                self.choices.pick(&self.scope.functions),
                 self.argument(Self::expression, inner),
                 self.argument(Self::sized, inner)
             ),
@@ -161,12 +173,5 @@ impl Maker<'_> {
         let text = make(self, depth);
         let may_be_refused = ["'", "<<", "**"].iter().any(|mark| text.contains(mark));
         if may_be_refused && !self.style.is_modern { self.name().name } else { text }
-    }
-
-    /// An expression that reads no input of the module.
-    pub fn plain(&mut self, depth: usize) -> String {
-        Some(self.expression(depth))
-            .filter(|text| !text.contains("[d") && !text.contains("(d") && !text.contains(" d"))
-            .unwrap_or("b".into())
     }
 }

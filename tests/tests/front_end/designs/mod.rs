@@ -1,26 +1,30 @@
 //! Random designs, with much that is undefined or out of range.
 
 mod expressions;
+mod ports;
+mod style;
+mod subroutines;
+mod types;
+
+use std::{collections::BTreeSet, mem};
+
+pub use style::{Construct, Simulator, Style};
 
 use crate::choices::Choices;
 
 /// The width of each of the three data inputs.
 pub const INPUT_WIDTH: usize = 6;
-
-#[derive(Clone, Copy)]
-pub struct Style {
-    /// Whether it may use what only slang reads.
-    pub is_modern: bool,
-    pub has_several_clocks: bool,
-}
+/// What must come before the designs, once.
+pub const TYPES: &str = "typedef logic [7:0] wide_t; typedef logic signed [2:0] narrow_t;\n";
 
 pub struct Design {
-    /// Its ports and members, without the module's name.
+    /// The module `top`, after those that it instantiates, whose names start with `top` too.
     pub text: String,
-    /// Of the output `o`, which shows every signal.
-    pub width: usize,
-    /// Whether nothing in it can be undefined, or can race.
-    pub is_clean: bool,
+    /// The names and widths of the signals that make up the output `o`, from the left.
+    pub shown: Vec<(String, usize)>,
+    /// Whether the inputs leave its circuit only one run.
+    pub is_deterministic: bool,
+    pub constructs: BTreeSet<Construct>,
 }
 
 #[derive(Clone)]
@@ -33,8 +37,21 @@ struct Signal {
 struct Maker<'a> {
     choices: &'a mut Choices,
     style: Style,
+    /// Whether nothing in it may be undefined.
     is_clean: bool,
+    is_deterministic: bool,
+    constructs: BTreeSet<Construct>,
+    /// Those that `top` instantiates.
+    modules: String,
+    scope: Scope,
+}
+
+#[derive(Default)]
+struct Scope {
+    has_inputs: bool,
     readable: Vec<Signal>,
+    /// Operands that take no select.
+    values: Vec<String>,
     /// Each with the bounds of its words.
     memories: Vec<(Signal, Signal)>,
     functions: Vec<String>,
@@ -51,48 +68,59 @@ impl Signal {
     }
 }
 
+impl Design {
+    pub fn width(&self) -> usize {
+        self.shown.iter().map(|(_, width)| width).sum()
+    }
+}
+
 pub fn design(choices: &mut Choices, style: Style) -> Design {
-    let is_clean = choices.one_in(3);
-    let (readable, memories, functions, text) = Default::default();
-    let mut maker = Maker { choices, style, is_clean, readable, memories, functions, text };
+    let is_clean = choices.one_in(3) || style.is_two_state();
+    let (constructs, modules) = Default::default();
+    let scope = Scope { has_inputs: true, ..Scope::default() };
+    let mut maker =
+        Maker { choices, style, is_clean, is_deterministic: is_clean, constructs, modules, scope };
     let ports: Vec<_> = (0..3).map(|at| format!("input [{}:0] d{at}", INPUT_WIDTH - 1)).collect();
     for at in 0..3 {
         let input = maker.declare("wire", &format!("i{at}"), &format!(" = d{at}"));
-        maker.readable.push(input);
+        maker.scope.readable.push(input);
     }
-    let inputs = maker.readable.len();
+    let inputs = maker.scope.readable.len();
     let mut registers = Vec::new();
     for at in 0..maker.choices.below(3) {
         let start = format!(" = {}", maker.choices.below(64));
         registers.push(maker.declare("reg", &format!("r{at}"), &start));
     }
-    maker.readable.extend(registers.clone());
+    maker.scope.readable.extend(registers.clone());
     (0..maker.choices.below(3)).for_each(|at| maker.memory(at));
-    (0..1 + maker.choices.below(4)).for_each(|at| maker.combinational(at));
+    (0..1 + maker.choices.below(4)).for_each(|at| maker.member(at));
     registers.iter().for_each(|register| maker.register(register));
-    maker.memories.clone().iter().for_each(|(memory, word)| maker.write_port(memory, word));
+    maker.scope.memories.clone().iter().for_each(|(memory, word)| maker.write_port(memory, word));
 
     let mut shown: Vec<_> =
-        maker.readable[inputs..].iter().map(|it| (it.name.clone(), it.width())).collect();
-    for (memory, word) in &maker.memories {
+        maker.scope.readable[inputs..].iter().map(|it| (it.name.clone(), it.width())).collect();
+    for (memory, word) in &maker.scope.memories {
         shown.extend(
             (memory.low()..)
                 .take(memory.width())
                 .map(|at| (format!("{}[{at}]", memory.name), word.width())),
         );
     }
-    let (names, widths): (Vec<_>, Vec<_>) = shown.into_iter().unzip();
-    let width: usize = widths.iter().sum();
-    let header = format!(
-        "(input clk, other, go, gate, rst, {}, output [{}:0] o);",
-        ports.join(", "),
-        width - 1
-    );
-    Design {
-        text: format!("{header}\n{}assign o = {{{}}};\nendmodule\n", maker.text, names.join(", ")),
-        width,
-        is_clean: is_clean && !maker.text.contains("posedge divided"),
+    let names: Vec<_> = shown.iter().map(|(name, _)| name.as_str()).collect();
+    let width: usize = shown.iter().map(|(_, width)| width).sum();
+    if style.simulator.is_none() {
+        (0..2 + maker.choices.below(5)).for_each(|_| maker.assertion());
     }
+    let text = format!(
+        "{}module top(input clk, other, go, gate, rst, {}, output [{}:0] o);\n{}assign o = {{{}}};\nendmodule\n",
+        maker.modules,
+        ports.join(", "),
+        width - 1,
+        maker.scope.text,
+        names.join(", ")
+    );
+    let is_deterministic = maker.is_deterministic && !text.contains("posedge divided");
+    Design { text, shown, is_deterministic, constructs: maker.constructs }
 }
 
 impl Maker<'_> {
@@ -108,8 +136,28 @@ impl Maker<'_> {
             self.range(name, INPUT_WIDTH, &[0, 0, 0, 1, 3, -2]),
             self.choices.pick(&["", "", " signed"]),
         );
-        self.text += &format!("{kind}{sign} [{}:{}] {name}{rest};\n", signal.left, signal.right);
+        self.scope.text +=
+            &format!("{kind}{sign} [{}:{}] {name}{rest};\n", signal.left, signal.right);
         signal
+    }
+
+    /// Whether the design may have this construct. If so, it is taken to have it.
+    fn uses(&mut self, construct: Construct) -> bool {
+        let is_supported = self.style.supports(construct);
+        self.constructs.extend(is_supported.then_some(construct));
+        is_supported
+    }
+
+    fn may_use(&mut self, construct: Construct, odds: usize) -> bool {
+        self.choices.one_in(odds) && self.uses(construct)
+    }
+
+    /// Makes something in a scope that sees only these signals. Its declarations come first.
+    fn within<T>(&mut self, readable: &[Signal], make: impl FnOnce(&mut Self) -> T) -> (String, T) {
+        let inner = Scope { readable: readable.into(), ..Scope::default() };
+        let outer = mem::replace(&mut self.scope, inner);
+        let made = make(self);
+        (mem::replace(&mut self.scope, outer).text, made)
     }
 
     fn may_be_undefined(&mut self, odds: usize) -> bool {
@@ -163,8 +211,8 @@ impl Maker<'_> {
             }
             _ => {
                 let (counter, beyond) =
-                    (format!("k{}", self.text.len()), usize::from(self.may_be_undefined(3)));
-                self.text += &format!("integer {counter};\n");
+                    (format!("k{}", self.scope.text.len()), usize::from(self.may_be_undefined(3)));
+                self.scope.text += &format!("integer {counter};\n");
                 let (end, condition) =
                     (target.low() + (target.width() + beyond) as i32, self.sized(1));
                 let body = format!(
@@ -180,8 +228,59 @@ impl Maker<'_> {
         }
     }
 
-    fn combinational(&mut self, at: usize) {
+    fn member(&mut self, at: usize) {
         let name = format!("w{at}");
+        match self.choices.below(18) {
+            7 | 8 if self.uses(Construct::PackedStruct) => self.structure(&name),
+            9 if self.uses(Construct::Enum) => self.enumeration(&name),
+            10 if self.uses(Construct::PackedArray) => self.packed_array(&name),
+            11 if self.uses(Construct::ArrayPattern) => self.unpacked_array(&name),
+            12 | 13 if self.uses(Construct::Task) => self.subroutine(&name),
+            14 if self.uses(Construct::Let) => self.typed_let(&name),
+            15 if self.uses(Construct::Ports) => self.instance(&name),
+            16 if self.uses(Construct::SharedNet) => self.shared_net(&name),
+            17 if self.uses(Construct::Initial) => self.initial(&name),
+            _ => self.combinational(name),
+        }
+    }
+
+    fn assertion(&mut self) {
+        let test = |maker: &mut Self| {
+            let (operator, limit) =
+                (maker.choices.pick(&["!=", "<", ">="]), maker.choices.below(9));
+            format!("{} {operator} {limit}", maker.sized(1))
+        };
+        let first = test(self);
+        let text = match self.choices.below(5) {
+            0 => format!("always_comb assert ({first});\n"),
+            1 => format!("always @(posedge clk) assert ({first});\n"),
+            2 => format!("assert property (@(posedge clk) {first});\n"),
+            _ => {
+                let operator = self.choices.pick(&["|->", "|=>", "|-> ##[0:1]"]);
+                format!("assert property (@(posedge clk) {first} {operator} {});\n", test(self))
+            }
+        };
+        self.scope.text += &text;
+    }
+
+    /// A register whose `initial` block reads and overwrites what declarations have given.
+    fn initial(&mut self, name: &str) {
+        let [given, signal] = [format!("{name}_given"), name.into()].map(|name| {
+            let (kind, signal) = self.data_type(&name);
+            let value = self.constant("");
+            self.scope.text += &format!("{kind} {name} = {value};\n");
+            signal
+        });
+        let (counters, body) =
+            self.within(&[given, signal.clone()], |maker| maker.statement(&signal, "=", 2));
+        self.scope.text += &format!("initial begin : {name}_start {counters}{body} end\n");
+        self.scope.readable.push(signal.clone());
+        if self.choices.one_in(2) {
+            self.register(&signal);
+        }
+    }
+
+    fn combinational(&mut self, name: String) {
         let signal = match self.choices.below(8) {
             0..=2 => {
                 let value = format!(" = {}", self.expression(3));
@@ -190,14 +289,14 @@ impl Maker<'_> {
             3 | 4 => {
                 // It reads an input, so that the simulator runs it at all.
                 let (signal, first) = (self.declare("reg", &name, ""), self.expression(1));
-                self.readable.push(signal.clone());
+                self.scope.readable.push(signal.clone());
                 let body = self.statement(&signal, "=", 2);
-                return self.text +=
+                return self.scope.text +=
                     &format!("always @* begin {name} = d0 ^ {first}; {body} end\n");
             }
             5 => {
                 let (signal, value) = (self.declare("reg", &name, " = 1"), self.expression(2));
-                self.text += &format!("always @* if (gate) {name} = {value};\n");
+                self.scope.text += &format!("always @* if (gate) {name} = {value};\n");
                 signal
             }
             6 if !self.is_clean => {
@@ -206,44 +305,24 @@ impl Maker<'_> {
                 let signal = self.declare(kind, &name, "");
                 for _ in 0..1 + self.choices.below(2) {
                     let (enable, value) = (format!("d{}[0]", self.choices.below(3)), self.sized(1));
-                    self.text +=
+                    self.scope.text +=
                         &format!("assign {name} = {enable} ? {value} : {}'bz;\n", signal.width());
                 }
                 signal
             }
             _ => return self.function(&name),
         };
-        self.readable.push(signal);
-    }
-
-    fn function(&mut self, name: &str) {
-        let outer = (
-            std::mem::take(&mut self.readable),
-            std::mem::take(&mut self.memories),
-            std::mem::take(&mut self.text),
-        );
-        self.readable = vec![self.declare("input", "a", ""), self.declare("input", "b", "")];
-        let (value, other, exit) = (self.plain(2), self.plain(1), self.plain(1));
-        let early =
-            if self.style.is_modern { format!("if ({exit}) return a;") } else { String::new() };
-        let text = format!(
-            "function [4:0] f{name};\n{}begin {early} f{name} = {value}; if (a < b) f{name} = {other}; end\nendfunction\n",
-            self.text
-        );
-        (self.readable, self.memories, self.text) = (outer.0, outer.1, outer.2 + &text);
-        self.functions.push(format!("f{name}"));
-        let [first, second] = [(); 2].map(|()| self.argument(Self::expression, 1));
-        let call = format!(" = f{name}({first}, {second})");
-        let signal = self.declare("wire", name, &call);
-        self.readable.push(signal);
+        self.scope.readable.push(signal);
     }
 
     fn edge(&mut self) -> &'static str {
         let edges =
             ["posedge clk", "negedge clk", "posedge other", "posedge divided", "posedge gated"];
-        let edge = self.choices.pick(&edges[..if self.style.has_several_clocks { 5 } else { 1 }]);
-        if edge.ends_with("ed") && !self.text.contains("divided") {
-            self.text += "reg divided = 0; always @(posedge clk) if (go) divided <= !divided;\n\
+        let allowed = if self.style.is_two_state() { 3 } else { 5 };
+        let count = if self.style.has_several_clocks { allowed } else { 1 };
+        let edge = self.choices.pick(&edges[..count]);
+        if edge.ends_with("ed") && !self.scope.text.contains("divided") {
+            self.scope.text += "reg divided = 0; always @(posedge clk) if (go) divided <= !divided;\n\
                           reg open = 0; always @(negedge clk) if (go) open <= d1[1]; wire gated = clk & open;\n";
         }
         edge
@@ -251,7 +330,7 @@ impl Maker<'_> {
 
     fn register(&mut self, register: &Signal) {
         let (edge, body) = (self.edge(), self.statement(register, "<=", 2));
-        self.text += &match self.choices.one_in(3) {
+        self.scope.text += &match self.choices.one_in(3) {
             true => format!(
                 "always @({edge} or posedge rst) if (rst) {} <= 2; else if (go) {body}\n",
                 register.name
@@ -265,10 +344,10 @@ impl Maker<'_> {
         let word =
             self.declare("reg", &memory.name, &format!(" [{}:{}]", memory.left, memory.right));
         for index in (memory.low()..).take(memory.width()) {
-            self.text +=
+            self.scope.text +=
                 &format!("initial {}[{index}] = {};\n", memory.name, self.choices.below(64));
         }
-        self.memories.push((memory, word));
+        self.scope.memories.push((memory, word));
     }
 
     fn write_port(&mut self, memory: &Signal, word: &Signal) {
@@ -288,6 +367,6 @@ impl Maker<'_> {
             };
         }
         let edge = self.edge();
-        self.text += &format!("always @({edge}) if (go) begin {body} end\n");
+        self.scope.text += &format!("always @({edge}) if (go) begin {body} end\n");
     }
 }
