@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-const TIME_TO_SHRINK: Duration = Duration::from_secs(20);
+const TIME_TO_SHRINK: Duration = Duration::from_secs(2);
 
 #[derive(Clone)]
 pub struct Choices {

@@ -51,11 +51,13 @@ fn compare_all(bench: &Bench, is_modern: bool) {
         let designs: Vec<_> = all.iter_mut().map(|choices| design(choices, style)).collect();
         for (at, trace) in traces(&Vec::from_iter(&designs)).into_iter().enumerate() {
             let (seed, whole) = (batch[at], &designs[at]);
-            let Ok(trace) =
-                trace.inspect_err(|cause| println!("seed {seed} is not simulated: {cause}"))
-            else {
-                unsimulated += 1;
-                continue;
+            let trace = match trace {
+                Ok(trace) => trace,
+                Err(cause) => {
+                    println!("seed {seed}: not simulated: {cause}\n{}", whole.text);
+                    unsimulated += 1;
+                    continue;
+                }
             };
             let Err(cause) = compare(whole, &trace, &stimulus, style) else {
                 unused.retain(|construct| !whole.constructs.contains(construct));

@@ -22,9 +22,10 @@ impl Maker<'_> {
             1 => format!("$signed(d{}[{}:0])", self.choices.below(3), self.choices.below(4)),
             _ => self.name().name,
         };
-        match self.is_clean {
+        let is_clean = self.is_clean;
+        match is_clean {
             true => format!("$signed({{1'b0, {index}}}) % {room} + {}", of.low()),
-            false if self.choices.one_in(4) => format!(
+            false if self.may_use(Construct::ComputedIndex, 4) => format!(
                 "{index} {} {}",
                 self.choices.pick(&["+", "-", "^"]),
                 self.sized(depth.min(1))

@@ -358,8 +358,7 @@ impl Maker<'_> {
                 ..word.clone()
             };
             let depth = self.choices.below(2);
-            // Yosys 0.23 fails on some parts of a memory's word.
-            body += &match self.style.is_modern {
+            body += &match self.uses(Construct::PartOfWord) {
                 true => self.statement(&target, "<=", depth) + " ",
                 false => {
                     format!("if ({}) {} <= {}; ", self.sized(1), target.name, self.expression(2))

@@ -18,7 +18,11 @@ impl Maker<'_> {
         self.modules += &format!(
             "module top_{name}(clk, go, a, b, y, q);\ninput clk, go;\n{members}endmodule\n"
         );
-        let (first, second) = (self.expression(1), self.name().name);
+        let first = match self.uses(Construct::SignedConnection) {
+            true => self.expression(1),
+            false => format!("{{{}}}", self.sized(1)),
+        };
+        let second = self.name().name;
         let outputs = ["y", "low", "q"].map(|it| self.declare("wire", &format!("{name}_{it}"), ""));
         let result = match self.choices.one_in(3) {
             true => format!("{{{name}_y, {name}_low}}"),

@@ -19,6 +19,8 @@ pub enum Simulator {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Construct {
+    /// An index that mixes signs and may overflow.
+    ComputedIndex,
     SizeCast,
     TypeCast,
     SignCast,
@@ -26,6 +28,8 @@ pub enum Construct {
     UndefinedIntoTwoStates,
     /// A select of a member, or of an element of a packed array.
     PartOfPart,
+    /// A nonblocking assignment to a part of a memory's word.
+    PartOfWord,
     PackedStruct,
     UnpackedStruct,
     MemberDefault,
@@ -34,15 +38,20 @@ pub enum Construct {
     EnumMethod,
     PackedArray,
     SignedElements,
+    SliceOfSignedArray,
     ArrayPattern,
     KeyedPattern,
     Task,
     FunctionOutput,
+    /// An output or inout whose formal and actual differ in type.
+    ConvertedOutput,
     SignedOutput,
     RefArgument,
     StaticVariable,
     Let,
     Ports,
+    /// A signed expression, other than a name, that is connected to a wider input.
+    SignedConnection,
     RefPort,
     SharedNet,
     PulledPort,
@@ -53,11 +62,13 @@ const NEVER: u32 = u32::MAX;
 
 /// Each with the oldest Icarus and Verilator that are known to have it right.
 const CONSTRUCTS: &[(Construct, u32, u32)] = &[
+    (Construct::ComputedIndex, 12, NEVER),
     (Construct::SizeCast, 0, 0),
     (Construct::TypeCast, 12, 0),
     (Construct::SignCast, 12, 0),
     (Construct::UndefinedIntoTwoStates, NEVER, NEVER),
     (Construct::PartOfPart, NEVER, 0),
+    (Construct::PartOfWord, 12, 0),
     (Construct::PackedStruct, 12, 0),
     (Construct::UnpackedStruct, NEVER, 5052),
     (Construct::MemberDefault, NEVER, 5052),
@@ -66,15 +77,18 @@ const CONSTRUCTS: &[(Construct, u32, u32)] = &[
     (Construct::EnumMethod, 12, 0),
     (Construct::PackedArray, 12, 0),
     (Construct::SignedElements, 13, 0),
+    (Construct::SliceOfSignedArray, 12, NEVER),
     (Construct::ArrayPattern, 13, 0),
     (Construct::KeyedPattern, NEVER, 0),
     (Construct::Task, 0, 0),
     (Construct::FunctionOutput, NEVER, 0),
+    (Construct::ConvertedOutput, 0, 5052),
     (Construct::SignedOutput, 0, NEVER),
     (Construct::RefArgument, NEVER, 5052),
     (Construct::StaticVariable, 0, 5052),
     (Construct::Let, 12, 0),
     (Construct::Ports, 0, 0),
+    (Construct::SignedConnection, NEVER, 0),
     (Construct::RefPort, NEVER, 0),
     (Construct::SharedNet, 0, 0),
     (Construct::PulledPort, 0, NEVER),
@@ -94,7 +108,9 @@ impl Style {
                 Some(Simulator::Verilator(version)) => version >= verilator,
                 None => true,
             };
-            is_simulated && (self.is_modern || construct == Construct::SizeCast)
+            is_simulated
+                && (self.is_modern
+                    || [Construct::ComputedIndex, Construct::SizeCast].contains(&construct))
         };
         CONSTRUCTS.iter().copied().filter(is_supported).map(|(construct, ..)| construct)
     }

@@ -75,6 +75,9 @@ impl Maker<'_> {
                     referred = Some((kind.clone(), actual.clone()));
                     (kind, Signal { name: formal_name, ..actual })
                 }
+                false if !self.uses(Construct::ConvertedOutput) => {
+                    (kind, Signal { name: formal_name, ..actual })
+                }
                 false if self.uses(Construct::SignedOutput) => self.data_type(&formal_name),
                 false => {
                     let formal = self.range(&formal_name, 6, &[0, 1]);

@@ -118,7 +118,7 @@ impl Maker<'_> {
         for (at, label) in labels.iter().enumerate() {
             let step = self.choices.below(3) as i32;
             value += 1 + step;
-            items.push(if at > 0 && step == 0 {
+            items.push(if at > 0 && step == 0 && value != 0 {
                 label.clone()
             } else {
                 format!("{label} = {value}")
@@ -129,7 +129,8 @@ impl Maker<'_> {
             true => {
                 format!("{name}.{}", self.choices.pick(&["next()", "prev()", "next(2)", "last()"]))
             }
-            false => format!("{name}_t'({})", self.expression(1)),
+            // Icarus refuses the cast of a constant.
+            false => format!("{name}_t'({} + {})", self.name().name, self.expression(1)),
         };
         let (condition, edge) = (self.expression(1), self.edge());
         self.scope.text += &format!(
@@ -159,8 +160,13 @@ impl Maker<'_> {
         let part = |at| Signal { name: format!("{name}[{at}]"), left: 2, right: 0 };
         let may_select = self.uses(Construct::PartOfPart);
         self.fill(&whole, &Vec::from_iter((0..count).map(part)), may_select);
-        let slice = format!("{name}{range}");
-        let operand = self.choices.pick(&[name.into(), format!("{name}[{read}]"), slice]);
+        let operand = match self.choices.below(3) {
+            1 => format!("{name}[{read}]"),
+            2 if !kind.contains("signed") || self.uses(Construct::SliceOfSignedArray) => {
+                format!("{name}{range}")
+            }
+            _ => name.into(),
+        };
         self.operand(&format!("{name}_read"), operand);
     }
 
