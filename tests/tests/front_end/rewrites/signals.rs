@@ -2,7 +2,7 @@
 
 use super::{
     Editor,
-    outline::{SAMPLING, Signal, Site},
+    outline::{Role, SAMPLING, Signal, Site},
     tokens::{Span, is_in},
 };
 
@@ -162,6 +162,7 @@ pub fn constant_into_input(editor: &mut Editor) -> Option<()> {
             && is_settled(editor, site)
             && !tokens.has(&site.span, SAMPLING)
             && !tokens.has(&site.item, "while repeat")
+            && (matches!(site.role, Role::Value(..)) || !site.signals.is_empty())
             && outline.sites.iter().any(|it| it.item == site.item && !it.signals.is_empty())
     };
     let places =
@@ -180,8 +181,10 @@ pub fn constant_into_input(editor: &mut Editor) -> Option<()> {
 fn bind(editor: &mut Editor) -> Option<String> {
     let (outline, top) = (editor.outline, editor.top()?);
     let tokens = &outline.tokens;
-    // Nothing may be bound within what is bound (23.11).
-    if (0..tokens.len()).any(|at| tokens.at(at) == "bind" && tokens.at(at + 1) != top.name) {
+    // Nothing may be bound within what is bound (23.11), and no instance may leave its `ifdef.
+    let has_inner_bind =
+        (0..tokens.len()).any(|at| tokens.at(at) == "bind" && tokens.at(at + 1) != top.name);
+    if has_inner_bind || tokens.text(&top.whole).contains('`') {
         return None;
     }
     // A type that it names would have to be visible beside the `bind` too.
