@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-const TIME_TO_SHRINK: Duration = Duration::from_secs(2);
+const TIME_TO_SHRINK: Duration = Duration::from_secs(10);
 
 #[derive(Clone)]
 pub struct Choices {

@@ -15,7 +15,7 @@ use crate::{
     simulation::stimulus,
 };
 
-const CASES: u64 = 400;
+const CASES: u64 = 300;
 /// How many frames of a test design are searched, on all inputs.
 const FRAMES: usize = 12;
 

@@ -6,7 +6,7 @@ use crr_formats::{
     Model,
     aiger::{Aig, AigerLit, Section},
 };
-use crr_tests::sandbox::Sandbox;
+use crr_tests::{designs::ONLY_YOSYS, sandbox::Sandbox};
 use varisat::{ExtendFormula, Lit, Solver};
 
 /// The values of the inputs that have names, frame by frame.
@@ -39,7 +39,7 @@ impl Circuit {
 
     /// The same through Yosys's own reader, which gets what slang rejects.
     pub fn through_yosys(source: &str) -> Result<Self, String> {
-        let source = format!("{source}module only_yosys(input a,); endmodule\n");
+        let source = format!("{source}{ONLY_YOSYS}");
         Self::read(&Sandbox::with(&[]), &source, "--top top", true)
     }
 
@@ -50,8 +50,7 @@ impl Circuit {
         is_dialect: bool,
     ) -> Result<Self, String> {
         sandbox.write("top.sv", source);
-        let yosys = if is_dialect { "yosys" } else { "yosys-conda" }; // OLD
-        let command = format!("YOSYS={yosys} exec crr aiger top.sv {flags} --no-wires");
+        let command = format!("exec crr aiger top.sv {flags} --no-wires");
         let output = sandbox.command(&command).output().unwrap();
         let printed = String::from_utf8_lossy(&output.stderr);
         if !output.status.success() || printed.contains("dialect") != is_dialect {

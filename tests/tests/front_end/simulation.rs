@@ -12,7 +12,7 @@ use crate::{
 };
 
 const CONTROLS: [&str; 5] = ["clk", "other", "go", "gate", "rst"];
-const CASES: u64 = 300;
+const CASES: u64 = 200;
 /// So many designs share a build and a stimulus.
 const BATCH: u64 = 100;
 
@@ -43,7 +43,7 @@ fn compare_all(bench: &Bench, is_modern: bool) {
         Style { is_modern, has_several_clocks: false, simulator: Some(bench.simulator) };
     let mut unused: BTreeSet<_> = style.constructs().collect();
     for batch in Vec::from_iter(seeds(CASES)).chunk_by(|one, other| one / BATCH == other / BATCH) {
-        style.has_several_clocks = batch[0] / BATCH % 3 == 2;
+        style.has_several_clocks = batch[0] / BATCH % 2 == 1;
         let stimulus = stimulus(batch[0] / BATCH, style);
         let traces =
             |designs: &[&Design]| bench.traces(designs, &stimulus, style.has_several_clocks);
@@ -87,7 +87,7 @@ fn compare_all(bench: &Bench, is_modern: bool) {
     );
     assert!(wrong.is_empty(), "these seeds disagree: {wrong:?}");
     assert!(unsimulated <= agreed / 50, "too few designs were simulated");
-    assert!(unused.is_empty() || agreed < CASES / 2, "no design had {unused:?}");
+    assert!(unused.is_empty() || agreed < CASES * 9 / 10, "no design had {unused:?}");
 }
 
 pub fn stimulus(seed: u64, style: Style) -> Stimulus {

@@ -24,7 +24,7 @@ int main() {
 }
 ";
 
-/// One unoptimised translation unit: `--binary` would take ten times as long.
+/// One unoptimised translation unit, with a library that is compiled once: `--binary` does neither.
 const COMPILE: &str = "include=$(verilator --getenv VERILATOR_ROOT)/include
     compile=\"g++ -std=c++17 -w -I$include -I$include/vltstd\"";
 
@@ -96,7 +96,7 @@ impl Bench {
                 "(input tick);",
                 format!(
                     "{COMPILE}; rm -rf obj_dir
-                    verilator --cc -O0 -Wno-fatal -Wno-lint -Wno-style --top-module bench bench.sv &&
+                    verilator --cc -O0 -finline -Wno-fatal -Wno-lint -Wno-style --top-module bench bench.sv &&
                     cat main.cpp obj_dir/*.cpp > all.cpp &&
                     $compile -Iobj_dir all.cpp library.o -pthread && ./a.out"
                 ),

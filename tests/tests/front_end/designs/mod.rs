@@ -194,14 +194,18 @@ impl Maker<'_> {
             6 => {
                 let (keyword, wildcards) =
                     self.choices.pick(&[("case", ""), ("casez", "?"), ("casex", "x?")]);
-                let mut text = format!("{keyword} ({})", self.sized(1));
+                let is_signed = self.uses(Construct::SignedCase);
+                let operand = |text: String| if is_signed { text } else { format!("{{{text}}}") };
+                let mut text = format!("{keyword} ({})", operand(self.sized(1)));
                 for _ in 0..1 + self.choices.below(3) {
                     let second = if self.choices.one_in(3) {
-                        format!(", {}", self.sized(0))
+                        format!(", {}", operand(self.sized(0)))
                     } else {
                         String::new()
                     };
-                    text += &format!(" {}{second}: {}", self.constant(wildcards), inner(self));
+                    let label =
+                        self.constant(wildcards).replace('s', if is_signed { "s" } else { "" });
+                    text += &format!(" {label}{second}: {}", inner(self));
                 }
                 text + &if self.choices.one_in(2) {
                     format!(" default: {} endcase ", inner(self))

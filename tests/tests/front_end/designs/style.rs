@@ -21,6 +21,8 @@ pub enum Simulator {
 pub enum Construct {
     /// An index that mixes signs and may overflow.
     ComputedIndex,
+    /// A `case` with signed and unsigned expressions, which makes them all unsigned.
+    SignedCase,
     SizeCast,
     TypeCast,
     SignCast,
@@ -38,6 +40,7 @@ pub enum Construct {
     EnumMethod,
     PackedArray,
     SignedElements,
+    SliceOfSignedElements,
     SliceOfSignedArray,
     ArrayPattern,
     KeyedPattern,
@@ -63,6 +66,7 @@ const NEVER: u32 = u32::MAX;
 /// Each with the oldest Icarus and Verilator that are known to have it right.
 const CONSTRUCTS: &[(Construct, u32, u32)] = &[
     (Construct::ComputedIndex, 12, NEVER),
+    (Construct::SignedCase, 0, NEVER),
     (Construct::SizeCast, 0, 0),
     (Construct::TypeCast, 12, 0),
     (Construct::SignCast, 12, 0),
@@ -78,6 +82,7 @@ const CONSTRUCTS: &[(Construct, u32, u32)] = &[
     (Construct::PackedArray, 12, 0),
     (Construct::SignedElements, 13, 0),
     (Construct::SliceOfSignedArray, 12, NEVER),
+    (Construct::SliceOfSignedElements, NEVER, 0),
     (Construct::ArrayPattern, 13, 0),
     (Construct::KeyedPattern, NEVER, 0),
     (Construct::Task, 0, 0),
@@ -95,6 +100,10 @@ const CONSTRUCTS: &[(Construct, u32, u32)] = &[
     (Construct::Initial, 0, 0),
 ];
 
+/// Those that Yosys's own reader takes.
+const THROUGH_YOSYS: [Construct; 3] =
+    [Construct::ComputedIndex, Construct::SignedCase, Construct::SizeCast];
+
 impl Style {
     /// Whether the simulator needs designs that are free of `x` and of races.
     pub fn is_two_state(self) -> bool {
@@ -108,9 +117,7 @@ impl Style {
                 Some(Simulator::Verilator(version)) => version >= verilator,
                 None => true,
             };
-            is_simulated
-                && (self.is_modern
-                    || [Construct::ComputedIndex, Construct::SizeCast].contains(&construct))
+            is_simulated && (self.is_modern || THROUGH_YOSYS.contains(&construct))
         };
         CONSTRUCTS.iter().copied().filter(is_supported).map(|(construct, ..)| construct)
     }

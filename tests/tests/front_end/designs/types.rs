@@ -2,6 +2,9 @@
 
 use super::{Construct, Maker, Signal};
 
+/// The last item of a pattern. Verilator would shift zeros into it.
+fn default(value: &str) -> String { format!("default: {}", value.replace(">>>", ">>")) }
+
 impl Maker<'_> {
     /// An integral type, and a signal of that type.
     pub fn data_type(&mut self, name: &str) -> (String, Signal) {
@@ -66,8 +69,8 @@ impl Maker<'_> {
         let items: Vec<_> = match self.choices.below(4) {
             0 => (0..count).map(|_| value(self)).collect(),
             1 => (0..count).rev().map(|at| format!("f{at}: {}", value(self))).collect(),
-            2 => vec![format!("f1: {}, default: {}", value(self), value(self))],
-            _ => vec![format!("default: {}", value(self))],
+            2 => vec![format!("f1: {}", value(self)), default(&value(self))],
+            _ => vec![default(&value(self))],
         };
         format!("'{{{}}}", items.join(", "))
     }
@@ -162,9 +165,13 @@ impl Maker<'_> {
         self.fill(&whole, &Vec::from_iter((0..count).map(part)), may_select);
         let operand = match self.choices.below(3) {
             1 => format!("{name}[{read}]"),
-            2 if !kind.contains("signed") || self.uses(Construct::SliceOfSignedArray) => {
-                format!("{name}{range}")
+            2 if kind.contains("signed") && !self.uses(Construct::SliceOfSignedArray) => {
+                name.into()
             }
+            2 if kind.contains("narrow_t") && !self.uses(Construct::SliceOfSignedElements) => {
+                name.into()
+            }
+            2 => format!("{name}{range}"),
             _ => name.into(),
         };
         self.operand(&format!("{name}_read"), operand);
@@ -173,8 +180,8 @@ impl Maker<'_> {
     fn array_pattern(&mut self, count: usize) -> String {
         let [one, other, third] = [(); 3].map(|()| self.expression(1));
         match self.choices.below(5) {
-            2 if self.uses(Construct::KeyedPattern) => format!("'{{default: {one}}}"),
-            3 if self.uses(Construct::KeyedPattern) => format!("'{{1: {one}, default: {other}}}"),
+            2 if self.uses(Construct::KeyedPattern) => format!("'{{{}}}", default(&one)),
+            3 if self.uses(Construct::KeyedPattern) => format!("'{{1: {one}, {}}}", default(&other)),
             4 if self.uses(Construct::KeyedPattern) => format!("'{{{count}{{{one}}}}}"),
             _ => format!("'{{{}}}", [one, other, third][..count].join(", ")),
         }

@@ -97,8 +97,15 @@ impl<'a> Outline<'a> {
         let name = tokens.at(whole.start + 1);
         self.modules.push(Module { name, whole, ports, signals, items: items.clone() });
         for item in items {
-            for (span, role) in candidates(&self.tokens, &item) {
-                self.sites.extend(self.site(&item, span, role));
+            let found = candidates(&self.tokens, &item).into_iter();
+            let sites =
+                Vec::from_iter(found.filter_map(|(span, role)| self.site(&item, span, role)));
+            // What a constant rules out need not be valid anywhere else.
+            let is_constant_guard = |site: &Site| {
+                site.signals.is_empty() && self.tokens.at(site.span.start - 2) == "if"
+            };
+            if !sites.iter().any(is_constant_guard) {
+                self.sites.extend(sites);
             }
         }
     }
