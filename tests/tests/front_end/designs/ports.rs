@@ -55,10 +55,9 @@ impl Maker<'_> {
              {counters}always @(posedge clk) if (go) {body}\nendmodule\n"
         );
         let value = self.name().name;
-        
-        self.scope.text += &format!(
-            "{kind} {name} = 2;\ntop_{name} {name}_u(clk, go, {value}, {name});\n"
-        );
+
+        self.scope.text +=
+            &format!("{kind} {name} = 2;\ntop_{name} {name}_u(clk, go, {value}, {name});\n");
         self.scope.readable.push(outer);
     }
 

@@ -3,7 +3,9 @@
 use super::{Construct, Maker, Signal};
 
 /// The last item of a pattern. Verilator would shift zeros into it.
-fn default(value: &str) -> String { format!("default: {}", value.replace(">>>", ">>")) }
+fn default(value: &str) -> String {
+    format!("default: {}", value.replace(">>>", ">>"))
+}
 
 impl Maker<'_> {
     /// An integral type, and a signal of that type.
@@ -151,7 +153,10 @@ impl Maker<'_> {
             self.choices.pick(&[format!("[{}:0]", count - 1), format!("[0:{}]", count - 1)]);
         let kind = match self.may_use(Construct::SignedElements, 2) {
             true => format!("narrow_t {range}"),
-            false => format!("logic {}{range}[2:0]", self.choices.pick(&["", "signed "])),
+            false if self.may_use(Construct::SignedArray, 2) => {
+                format!("logic signed {range}[2:0]")
+            }
+            false => format!("logic {range}[2:0]"),
         };
         self.scope.text += &format!("{kind} {name};\n");
         let first = match self.may_use(Construct::KeyedPattern, 3) {
@@ -181,7 +186,9 @@ impl Maker<'_> {
         let [one, other, third] = [(); 3].map(|()| self.expression(1));
         match self.choices.below(5) {
             2 if self.uses(Construct::KeyedPattern) => format!("'{{{}}}", default(&one)),
-            3 if self.uses(Construct::KeyedPattern) => format!("'{{1: {one}, {}}}", default(&other)),
+            3 if self.uses(Construct::KeyedPattern) => {
+                format!("'{{1: {one}, {}}}", default(&other))
+            }
             4 if self.uses(Construct::KeyedPattern) => format!("'{{{count}{{{one}}}}}"),
             _ => format!("'{{{}}}", [one, other, third][..count].join(", ")),
         }

@@ -170,6 +170,7 @@ impl<'a> Outline<'a> {
             && !tokens
                 .has(item, "output inout ref static assert assume cover unique unique0 priority")
             && !tokens.has(item, "$error $fatal ++ --")
+            && !tokens.has(item, SAMPLING)
             && !item.clone().any(|at| is_outer(tokens.at(at)))
     }
 }
