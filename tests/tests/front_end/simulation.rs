@@ -112,14 +112,9 @@ fn compare(
     stimulus: &Stimulus,
     style: Style,
 ) -> Result<(), String> {
-    let second_clock = if style.has_several_clocks {
-        "reg n; always @(negedge clk) n <= other; always @(posedge clk) assume (n || !n);"
-    } else {
-        ""
-    };
     let (members, width) = (design.text.strip_suffix("endmodule\n").unwrap(), design.width());
     let source = format!(
-        "{TYPES}{members}{second_clock}\ninteger i; always @* for (i = 0; i < {width}; i = i + 1) begin\n\
+        "{TYPES}{members}integer i; always @* for (i = 0; i < {width}; i = i + 1) begin\n\
          assert (o[i]);\nassert (!o[i]);\nend\nendmodule\n"
     );
     let circuit =

@@ -97,6 +97,16 @@ pub fn design(choices: &mut Choices, style: Style) -> Design {
     registers.iter().for_each(|register| maker.register(register));
     maker.scope.memories.clone().iter().for_each(|(memory, word)| maker.write_port(memory, word));
 
+    if style.has_several_clocks {
+        // The frames are time steps only if some check depends on two edges.
+        maker.scope.text += "reg early = 0; always @(posedge clk) if (go) early <= d0[0];\n\
+                             reg [0:0] late = 0; always @(negedge clk) if (go) late <= early;\n";
+        maker.scope.readable.push(Signal { name: "late".into(), left: 0, right: 0 });
+        if style.simulator.is_none() {
+            maker.scope.text += "always @(posedge clk) assert (!late);\n";
+        }
+    }
+
     let mut shown: Vec<_> =
         maker.scope.readable[inputs..].iter().map(|it| (it.name.clone(), it.width())).collect();
     for (memory, word) in &maker.scope.memories {
