@@ -48,6 +48,31 @@ mod slang {
             old: "if (elementType.isSimpleBitVector())",
             new: "if (elementType.isSimpleBitVector() || defaultSetter->bad())",
         },
+        // 10.9.2: each copy in a replicated pattern has the types of its own members.
+        Patch {
+            file: "ast/expressions/AssignmentExpressions.cpp",
+            old: "<< syntax.items.size() * count;\n        return badExpr(comp, nullptr);\n    }\n\n    \
+                  bool bad = false;\n    size_t index = 0;",
+            new: "<< syntax.items.size() * count;\nreturn badExpr(comp, nullptr);\n}\n\
+                  SmallVector<const Expression*> all;\n\
+                  for (auto member : types) all.push_back(&Expression::bindRValue(*member, \
+                  *syntax.items[all.size() % syntax.items.size()], {}, context));\n\
+                  if (std::ranges::none_of(all, &Expression::bad)) return \
+                  *comp.emplace<SimpleAssignmentPatternExpression>(type, false, all.copy(comp), \
+                  sourceRange);\nbool bad = true;\nsize_t index = 0;",
+        },
+        // 5.7.1: an unsized literal that begins with x or z fills any width with that.
+        Patch {
+            file: "ast/expressions/ConversionExpression.cpp",
+            old: "Expression* op = &expr;\n    selfDetermined(context, op);",
+            new: "Expression* op = &expr;\nselfDetermined(context, op);\n\
+                  if (auto it = op->as_if<IntegerLiteral>(); it && it->isDeclaredUnsized && \
+                  targetType.isIntegral() && targetType.getBitWidth() > op->type->getBitWidth() && \
+                  it->getValue()[int32_t(op->type->getBitWidth()) - 1].isUnknown())\n\
+                  op = comp.emplace<IntegerLiteral>(comp, comp.getType(targetType.getBitWidth(), \
+                  op->type->getIntegralFlags()), it->getValue().sext(targetType.getBitWidth()), true, \
+                  op->sourceRange);",
+        },
         // 16.8.1: a formal may be `untyped`.
         Patch {
             file: "syntax/SyntaxFacts.cpp",
@@ -60,6 +85,25 @@ mod slang {
             file: "ast/Lookup.cpp",
             old: "if (flags.has(LookupFlags::DisallowUnitReferences) &&",
             new: "if (false &&",
+        },
+        // 23.9: a name may stand before its declaration only if it has no other meaning there.
+        Patch {
+            file: "ast/Lookup.cpp",
+            old: "if (flags.has(LookupFlags::AllowDeclaredAfter)) {",
+            new: "if (false) {",
+        },
+        Patch {
+            file: "ast/Lookup.cpp",
+            old: "if (locationGood || flags.has(LookupFlags::AllowDeclaredAfter)) {",
+            new: "if (!locationGood && flags.has(LookupFlags::AllowDeclaredAfter) && (symbol->isValue() \
+                  || symbol->isType() || symbol->kind == SymbolKind::TransparentMember || \
+                  symbol->kind == SymbolKind::ExplicitImport || symbol->kind == SymbolKind::LetDecl)) {\n\
+                  auto strictly = [&](LookupResult& into) { unqualifiedImpl(scope, name, location, \
+                  sourceRange, flags & ~LookupFlags::AllowDeclaredAfter, outOfBlockIndex, into, \
+                  originalScope, originalSyntax); };\n\
+                  LookupResult earlier;\nstrictly(earlier);\n\
+                  if (earlier.found) return strictly(result);\n}\n\
+                  if (locationGood || flags.has(LookupFlags::AllowDeclaredAfter)) {",
         },
         // crr finds and decodes included files as it does all others.
         Patch {

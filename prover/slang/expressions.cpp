@@ -298,13 +298,11 @@ void ModelWriter::writeOther(const Expression& expression, const char* kind) {
 }
 
 // The property, sequence or checker whose argument has this call for its default.
-size_t ModelWriter::declarationAround(const Expression& inferred) {
-    const syntax::SyntaxNode* node = inferred.syntax;
-    while (node && node->kind != syntax::SyntaxKind::AssertionItemPortList)
-        node = node->parent;
-    if (!node)
+size_t ModelWriter::declarationAround(const CallExpression& inferred) {
+    auto syntax = std::get<1>(inferred.subroutine).scope->asSymbol().getSyntax();
+    if (!syntax)
         throw Refusal("$inferred_clock and $inferred_disable may only be an argument's default");
-    return declarationId(*node->parent);
+    return declarationId(*syntax);
 }
 
 void listOperators(Json& out) {

@@ -92,7 +92,7 @@ private:
     void writeCall(const CallExpression& call);
     void writeSlice(const RangeSelectExpression& slice);
     void writeOther(const Expression& expression, const char* kind);
-    size_t declarationAround(const Expression& inferred);
+    size_t declarationAround(const CallExpression& inferred);
 
     // statements.cpp
     void write(const Statement& statement);

@@ -71,9 +71,12 @@ fn kinds(file: &str, reader: Reader) -> (usize, usize) {
 #[test]
 fn each_kind_means_what_the_standard_says() {
     let folder = fs::read_dir(crr_tests::sandbox::project_file("tests/designs/kinds")).unwrap();
-    for file in folder {
-        assert!(kinds(file.unwrap().file_name().to_str().unwrap(), Reader::Slang).1 > 0);
-    }
+    // Each file reports its own failures.
+    std::thread::scope(|scope| {
+        for file in folder.map(|file| file.unwrap().file_name()) {
+            scope.spawn(move || assert!(kinds(file.to_str().unwrap(), Reader::Slang).1 > 0));
+        }
+    });
 }
 
 #[test]

@@ -164,7 +164,7 @@ impl Circuit<'_> {
         self.logic.mux(is_early, old, wire)
     }
 
-    /// Simulators make one net of a port and its connection.
+    /// Simulators make one net of a signal and its copy, unless the copy is wider.
     fn copies_flip_flop(&self, wiring: &Wiring, net: Bit) -> bool {
         let copied = |&bit: &Bit| match (self.logic.node(bit), wiring.drivers.get(&bit)) {
             _ if bit.is_negated() => None,
@@ -173,7 +173,8 @@ impl Circuit<'_> {
             _ => None,
         };
         let mut sources = std::iter::successors(Some(net), copied).take(MAX_COPIES);
-        sources.any(|source| wiring.flip_flops.contains_key(&source))
+        let width = |wire| self.signal_of(wire).map(|signal| signal.range.length());
+        sources.any(|source| wiring.flip_flops.contains_key(&source) && width(net) <= width(source))
     }
 
     fn is_fed_by_other_clock(&self, view: &mut View, bit: Bit) -> bool {

@@ -1,6 +1,6 @@
 //! Events: the instants at which one happens, and which of a procedure's are its resets.
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result, bail, ensure};
 use foldhash::HashSet;
 
 use super::{
@@ -66,6 +66,7 @@ impl<'a> Reader<'a, '_, '_> {
             }
             let edge = self.event(event)?;
             if self.is_global(edge) {
+                ensure!(events.len() == 1, "the global clock stands among other events: leave one");
                 return Ok((Timing::Global, Awaited::Everything));
             }
             tick = self.circuit.logic.or(tick, edge);
