@@ -5,7 +5,6 @@ use std::{
     io::{self, Write},
     path::{Path, PathBuf},
     process::{Command, Stdio},
-    sync::OnceLock,
 };
 
 use serde_json::Value;
@@ -124,14 +123,7 @@ fn binaries() -> PathBuf {
     folder
 }
 
-/// A Yosys that has `read_slang`: `yosys-conda`, or else `yosys`. Without one, see [`installed`].
-pub fn slang_yosys() -> Option<&'static str> {
-    static FOUND: OnceLock<Option<&str>> = OnceLock::new();
-    let has_slang = |program: &&str| {
-        let help = Command::new(program).args(["-Q", "-p", "help read_slang"]).output();
-        help.is_ok_and(|help| String::from_utf8_lossy(&help.stdout).contains("--dump-ast"))
-    };
-    let found = *FOUND.get_or_init(|| ["yosys-conda", "yosys"].into_iter().find(has_slang));
-    assert!(found.is_some() || !installed(&["yosys-conda"]), "yosys-conda has no read_slang");
-    found
+/// conda-forge's Yosys, which CI has beside Debian's older one. Without it, see [`installed`].
+pub fn recent_yosys() -> Option<&'static str> {
+    Some("yosys-conda").filter(|program| installed(&[program]))
 }

@@ -1,6 +1,6 @@
 //! Clocks without `multiclock`, in old and new versions of Yosys.
 
-use crr_tests::sandbox::{assert_contains, slang_yosys};
+use crr_tests::sandbox::{assert_contains, recent_yosys};
 
 use crate::{job, with_job};
 
@@ -24,7 +24,7 @@ fn counters(body: &str) -> String {
 #[track_caller]
 fn expect(options: &str, source: &str, code: i32, said: &str) {
     let Some(sandbox) = with_job(&job(options, source)) else { return };
-    for yosys in ["yosys"].into_iter().chain(slang_yosys()) {
+    for yosys in ["yosys"].into_iter().chain(recent_yosys()) {
         assert_contains(
             &sandbox.run(code, &format!("YOSYS={yosys} crr run -f job.sby")).stdout,
             said,

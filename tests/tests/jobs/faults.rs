@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crr_tests::sandbox::{Sandbox, assert_contains, installed, project_file, slang_yosys};
+use crr_tests::sandbox::{Sandbox, assert_contains, installed, project_file, recent_yosys};
 
 /// The jobs that are an ERROR, and why. No other may be.
 const CAUSES: [(&str, &str); 3] = [
@@ -13,7 +13,7 @@ const CAUSES: [(&str, &str); 3] = [
 
 #[test]
 fn each_job_gets_its_status() {
-    let Some(yosys) = slang_yosys().filter(|_| installed(&["python3"])) else { return };
+    let Some(yosys) = recent_yosys().filter(|_| installed(&["python3"])) else { return };
     let table = fs::read_to_string(project_file("tests/job-faults/expected.tsv")).unwrap();
     let mut wrong = Vec::new();
     for row in table.lines().skip(1) {

@@ -1,14 +1,14 @@
 //! Covers and vacuity in `crr check`, and jobs that need crr's own front end.
 
-use crr_tests::sandbox::{Sandbox, assert_contains, project_file, slang_yosys};
+use crr_tests::sandbox::{Sandbox, assert_contains, project_file, recent_yosys};
 
 use crate::{COUNTER, counter_job, with_job};
 
-/// A sandbox with the counter as top.sv, and the words that choose a Yosys with slang.
-fn with_counter(checks: &str) -> Option<(Sandbox, String)> {
-    let (yosys, sandbox) = (slang_yosys()?, Sandbox::with(&[]));
+/// A sandbox with the counter as top.sv.
+fn with_counter(checks: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&[]);
     sandbox.write("top.sv", COUNTER.replace("CHECKS", checks));
-    Some((sandbox, format!("YOSYS={yosys} crr")))
+    sandbox
 }
 
 const COVERS: &str = "default clocking @(posedge clk); endclocking
@@ -18,8 +18,8 @@ const COVERS: &str = "default clocking @(posedge clk); endclocking
 
 #[test]
 fn each_kind_of_cover_gets_a_waveform() {
-    let Some((sandbox, crr)) = with_counter(COVERS) else { return };
-    let result = sandbox.json(20, &format!("{crr} check top.sv --cover"));
+    let sandbox = with_counter(COVERS);
+    let result = sandbox.json(20, "crr check top.sv --cover");
     let covers = result["covers"].as_array().unwrap();
     assert_eq!(covers.len(), 3);
     for (cover, least) in covers.iter().zip([5, 10, 2]) {
@@ -29,17 +29,17 @@ fn each_kind_of_cover_gets_a_waveform() {
         let verified = sandbox.json(0, &format!("crr-verify {}", cover["certificate"]));
         assert_eq!(verified["depth"], cover["depth"]);
     }
-    let short = sandbox.run(10, &format!("{crr} check top.sv --cover --bound 7")).stdout;
+    let short = sandbox.run(10, "crr check top.sv --cover --bound 7").stdout;
     assert_contains(&short, "wraps (top.sv:6): not reached up to depth 7");
-    sandbox.refuses(1, &format!("{crr} check top.sv"), "it has no assertion");
+    sandbox.refuses(1, "crr check top.sv", "it has no assertion");
 }
 
 #[test]
 fn a_cover_changes_nothing_unless_it_is_asked_for() {
     let checks = "always @* begin twelve: cover (count == 12); assert (count < 10); end";
-    let Some((sandbox, crr)) = with_counter(checks) else { return };
-    let plain = sandbox.json(20, &format!("{crr} check top.sv"));
-    let asked = sandbox.json(10, &format!("{crr} check top.sv --cover"));
+    let sandbox = with_counter(checks);
+    let plain = sandbox.json(20, "crr check top.sv");
+    let asked = sandbox.json(10, "crr check top.sv --cover");
     assert!(plain["covers"].is_null());
     assert_eq!((&plain["properties"], &plain["sha256"]), (&asked["properties"], &asked["sha256"]));
     assert_eq!(asked["covers"][0]["verdict"], "unreachable");
@@ -50,8 +50,8 @@ fn a_cover_changes_nothing_unless_it_is_asked_for() {
 fn the_reports_fail_for_a_cover_and_for_strict_vacuity() {
     let checks = "always @* begin twelve: cover (count == 12); five: cover (count == 5); end
         idle: assert property (@(posedge clk) count == 12 |=> up);";
-    let Some((sandbox, crr)) = with_counter(checks) else { return };
-    let check = format!("{crr} check top.sv --vacuity-time 60 --junit run.xml --html run.html");
+    let sandbox = with_counter(checks);
+    let check = "crr check top.sv --vacuity-time 60 --junit run.xml --html run.html";
     for (flags, code, counts, badge) in [
         ("", 20, r#"tests="2" failures="0""#, r#"undecided">vacuous"#),
         ("--strict", 10, r#"tests="2" failures="1""#, r#"fails">vacuous"#),
@@ -67,13 +67,13 @@ fn the_reports_fail_for_a_cover_and_for_strict_vacuity() {
 
 #[test]
 fn just_the_vacuous_designs_are_called_so() {
-    let Some((sandbox, crr)) = with_counter("") else { return };
+    let sandbox = with_counter("");
     let table = std::fs::read_to_string(project_file("tests/designs/expected.tsv")).unwrap();
     let rows = table.lines().map(|row| Vec::from_iter(row.split('\t')));
     let mut vacuous = 0;
     for row in rows.filter(|row| matches!(row[2], "safe" | "vacuous")) {
         let design = project_file("tests/designs").join(row[0]);
-        let read = |command: &str| format!("{crr} {command} '{}' {}", design.display(), row[1]);
+        let read = |command: &str| format!("crr {command} '{}' {}", design.display(), row[1]);
         let is_vacuous = row[2] == "vacuous";
         let result = sandbox.json(if is_vacuous { 10 } else { 20 }, &read("check --strict"));
         assert_eq!((&result["verdict"], &result["vacuous"]), (&"safe".into(), &is_vacuous.into()));
@@ -96,9 +96,9 @@ fn each_property_is_vacuous_on_its_own() {
         assert property (@(posedge clk) count == 9 && up |=> count == 0);
         always @* if (count == 13) assert (0);
         always @(posedge clk) if (count == 14) $error(\"fourteen\");";
-    let Some((sandbox, crr)) = with_counter(checks) else { return };
-    let check = format!("{crr} check top.sv --each-property --out proofs --vacuity-time 60");
-    let summary = sandbox.json(20, &check);
+    let sandbox = with_counter(checks);
+    let check = "crr check top.sv --each-property --out proofs --vacuity-time 60";
+    let summary = sandbox.json(20, check);
     let results = summary["results"].as_array().unwrap();
     assert_eq!(
         Vec::from_iter(results.iter().map(|one| &one["vacuous"])),
@@ -112,7 +112,8 @@ fn a_job_for_the_commercial_front_end_gets_ours() {
     let checks = "parameter LAST = 3;
         assert property (@(posedge clk) count == LAST && up |=> count == `NEXT);
         cover property (@(posedge clk) up ##1 count == 2);";
-    let Some((sandbox, crr)) = with_counter(checks) else { return };
+    let Some(yosys) = recent_yosys() else { return };
+    let sandbox = with_counter(checks);
     for (mode, script, code, said) in [
         ("prove", "read -define NEXT=4\nread -sv top.sv\nprep -top top", 0, "can ever fail"),
         ("bmc", "read -define NEXT=5\nread -formal top.sv\nprep -top top", 2, "failed assertion"),
@@ -126,7 +127,8 @@ fn a_job_for_the_commercial_front_end_gets_ours() {
             "job.sby",
             format!("[options]\nmode {mode}\n[script]\n{script}\n[files]\ntop.sv"),
         );
-        assert_contains(&sandbox.run(code, &format!("{crr} run -f job.sby")).stdout, said);
+        let log = sandbox.run(code, &format!("YOSYS={yosys} crr run -f job.sby")).stdout;
+        assert_contains(&log, said);
     }
 }
 

@@ -1,6 +1,6 @@
 //! How crr's own front end follows a script, in Verific's place.
 
-use crr_tests::sandbox::{Sandbox, assert_contains, slang_yosys};
+use crr_tests::sandbox::{Sandbox, assert_contains, recent_yosys};
 
 const MACROS: [&str; 6] = ["FORMAL", "SYNTHESIS", "YOSYS", "VERIFIC", "A", "B"];
 
@@ -18,7 +18,7 @@ fn seeing(defined: &str) -> String {
 
 #[track_caller]
 fn expect(script: &str, files: &[(&str, &str)], code: i32, said: &str) {
-    let Some(yosys) = slang_yosys() else { return };
+    let Some(yosys) = recent_yosys() else { return };
     let files = files.iter().map(|(name, text)| format!("[file {name}]\n{text}\n"));
     let sandbox = Sandbox::with(&[]);
     let head = format!("[options]\nmode bmc\ndepth 3\n[script]\n{script}\n");

@@ -94,7 +94,7 @@ impl Maker<'_> {
             }
             5 | 6 if !self.scope.memories.is_empty() => {
                 let (memory, word) = self.choices.pick(&self.scope.memories);
-                // Without slang, the others are refused.
+                // Through Yosys, the others are refused.
                 let has_part = self.choices.one_in(4) && (self.style.is_modern || word.right == 0);
                 let part = if has_part { self.select(&word, 0) } else { String::new() };
                 format!("{}[{}]{part}", memory.name, self.address(&memory, inner))
@@ -169,7 +169,7 @@ impl Maker<'_> {
         }
     }
 
-    /// Without slang, arithmetic on constants is refused in an argument or a cast.
+    /// Through Yosys, arithmetic on constants is refused in an argument or a cast.
     pub fn argument(&mut self, make: fn(&mut Self, usize) -> String, depth: usize) -> String {
         let text = make(self, depth);
         let may_be_refused = ["'", "<<", "**"].iter().any(|mark| text.contains(mark));

@@ -178,7 +178,7 @@ impl Maker<'_> {
         let inner = |maker: &mut Self| maker.statement(target, operator, depth - 1);
         match self.choices.below(if depth == 0 { 2 } else { 8 }) {
             0 => format!("{} {operator} {};", target.name, self.expression(2)),
-            // Without slang, these are refused.
+            // Through Yosys, these are refused.
             1 | 2 if !self.style.is_modern && target.left < target.right => {
                 format!(
                     "{}[{}] {operator} {};",
