@@ -123,6 +123,16 @@ fn to_json(outcome: &Result<Verified, Error>) -> Value {
     object
 }
 
+/// As for a folder: the properties that are neither proved nor shown to fail.
+fn undecided(verified: &Verified) -> Value {
+    let mut open = Vec::from_iter(&verified.left_out);
+    if let Verdict::Bounded { .. } = verified.verdict {
+        open.extend(&verified.properties);
+    }
+    open.sort_by_key(|property| property.index);
+    open.into_iter().map(|Property { index, name, .. }| json!({"index": index, "name": name})).collect()
+}
+
 fn exit_code(outcome: &Result<Verified, Error>) -> u8 {
     match outcome {
         Ok(_) => 0,
@@ -134,7 +144,11 @@ fn exit_code(outcome: &Result<Verified, Error>) -> u8 {
 /// Returns the exit code, and whether the outcome could be printed.
 fn report(outcome: &Result<Verified, Error>, as_json: bool) -> (u8, io::Result<()>) {
     let printed = match outcome {
-        _ if as_json => writeln!(io::stdout(), "{}", to_json(outcome)),
+        _ if as_json => {
+            let mut object = to_json(outcome);
+            outcome.iter().for_each(|verified| object["undecided"] = undecided(verified));
+            writeln!(io::stdout(), "{object}")
+        }
         Ok(verified) => writeln!(io::stdout(), "verified: {verified}"),
         Err(Error::Rejected(rejection)) => writeln!(io::stderr(), "rejected: {rejection}"),
         Err(error) => writeln!(io::stderr(), "error: {error}"),
@@ -154,8 +168,8 @@ fn main() -> ExitCode {
         report(&arguments.check_one(), arguments.json)
     };
     ExitCode::from(match reported {
-        // An answer that nobody could read is no answer.
-        (0, Err(error)) => {
+        // An answer that could not be written is no answer, unless its reader has had enough.
+        (0, Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
             let _ = writeln!(io::stderr(), "error: cannot print the verdict: {error}");
             2
         }

@@ -1,6 +1,6 @@
 //! What a verified certificate says.
 
-use std::fmt;
+use std::{collections::HashSet, fmt};
 
 use crr_formats::{Model, certificate::Claim};
 
@@ -18,6 +18,9 @@ pub struct Verified {
     pub steps: StepCounts,
     /// The certificate shows that the constraints allow no first frame.
     pub vacuous: bool,
+    /// The model's properties of which the claim says nothing.
+    #[doc(hidden)]
+    pub left_out: Vec<Property>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,10 +74,13 @@ impl Verified {
         let failing = failures
             .iter()
             .map(|one| property(one.property, (failures.len() > 1).then_some(one.depth.index())));
-        let properties =
+        let properties: Vec<_> =
             failing.chain(holding.iter().map(|&index| property(index, None))).collect();
         let model_properties = model.aig().properties().len();
+        let claimed: HashSet<_> = properties.iter().map(|property| property.index).collect();
+        let left_out = (0..model_properties).filter(|index| !claimed.contains(index));
         Self {
+            left_out: left_out.map(|index| property(index, None)).collect(),
             verdict,
             properties,
             model_properties,

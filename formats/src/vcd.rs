@@ -19,6 +19,12 @@ const FRAME_BITS: u32 = 32;
 /// The scope `design` holds the model's signals. The scope `crr` holds a clock, the frame's number,
 /// and the properties and constraints. The run must be over all latches and inputs.
 pub fn write(aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
+    write_under("design", aig, run, out)
+}
+
+/// The same, with another name for the scope `design`.
+#[doc(hidden)]
+pub fn write_under(top: &str, aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
     let mut signals = signals(aig);
     // The only clock is no part of the model. Here its bit is its level as a frame begins.
     let first_clock = signals.len();
@@ -36,7 +42,7 @@ pub fn write(aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
     vcd.add_module("crr")?;
     let clock = vcd.add_wire(1, "clock")?;
     let frame = vcd.add_var(VarType::Integer, FRAME_BITS, "frame", None)?;
-    let mut traces = declare(&mut vcd, &signals)?;
+    let mut traces = declare(&mut vcd, top, &signals)?;
     vcd.enddefinitions()?;
     let is_clock = |trace: &&Trace| signals[first_clock..].contains(trace.signal);
     let clocks: Vec<_> = traces
@@ -83,8 +89,8 @@ struct Trace<'a> {
 }
 
 /// Declares each signal in its scope. It starts inside the scope `crr`, and closes every scope.
-fn declare<'a>(vcd: &mut Writer<impl Write>, signals: &'a [Signal]) -> io::Result<Vec<Trace<'a>>> {
-    let mut placed: Vec<_> = signals.iter().map(|signal| (place(signal), signal)).collect();
+fn declare<'a>(vcd: &mut Writer<impl Write>, top: &str, signals: &'a [Signal]) -> io::Result<Vec<Trace<'a>>> {
+    let mut placed: Vec<_> = signals.iter().map(|signal| (place(top, signal), signal)).collect();
     placed.sort_by(|((left, _), _), ((right, _), _)| left.cmp(right));
     let mut open: &[String] = &["crr".into()];
     let mut uses = HashMap::new();
@@ -113,13 +119,13 @@ fn declare<'a>(vcd: &mut Writer<impl Write>, signals: &'a [Signal]) -> io::Resul
 }
 
 /// A signal's scope, and its name there.
-fn place(signal: &Signal) -> (Vec<String>, String) {
+fn place(top: &str, signal: &Signal) -> (Vec<String>, String) {
     let (name, _) = signal.declared();
     let parts: Vec<&str> = match signal.section {
         Section::Bad => vec!["crr", "failed", name],
         Section::Constraint => vec!["crr", "assumed", name],
-        _ if name.split('.').any(str::is_empty) => vec!["design", name],
-        _ => ["design"].into_iter().chain(name.split('.')).collect(),
+        _ if name.split('.').any(str::is_empty) => vec![top, name],
+        _ => [top].into_iter().chain(name.split('.')).collect(),
     };
     let (name, scope) = (parts[parts.len() - 1], &parts[..parts.len() - 1]);
     (scope.iter().map(|part| identifier(part)).collect(), identifier(name))

@@ -42,7 +42,13 @@ impl WholeFile {
         let target = Target::of(path.as_ref())?;
         let (draft, name) = match &target {
             Target::Replace(path) => open_draft(folder_of(path))?,
-            Target::Stream(_) | Target::Stdout => open_draft(&std::env::temp_dir())?,
+            Target::Stream(_) | Target::Stdout => {
+                let folder = std::env::temp_dir();
+                open_draft(&folder).map_err(|cause| {
+                    let text = format!("the temporary folder {}: {cause}", folder.display());
+                    io::Error::new(cause.kind(), text)
+                })?
+            }
         };
         Ok(Self { draft: BufWriter::with_capacity(1 << 16, draft), name, target })
     }
@@ -70,7 +76,7 @@ impl WholeFile {
             }
             Target::Stream(path) if path == Path::new("/dev/null") => Ok(()),
             Target::Stream(path) => send(draft, OpenOptions::new().append(true).open(path)?),
-            Target::Stdout => send(draft, io::stdout().lock()),
+            Target::Stdout => unless_unread(send(draft, io::stdout().lock())),
         }
     }
 }
@@ -166,6 +172,11 @@ fn names_a_file(path: &Path) -> bool {
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A reader such as `head` may close its pipe early, which is no failure of the writer.
+pub fn unless_unread(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }
 
 fn send(mut draft: File, mut stream: impl Write) -> io::Result<()> {

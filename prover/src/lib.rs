@@ -29,14 +29,14 @@ pub mod inquiry;
 pub mod job;
 mod justify;
 mod plan;
-#[doc(hidden)]
-pub mod postscript;
 mod reduce;
 #[doc(hidden)]
 pub mod report;
 #[doc(hidden)]
 pub mod reuse;
 mod sat;
+#[doc(hidden)]
+pub mod session;
 #[doc(hidden)]
 pub mod vacuity;
 mod words;

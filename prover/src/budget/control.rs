@@ -11,9 +11,9 @@ use std::{
 use crr_formats::time::Time;
 
 use super::{
-    Budget, Monitor,
+    Budget, Cores, Monitor, Weight, Worker,
     memory::Account,
-    turns::{Seat, Weight},
+    turns::Seat,
 };
 
 /// The work was told to stop.
@@ -65,7 +65,7 @@ impl Control {
 
     /// Only the system's memory limits it.
     pub fn unlimited() -> Self {
-        Self::new(&Budget::new(&Monitor::default(), None, None, None))
+        Self::new(&Budget::new(&Monitor::default(), None, None, Cores::new(None)))
     }
 
     pub fn budget(&self) -> &Budget {
@@ -81,10 +81,13 @@ impl Control {
         Self { purpose: Purpose::Search(self.budget.memory.open_account()), task, ..self.clone() }
     }
 
-    /// Runs `work` on a branch that takes turns on the cores with those in the other seats.
-    pub fn seated<T>(&self, seat: &Arc<Seat>, work: impl FnOnce(&Self) -> T) -> T {
-        let _playing = seat.play();
-        work(&Self { seat: Some(seat.clone()), ..self.branch(None) })
+    pub(super) fn seated(&self, seat: Arc<Seat>) -> Self {
+        Self { seat: Some(seat), ..self.branch(None) }
+    }
+
+    /// Runs the workers in turns on the run's cores, until all have ended.
+    pub fn share_cores(&self, workers: Vec<Worker>) {
+        self.budget.cores.run(workers);
     }
 
     /// Leaves the core to others while `wait` runs.
@@ -113,6 +116,11 @@ impl Control {
         }
         self.seat.iter().for_each(|seat| seat.yield_if_due(now));
         Ok(())
+    }
+
+    /// As [`check`](Self::check), but it never waits for a turn.
+    pub fn is_over(&self) -> bool {
+        self.must_stop_at(Instant::now())
     }
 
     fn must_stop_at(&self, now: Instant) -> bool {
@@ -170,16 +178,18 @@ impl Control {
 
     /// For each of so many results, this work gets some time on a core almost free.
     pub fn reward(&self, results: usize) {
-        self.seat.iter().for_each(|seat| seat.reward(results));
+        self.seat.iter().for_each(|seat| seat.update(|shares, id| shares.reward(id, results)));
     }
 
     /// This work has found no bug up to that time.
     pub fn note_depth(&self, cleared: Time) {
-        self.seat.iter().for_each(|seat| seat.note_depth(cleared));
+        if let Some(seat) = &self.seat {
+            seat.update(|shares, id| shares.note_depth(id, cleared, seat.busy()));
+        }
     }
 
     /// Changes this work's share of the cores.
     pub fn claim_share(&self, weight: Weight) {
-        self.seat.iter().for_each(|seat| seat.set_weight(weight));
+        self.seat.iter().for_each(|seat| seat.update(|shares, id| shares.set_weight(id, weight)));
     }
 }

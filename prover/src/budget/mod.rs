@@ -3,62 +3,64 @@
 //! Work of any kind gets a [`Control`], and calls its `check` often. It learns only that it must
 //! stop, and the budget does not know what it stops.
 
+mod child;
 mod control;
 mod memory;
 mod monitor;
+mod shares;
 mod signals;
 mod system;
 mod turns;
 
 use std::{
-    num::NonZeroUsize,
     sync::Arc,
-    thread,
     time::{Duration, Instant},
 };
 
 use self::memory::Memory;
 pub use self::{
+    child::Child,
     control::{Control, Stopped},
     memory::Bytes,
     monitor::Monitor,
     signals::listen_for_signals,
-    turns::{Turns, Weight},
+    shares::{Share, Weight},
+    system::{Counted, affordable_stack},
+    turns::{Boost, Cores, Worker},
 };
 
 /// After an interrupt, a better bound than the one that is certified already is worth this wait.
-const PATIENCE_FOR_A_BOUND: Duration = Duration::from_secs(3);
+pub const PATIENCE_FOR_A_BOUND: Duration = Duration::from_secs(3);
 
 pub struct Budget {
     monitor: Monitor,
     started: Instant,
     deadline: Option<Instant>,
     memory: Memory,
-    cores: usize,
+    cores: Cores,
 }
 
 impl Budget {
-    /// Without `memory` and `cores`, the run may have what the system allows.
+    /// Without `memory`, the run may have what the system allows.
     pub fn new(
         monitor: &Monitor,
         timeout: Option<Duration>,
         memory: Option<Bytes>,
-        cores: Option<NonZeroUsize>,
+        cores: Cores,
     ) -> Arc<Self> {
         monitor.set_justifying(false);
         let started = Instant::now();
-        let cores = cores.or_else(|| thread::available_parallelism().ok());
         Arc::new(Self {
             monitor: monitor.clone(),
             started,
             deadline: timeout.and_then(|timeout| started.checked_add(timeout)),
             memory: Memory::new(memory),
-            cores: cores.map_or(1, NonZeroUsize::get),
+            cores,
         })
     }
 
     pub fn cores(&self) -> usize {
-        self.cores
+        self.cores.count()
     }
 
     pub fn monitor(&self) -> &Monitor {

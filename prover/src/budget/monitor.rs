@@ -71,7 +71,8 @@ impl Monitor {
         self.0.refused_hint.store(true, Relaxed);
     }
 
-    pub(super) fn interrupted_at(&self) -> Option<Instant> {
+    #[doc(hidden)]
+    pub fn interrupted_at(&self) -> Option<Instant> {
         self.0.interrupted.get().copied()
     }
 

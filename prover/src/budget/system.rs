@@ -4,7 +4,7 @@
 use std::{
     fs,
     path::{Path, PathBuf},
-    sync::OnceLock,
+    sync::{Mutex, OnceLock, PoisonError},
 };
 
 use super::Bytes;
@@ -28,6 +28,42 @@ pub fn limits() -> Limits {
         }
         limits
     })
+}
+
+static CHILDREN: Mutex<Vec<u32>> = Mutex::new(Vec::new());
+
+/// While it lives, a child's memory counts as this process's.
+pub struct Counted(u32);
+
+impl Counted {
+    pub fn new(process: u32) -> Self {
+        CHILDREN.lock().unwrap_or_else(PoisonError::into_inner).push(process);
+        Self(process)
+    }
+}
+
+impl Drop for Counted {
+    fn drop(&mut self) {
+        CHILDREN.lock().unwrap_or_else(PoisonError::into_inner).retain(|&other| other != self.0);
+    }
+}
+
+fn page_counts(process: impl std::fmt::Display) -> Vec<u64> {
+    let counts = text(format!("/proc/{process}/statm").into());
+    counts.split(' ').map_while(|count| count.parse().ok()).collect()
+}
+
+/// A fork shares its parent's pages, so only what it has beyond those counts.
+fn pages_of_children(own: u64) -> u64 {
+    let children = CHILDREN.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    let resident = |child| Some(page_counts(child).get(1)?.saturating_sub(own));
+    children.into_iter().filter_map(resident).sum()
+}
+
+/// A stack of this size, or of less where a ulimit leaves little room.
+pub fn affordable_stack(Bytes(wanted): Bytes) -> Bytes {
+    let Limits { address_space, data, .. } = limits();
+    Bytes([address_space, data].into_iter().flatten().map(|Bytes(all)| all / 16).fold(wanted, u64::min))
 }
 
 fn text(path: PathBuf) -> String {
@@ -68,14 +104,12 @@ impl Limits {
     }
 
     fn share_without(&self, Bytes(spare): Bytes) -> f64 {
-        let counts = text("/proc/self/statm".into());
-        let pages: Vec<u64> = counts.split(' ').map_while(|count| count.parse().ok()).collect();
-        let [address_space, resident, _, _, _, data, ..] = pages[..] else { return 0.0 };
+        let [address_space, resident, _, _, _, data, ..] = page_counts("self")[..] else { return 0.0 };
         let share = |pages: u64, spare, limit: Option<Bytes>| {
             let used = (pages * heap::page_size()).saturating_sub(spare);
             limit.map_or(0.0, |Bytes(limit)| used as f64 / limit as f64)
         };
-        share(resident, 0, self.resident)
+        share(resident + pages_of_children(resident), 0, self.resident)
             .max(share(address_space, spare, self.address_space))
             .max(share(data, spare, self.data))
     }

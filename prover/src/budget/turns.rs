@@ -1,10 +1,8 @@
-//! Lets more engines than cores take turns, each in proportion to its weight.
-//!
-//! An engine's clock runs while it holds a core, the slower the greater its weight. A free core
-//! goes to the waiting engine whose clock is furthest behind. The clock of an engine that is stuck
-//! at a depth which another has cleared runs faster: there it can find no bug.
+//! Lets more threads than cores take turns. [`Shares`] says whose turn it is.
 
 use std::{
+    fmt,
+    num::NonZeroUsize,
     sync::{
         Arc, Condvar, Mutex, MutexGuard, OnceLock,
         atomic::{AtomicU32, AtomicU64, Ordering::Relaxed},
@@ -13,193 +11,165 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crr_formats::time::Time;
+use super::{
+    Control,
+    shares::{Share, Shares, WorkerId},
+};
 
 /// Turns start short, so that an easy model meets the right engine at once. They grow with the
 /// run, since each change of turn costs the caches.
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
 const LONGEST_TURN: Duration = Duration::from_millis(50);
 
-/// What a result earns, the most that can be saved up, and how much slower it makes the clock run.
-const REWARD_MICROS: u64 = 50_000;
-const MOST_CREDIT_MICROS: u64 = 500_000;
-const DISCOUNT: u32 = 8;
+/// The cores of a run. Searches that have clones of one share them.
+#[derive(Clone)]
+pub struct Cores(Arc<Turns>);
 
-/// An engine is stuck once a depth has taken this long, and longer than all before it together.
-const STUCK_AFTER: Duration = Duration::from_millis(300);
-const STUCK_SURCHARGE: u32 = 3;
-
-/// A share of the cores, relative to the others.
-#[derive(Clone, Copy)]
-pub struct Weight(pub u32);
-
-pub struct Turns {
+struct Turns {
+    count: usize,
     started: Instant,
-    table: Mutex<Table>,
+    shares: Mutex<Shares>,
     changed: Condvar,
 }
 
-struct Table {
-    free_cores: usize,
-    clocks: Vec<Duration>,
-    waiting: Vec<usize>,
-    /// By seat, for those that tell.
-    progress: Vec<Option<Progress>>,
-}
+/// A factor on the weights of some workers, which may change while they run.
+#[derive(Clone, Default)]
+pub struct Boost(Arc<AtomicU32>);
 
-#[derive(Clone, Copy)]
-struct Progress {
-    cleared: Time,
-    /// How long the seat had held a core by then.
-    busy: Duration,
-}
-
-impl Table {
-    fn is_stuck_behind(&self, index: usize, busy: Duration) -> bool {
-        self.progress[index].is_some_and(|own| {
-            busy.saturating_sub(own.busy) > own.busy.max(STUCK_AFTER)
-                && self.progress.iter().flatten().any(|other| other.cleared > own.cleared)
-        })
+impl Boost {
+    pub fn set(&self, factor: u32) {
+        self.0.store(factor, Relaxed);
     }
 }
 
+/// Work for a thread of its own.
+pub struct Worker<'a> {
+    pub share: Share,
+    pub boost: Boost,
+    /// It must call [`Control::check`] often, which is where turns end.
+    pub work: Box<dyn FnOnce(&Control) + Send + 'a>,
+    /// What stops it.
+    pub control: &'a Control,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(share: Share, control: &'a Control, work: impl FnOnce(&Control) + Send + 'a) -> Self {
+        Self { share, boost: Boost::default(), work: Box::new(work), control }
+    }
+}
+
+/// A worker's place among those that take turns.
 pub struct Seat {
     turns: Arc<Turns>,
-    index: usize,
-    player: OnceLock<ThreadId>,
-    weight: AtomicU32,
+    id: WorkerId,
+    boost: Boost,
+    thread: OnceLock<ThreadId>,
     /// In microseconds since the start.
     turn_began: AtomicU64,
     /// The microseconds of its finished turns.
     earlier_turns: AtomicU64,
-    credit_micros: AtomicU64,
+}
+
+impl fmt::Debug for Cores {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} cores", self.count())
+    }
+}
+
+impl Cores {
+    /// So many, or else all.
+    pub fn new(count: Option<NonZeroUsize>) -> Self {
+        let count = count.or_else(|| thread::available_parallelism().ok());
+        let count = count.map_or(1, NonZeroUsize::get);
+        let (shares, changed) = (Mutex::new(Shares::new(count)), Condvar::new());
+        Self(Arc::new(Turns { count, started: Instant::now(), shares, changed }))
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.count
+    }
+
+    /// Returns when all have ended. The first ones get the first turns.
+    pub fn run(&self, workers: Vec<Worker>) {
+        let ids = self.0.lock().join(workers.iter().map(|worker| worker.share));
+        thread::scope(|scope| {
+            for (Worker { boost, work, control, .. }, id) in workers.into_iter().zip(ids) {
+                let (turns, (thread, turn_began, earlier_turns)) = (self.0.clone(), Default::default());
+                let seat = Arc::new(Seat { turns, id, boost, thread, turn_began, earlier_turns });
+                scope.spawn(move || {
+                    seat.thread.get_or_init(|| thread::current().id());
+                    seat.wait(seat.turns.lock());
+                    let _holding = Holding(&seat);
+                    work(&control.seated(seat.clone()));
+                });
+            }
+        });
+    }
 }
 
 impl Turns {
-    /// A seat for each weight. The first ones get the first turns.
-    pub fn seats(cores: usize, weights: impl IntoIterator<Item = Weight>) -> Vec<Arc<Seat>> {
-        let weights: Vec<u32> = weights.into_iter().map(|Weight(weight)| weight).collect();
-        let (clocks, waiting) = (vec![Duration::ZERO; weights.len()], (0..weights.len()).collect());
-        let progress = vec![None; weights.len()];
-        let table = Mutex::new(Table { free_cores: cores, clocks, waiting, progress });
-        let turns = Arc::new(Self { started: Instant::now(), table, changed: Condvar::new() });
-        let seat = |(index, &weight): (usize, &u32)| Seat {
-            turns: turns.clone(),
-            index,
-            player: OnceLock::new(),
-            weight: weight.into(),
-            turn_began: 0.into(),
-            earlier_turns: 0.into(),
-            credit_micros: 0.into(),
-        };
-        weights.iter().enumerate().map(seat).map(Arc::new).collect()
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Table> {
-        self.table.lock().expect("nothing panics while it holds the table")
+    fn lock(&self) -> MutexGuard<'_, Shares> {
+        self.shares.lock().expect("nothing panics while it holds the shares")
     }
 }
 
-/// A seat's hold on a core. Dropping it frees the core, even in a panic.
-pub struct Playing<'a>(&'a Seat);
+/// Dropping it frees the core, even in a panic.
+struct Holding<'a>(&'a Seat);
 
-impl Drop for Playing<'_> {
+impl Drop for Holding<'_> {
     fn drop(&mut self) {
-        self.0.turns.lock().free_cores += 1;
+        drop(self.0.end_turn());
         self.0.turns.changed.notify_all();
     }
 }
 
 impl Seat {
-    /// Waits for the first turn.
-    pub fn play(&self) -> Playing<'_> {
-        self.player.get_or_init(|| thread::current().id());
-        self.wait(self.turns.lock());
-        Playing(self)
-    }
-
-    pub fn set_weight(&self, Weight(weight): Weight) {
-        self.weight.store(weight, Relaxed);
-    }
-
-    pub fn reward(&self, results: usize) {
-        let credit = self.credit_micros.load(Relaxed) + REWARD_MICROS * results as u64;
-        self.credit_micros.store(credit.min(MOST_CREDIT_MICROS), Relaxed);
-    }
-
-    /// Before it plays: so much of its time comes at the discount.
-    pub fn endow(&self, credit: Duration) {
-        self.credit_micros.store(credit.as_micros() as u64, Relaxed);
-    }
-
-    /// Before any seat plays: it starts as if it had held a core so long already.
-    pub fn hold_back(&self, handicap: Duration) {
-        self.turns.lock().clocks[self.index] += handicap / self.weight.load(Relaxed);
-    }
-
-    pub fn note_depth(&self, cleared: Time) {
-        let (busy, progress) = (self.busy(), &mut self.turns.lock().progress[self.index]);
-        if progress.is_none_or(|known| known.cleared != cleared) {
-            *progress = Some(Progress { cleared, busy });
-        }
+    pub fn update(&self, change: impl FnOnce(&mut Shares, WorkerId)) {
+        change(&mut self.turns.lock(), self.id);
     }
 
     /// How long it has held a core. It must hold one now.
     pub fn busy(&self) -> Duration {
-        let began = Duration::from_micros(self.turn_began.load(Relaxed));
-        let held = self.turns.started.elapsed().saturating_sub(began);
-        held + Duration::from_micros(self.earlier_turns.load(Relaxed))
+        self.held(Instant::now()) + Duration::from_micros(self.earlier_turns.load(Relaxed))
     }
 
-    /// Threads that help the player go on meanwhile.
+    fn held(&self, now: Instant) -> Duration {
+        (now - self.turns.started).saturating_sub(Duration::from_micros(self.turn_began.load(Relaxed)))
+    }
+
+    /// Threads that help the worker go on meanwhile.
     pub fn yield_if_due(&self, now: Instant) {
-        let elapsed = now - self.turns.started;
-        let held = elapsed.saturating_sub(Duration::from_micros(self.turn_began.load(Relaxed)));
-        if held >= (elapsed / 32).clamp(SHORTEST_TURN, LONGEST_TURN)
-            && self.player.get() == Some(&thread::current().id())
-        {
-            let mut table = self.end_turn(held);
-            table.waiting.push(self.index);
-            self.wait(table);
+        let length = ((now - self.turns.started) / 32).clamp(SHORTEST_TURN, LONGEST_TURN);
+        if self.held(now) >= length && self.thread.get() == Some(&thread::current().id()) {
+            self.wait(self.end_turn());
         }
     }
 
-    /// Only the player may call this.
+    /// Only the worker's own thread may call this.
     pub fn step_aside(&self, meanwhile: impl FnOnce()) {
-        let held = self.busy() - Duration::from_micros(self.earlier_turns.load(Relaxed));
-        drop(self.end_turn(held));
+        drop(self.end_turn());
         self.turns.changed.notify_all();
         meanwhile();
-        let mut table = self.turns.lock();
-        table.waiting.push(self.index);
-        self.wait(table);
+        self.wait(self.turns.lock());
     }
 
-    fn end_turn(&self, held: Duration) -> MutexGuard<'_, Table> {
-        let earlier = self.earlier_turns.fetch_add(held.as_micros() as u64, Relaxed);
-        let covered = held.min(Duration::from_micros(self.credit_micros.load(Relaxed)));
-        self.credit_micros.fetch_sub(covered.as_micros() as u64, Relaxed);
-        let mut table = self.turns.lock();
-        let is_stuck = table.is_stuck_behind(self.index, Duration::from_micros(earlier) + held);
-        let charged = (held - covered) * if is_stuck { STUCK_SURCHARGE } else { 1 };
-        table.clocks[self.index] += (charged + covered / DISCOUNT) / self.weight.load(Relaxed);
-        table.free_cores += 1;
-        table
+    fn end_turn(&self) -> MutexGuard<'_, Shares> {
+        let held = self.held(Instant::now());
+        self.earlier_turns.fetch_add(held.as_micros() as u64, Relaxed);
+        let mut shares = self.turns.lock();
+        shares.end_turn(self.id, held, self.boost.0.load(Relaxed).max(1));
+        shares
     }
 
-    fn wait(&self, mut table: MutexGuard<Table>) {
-        let is_next = |table: &Table| {
-            let next = table.waiting.iter().min_by_key(|&&index| (table.clocks[index], index));
-            table.free_cores > 0 && next == Some(&self.index)
-        };
-        if !is_next(&table) {
+    fn wait(&self, mut shares: MutexGuard<Shares>) {
+        shares.ask_for_turn(self.id);
+        if shares.next() != Some(self.id) {
             self.turns.changed.notify_all();
-            let waited = self.turns.changed.wait_while(table, |table| !is_next(table));
-            table = waited.expect("nothing panics while it holds the table");
+            let waited = self.turns.changed.wait_while(shares, |it| it.next() != Some(self.id));
+            shares = waited.expect("nothing panics while it holds the shares");
         }
-        table.free_cores -= 1;
-        table.waiting.retain(|&index| index != self.index);
-        if table.free_cores > 0 {
+        shares.begin_turn(self.id);
+        if shares.next().is_some() {
             self.turns.changed.notify_all();
         }
         self.turn_began.store(self.turns.started.elapsed().as_micros() as u64, Relaxed);

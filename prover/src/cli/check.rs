@@ -1,33 +1,32 @@
 //! `crr check`.
 
 use std::{
-    fmt::Display,
     num::NonZeroUsize,
     path::{Path, PathBuf},
-    sync::{Arc, Mutex},
+    sync::{Arc, Mutex, PoisonError},
     time::Duration,
 };
 
 use anyhow::ensure;
 use crr::{
-    Certificates, Engine, Options, Proof,
+    Engine,
     farm::FarmOptions,
-    postscript::{Annex, Postscript},
     report::{
-        Export, Exports, Finding, Live, Report, Status, Subject, Summary, files::Files,
-        folder::Folder,
+        Export, Live, Results, Subject,
+        files::Files,
+        folder::{EvidenceFolder, Folder},
     },
+    session::{Query, Session},
+    vacuity::VacuityOptions,
 };
-use serde_json::{Value, json};
 
 use super::{
     Exit, hints,
     input::{Input, Loaded},
     limits::{Budget, asked, seconds},
-    output::{Draft, keep_apart, print, print_in_colour},
-    probing::{Prober, Probing},
+    output::{Draft, claim, keep_apart, print, print_in_colour, warn},
     properties,
-    watch::Watch,
+    watch::{Phase, Watch},
 };
 
 const EXAMPLES: &str = "\
@@ -81,8 +80,11 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     outputs: Outputs,
+    /// Check the cover statements too. One that cannot be reached is a failure
+    #[arg(long, help_heading = None)]
+    cover: bool,
     #[command(flatten)]
-    probing: Probing,
+    vacuity: VacuityOptions,
     #[command(flatten)]
     farm: FarmOptions,
     /// Spread the properties over so many jobs [default: at most 16]
@@ -123,210 +125,97 @@ impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
         let may_be_exact = matches!(self.engine, Engine::Auto | Engine::Crr);
         ensure!(may_be_exact || !self.exact, "--exact is for --engine crr, not {}", self.engine);
-        let files = self.outputs.files();
+        let (files, out) = (self.outputs.files(), self.outputs.out.as_deref());
         keep_apart(&self.input.files, files.paths().chain(self.outputs.reports()))?;
-        let watch = Watch::start(self.budget.timeout)?;
-        let triggers = !self.probing.scrutiny.is_off();
-        let Some(Loaded { model, top, inventory, probes }) =
-            self.input.load_with(&watch, triggers, self.probing.cover)?
-        else {
-            let reports = self.outputs.drafts(None)?;
-            return self.conclude(
-                &watch,
-                &Report::new(None, Vec::new(), self.engine),
-                reports,
-                None,
-            );
+        let folder = out.map(Folder::open).transpose()?;
+        let (query, earlier) = match &folder {
+            Some(folder) => (Query::Shared(folder), Vec::new()),
+            None if self.each_property => (Query::Separate(&files), files.numbered_earlier()),
+            None => (Query::Together(&files, self.shorten), files.paths().map(Into::into).collect()),
         };
-        let subject = Arc::new(Subject { model, top, inventory });
-        let property = self
-            .property
-            .as_ref()
-            .map(|name| properties::select(&subject.model, name))
-            .transpose()?;
-        let hints = hints::read(&self.reuse, &subject.model, &watch);
-        let mut options = self.budget.options(&watch);
-        (options.engine, options.exact, options.trim) = (self.engine, self.exact, self.trim);
-        (options.bound, options.property, options.hints) = (self.bound, property, hints);
-        options.exportable = self.outputs.certifaiger.is_some();
-        let annex = self
-            .outputs
-            .out
-            .as_deref()
-            .map_or_else(|| Annex::beside(&files.certificate), Annex::inside);
-        let prober = self.probing.start(probes, annex, &options)?;
-        options.timeout = watch.time_left();
-        match &self.outputs.out {
-            Some(folder) => self.check_into(folder, &watch, &subject, &options, prober),
-            None if self.each_property => {
-                self.check_apart(&files, &watch, &subject, &options, prober)
-            }
-            None => self.check(&files, &watch, &subject, &options, prober),
-        }
+        claim(&self.input.files, earlier.iter().map(PathBuf::as_path).chain(self.outputs.reports()))?;
+        let evidence =
+            out.map_or_else(|| EvidenceFolder::beside(&files.certificate), EvidenceFolder::inside)?;
+        let reports = self.outputs.drafts(folder.as_ref().map(Folder::page))?;
+
+        let watch = self.budget.watch()?;
+        let results = Arc::new(Mutex::new(Results::new(self.engine, self.vacuity.strict)));
+        watch.within_limits(
+            || self.check(&watch, query, &evidence, &results),
+            || {
+                let mut results = results.lock().unwrap_or_else(PoisonError::into_inner);
+                results.warnings.extend(watch.warnings().inspect(|it| warn(it)).map(String::from));
+                self.conclude(&watch, &results, reports)
+            },
+        )
     }
 
     fn check(
         &self,
-        files: &Files,
         watch: &Watch,
-        subject: &Arc<Subject>,
-        options: &Options,
-        prober: Prober,
-    ) -> anyhow::Result<Exit> {
-        let (model, drafts, reports) =
-            (&subject.model, files.drafts()?, self.outputs.drafts(None)?);
-        let proof = self.budget.search(watch, || {
-            let proof = crr::prove(model, options)?;
-            let Some(limit) = self.shorten else { return Ok(proof) };
-            let mut later = options.clone();
-            later.timeout = watch.time_left();
-            proof.shortened(limit, &later)
-        })?;
-        let mut report =
-            Report::new(Some(subject.clone()), asked(model, options.property), self.engine);
-        let (certificate, exports) =
-            drafts.commit(model, &report.asked, proof.verdict.and(Some(&proof)))?;
-        report.finding = certificate.map(|path| Finding::new(&proof, proof.verdicts()[0], path));
-        self.conclude(watch, &Report { exports, ..report }, reports, Some(prober))
-    }
-
-    fn conclude(
-        &self,
-        watch: &Watch,
-        report: &Report,
-        reports: Reports,
-        prober: Option<Prober>,
-    ) -> anyhow::Result<Exit> {
-        let summary = Summary::of_question(report);
-        self.show(watch, (report, || report.to_json()), summary, reports, prober)
-    }
-
-    /// Each property gets files of its own.
-    fn check_apart(
-        &self,
-        files: &Files,
-        watch: &Watch,
-        subject: &Arc<Subject>,
-        options: &Options,
-        prober: Prober,
-    ) -> anyhow::Result<Exit> {
-        let (model, reports) = (&subject.model, self.outputs.drafts(None)?);
-        for index in asked(model, None) {
-            keep_apart(
-                &self.input.files,
-                files.numbered(index).paths().chain(self.outputs.reports()),
-            )?;
-        }
-        files.numbered(0).drafts()?;
-        let write = |index, proof: Option<&Proof>| {
-            files.numbered(index).drafts()?.commit(model, &[index], proof)
+        query: Query,
+        evidence: &EvidenceFolder,
+        results: &Arc<Mutex<Results>>,
+    ) -> anyhow::Result<()> {
+        let Some(Loaded { model, top, inventory, probes, warnings }) =
+            self.input.load_with(watch, !self.vacuity.is_off(), self.cover)?
+        else {
+            return Ok(());
         };
-        let summary = self.each(watch, subject, Certificates::Separate, options, |proof| {
-            let (certificate, exports) = write(proof.verdicts()[0].0, Some(proof))?;
-            Ok((certificate.unwrap_or_default(), exports))
-        })?;
-        // A witness can say "unknown" too.
-        for report in summary
-            .reports
-            .iter()
-            .filter(|report| report.finding.is_none() && self.outputs.witness.is_some())
-        {
-            write(report.asked[0], None)?;
-        }
-        self.conclude_each(watch, &summary, reports, prober)
-    }
-
-    fn check_into(
-        &self,
-        path: &Path,
-        watch: &Watch,
-        subject: &Arc<Subject>,
-        options: &Options,
-        prober: Prober,
-    ) -> anyhow::Result<Exit> {
-        let folder = Folder::open(path)?;
-        let reports = self.outputs.drafts(Some(folder.page()))?;
-        let summary =
-            self.each(watch, subject, Certificates::Shared, options, |proof| folder.store(proof))?;
-        if summary.reports.iter().all(|report| report.status() != Status::Undecided) {
-            folder.forget_earlier_run();
-        }
-        self.conclude_each(watch, &summary, reports, prober)
-    }
-
-    fn each(
-        &self,
-        watch: &Watch,
-        subject: &Arc<Subject>,
-        certificates: Certificates,
-        options: &Options,
-        store: impl Fn(&Proof) -> anyhow::Result<(PathBuf, Exports)> + Sync,
-    ) -> anyhow::Result<Summary> {
-        let properties = asked(&subject.model, None);
-        let summary = Arc::new(Mutex::new(Summary::new(subject.clone(), &properties, self.engine)));
-        let shown = summary.clone();
-        let results = self.outputs.out.as_ref().unwrap_or(&self.outputs.cert);
-        let farm = self.farm.farm(results.with_extension("slurm"))?;
-        let table = watch.progress(move || {
-            let summary = shown.lock().expect("recording does not panic");
-            if console::colors_enabled_stderr() {
-                format!("{:#}", Live(&summary))
-            } else {
-                Live(&summary).to_string()
+        results.lock().unwrap_or_else(PoisonError::into_inner).warnings = warnings;
+        if let Query::Separate(files) = query {
+            for index in asked(&model, None) {
+                let own = files.numbered(index);
+                keep_apart(&self.input.files, own.paths().chain(self.outputs.reports()))?;
             }
-        });
-        let record = |proof: &Proof| {
-            let (certificate, exports) = store(proof)?;
-            summary.lock().expect("recording does not panic").record(proof, &certificate, &exports);
-            anyhow::Ok(())
+        }
+        let property = self.property.as_ref().map(|name| properties::select(&model, name));
+        let (property, hints) = (property.transpose()?, hints::read(&self.reuse, &model, watch));
+        let mut options = self.budget.options(watch);
+        (options.engine, options.exact, options.trim) = (self.engine, self.exact, self.trim);
+        (options.bound, options.property, options.hints) = (self.bound, property, hints);
+        options.exportable = self.outputs.certifaiger.is_some();
+        let beside = self.outputs.out.as_ref().unwrap_or(&self.outputs.cert);
+        let farm = self.farm.farm(beside.with_extension("slurm"))?;
+
+        watch.enter(if farm.is_some() { Phase::OnFarm } else { Phase::Searching });
+        let shown = results.clone();
+        let table = move || {
+            let results = shown.lock().unwrap_or_else(PoisonError::into_inner);
+            match console::colors_enabled_stderr() {
+                true => format!("{:#}", Live(&results)),
+                false => Live(&results).to_string(),
+            }
         };
-        match farm {
-            Some(farm) => {
-                table.finish_and_clear();
-                farm.prove_each(&subject.model, certificates, self.slurm_jobs, options, record)
-            }
-            None => crr::prove_each(&subject.model, &properties, certificates, options, record),
-        }?;
-        drop(table);
-        watch.warn();
-        Ok(summary.lock().expect("recording does not panic").clone())
+        let _progress = (farm.is_none())
+            .then(|| if self.each_property { watch.progress(table) } else { watch.search_line() });
+        Session {
+            subject: Arc::new(Subject { model, top, inventory }),
+            probes,
+            query,
+            options,
+            checks_covers: self.cover,
+            vacuity: self.vacuity,
+            evidence,
+            farm: farm.map(|farm| (farm, self.slurm_jobs)),
+            results,
+        }
+        .run()
     }
 
-    fn conclude_each(
-        &self,
-        watch: &Watch,
-        summary: &Summary,
-        reports: Reports,
-        prober: Prober,
-    ) -> anyhow::Result<Exit> {
-        self.show(watch, (summary, || summary.to_json()), summary.clone(), reports, Some(prober))
-    }
-
-    fn show(
-        &self,
-        watch: &Watch,
-        (text, object): (impl Display, impl FnOnce() -> Value),
-        mut summary: Summary,
-        reports: Reports,
-        prober: Option<Prober>,
-    ) -> anyhow::Result<Exit> {
-        let searched = watch.monitor.has_searched();
-        let is_recalled = !searched && !self.reuse.is_empty() && !watch.must_stop();
-        let postscript = prober.map(|prober| prober.finish(watch, &summary));
-        // An error there must not cost the reports.
-        summary.asides = postscript.iter().flatten().flat_map(Postscript::asides).collect();
-        reports.commit(&summary)?;
-        let postscript = postscript.transpose()?.unwrap_or_default();
+    fn conclude(&self, watch: &Watch, results: &Results, reports: Reports) -> anyhow::Result<Exit> {
+        reports.commit(results)?;
+        if let Some(finding) = results.question.as_ref().and_then(|it| it.finding.as_ref()) {
+            self.budget.show_timing(finding.time_to_justify);
+        }
         if self.json {
-            let mut object = object();
-            object["searched"] = json!(searched);
-            postscript.amend(&mut object);
-            return print(format_args!("{object}\n")).map(|()| summary.status().into());
+            print(format_args!("{}\n", results.to_json()))?;
+        } else {
+            print_in_colour(results)?;
+            let is_recalled = !results.searched && !self.reuse.is_empty() && !watch.must_stop();
+            print(if is_recalled { "no search was needed\n" } else { "" })?;
         }
-        print_in_colour(text)?;
-        print(postscript.text())?;
-        print(if is_recalled { "no search was needed\n" } else { "" })?;
-        Ok(summary.status().into())
+        Ok(results.status().into())
     }
 }
 
@@ -337,12 +226,12 @@ struct Reports {
 }
 
 impl Reports {
-    fn commit(self, summary: &Summary) -> anyhow::Result<()> {
-        let junit = self.junit.map(|draft| draft.filled(|file| summary.write_junit(file)));
+    fn commit(self, results: &Results) -> anyhow::Result<()> {
+        let junit = self.junit.map(|draft| draft.filled(|file| results.write_junit(file)));
         let pages = self
             .pages
             .into_iter()
-            .map(|(path, draft)| draft.filled(|file| summary.write_page(&path, file)));
+            .map(|(path, draft)| draft.filled(|file| results.write_page(&path, file)));
         junit.into_iter().chain(pages).try_for_each(|draft| draft?.commit().map(drop))
     }
 }

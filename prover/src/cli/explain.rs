@@ -11,7 +11,7 @@ use crr_checker::Error;
 
 use super::{
     Exit,
-    output::{Draft, keep_apart, print},
+    output::{Draft, claim, print},
     watch::progress_line,
 };
 use crr::report::explain::Explanation;
@@ -41,7 +41,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
         let (html, vcd) = (self.html.as_deref(), self.vcd.as_deref());
-        keep_apart(std::slice::from_ref(&self.certificate), html.into_iter().chain(vcd))?;
+        claim(std::slice::from_ref(&self.certificate), html.into_iter().chain(vcd))?;
         let (html, vcd) = (Draft::create_if_asked(html)?, Draft::create_if_asked(vcd)?);
         let explanation = explain(&self.certificate, html.is_some())
             .with_context(|| self.certificate.display().to_string())?;

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crr::{Model, report::folder::certificates_in, reuse::Hints};
+use crr::{Model, report::{earlier, folder::certificates_in}, reuse::Hints};
 
 use super::{output::warn, watch::Watch};
 
@@ -17,7 +17,7 @@ pub fn read(paths: &[PathBuf], model: &Model, watch: &Watch) -> Hints {
         faults.push(format!("{} is not reused: {cause}", path.display()));
     };
     for path in paths {
-        match if path.is_dir() { certificates_in(path) } else { Ok(vec![path.clone()]) } {
+        match if path.is_dir() { certificates_in(path) } else { Ok(with_earlier(path)) } {
             Ok(files) if files.is_empty() => note(path, &"it holds no certificate"),
             Ok(files) => {
                 for file in files.iter().take_while(|_| !watch.must_stop()) {
@@ -33,4 +33,10 @@ pub fn read(paths: &[PathBuf], model: &Model, watch: &Watch) -> Hints {
         warn(format_args!("nor are {more} more"));
     }
     hints
+}
+
+/// The file may have been set aside, by this run or by one that ended without a verdict.
+fn with_earlier(path: &Path) -> Vec<PathBuf> {
+    let found = Vec::from_iter([path.into(), earlier::hidden(path)].into_iter().filter(|it: &PathBuf| it.exists()));
+    if found.is_empty() { vec![path.into()] } else { found }
 }

@@ -8,8 +8,7 @@ use super::{
     Exit,
     input::read_aiger,
     limits::{Budget, asked},
-    output::{Draft, keep_apart, print, warn},
-    watch::Watch,
+    output::{Draft, claim, print, warn},
 };
 use crr::report::certifaiger::witness_circuit;
 
@@ -43,9 +42,9 @@ impl Arguments {
         // The competition may give one name for both, since only one is written.
         for output in [&self.witness, &self.circuit] {
             let outputs = [&**output].into_iter().chain(self.cert.as_deref());
-            keep_apart(std::slice::from_ref(&self.model), outputs)?;
+            claim(std::slice::from_ref(&self.model), outputs)?;
         }
-        let watch = Watch::start(self.budget.timeout)?;
+        let watch = self.budget.watch()?;
         let Some(model) = with_bad_states(&self.model)? else {
             return print("unknown\n").map(|()| Exit::Undecided);
         };

@@ -12,6 +12,9 @@ use super::{
 };
 use crr::design;
 
+const NO_LIVENESS: &str =
+    "the model's justice and fairness sections are ignored: liveness is not checked";
+
 #[derive(clap::Args)]
 pub struct Input {
     /// An AIGER file (ASCII or binary, plain or gzipped), or Verilog files (.v, .sv)
@@ -29,6 +32,8 @@ pub struct Loaded {
     pub top: Option<String>,
     pub inventory: design::Inventory,
     pub probes: Option<design::Probes>,
+    /// They have been shown already.
+    pub warnings: Vec<String>,
 }
 
 impl Input {
@@ -54,12 +59,9 @@ impl Input {
                     "options for Verilog were given, but {} does not end in .v or .sv",
                     file.display()
                 );
-                Ok(Some(Loaded {
-                    model: read_aiger(file)?,
-                    top: None,
-                    inventory: design::Inventory::default(),
-                    probes: None,
-                }))
+                let (model, (top, inventory, probes)) = (read_aiger(file)?, Default::default());
+                let warnings = Vec::from_iter(model.ignores_liveness().then(|| NO_LIVENESS.into()));
+                Ok(Some(Loaded { model, top, inventory, probes, warnings }))
             }
             (_, Some(other)) => {
                 bail!(
@@ -72,7 +74,9 @@ impl Input {
 
     /// For commands without a time-out.
     pub fn load_now(&self) -> anyhow::Result<Loaded> {
-        self.load(&Watch::start(None)?)?.context("interrupted")
+        let watch = Watch::start(None, None)?;
+        let loaded = self.load(&watch)?;
+        loaded.context(watch.warnings().next().unwrap_or("interrupted"))
     }
 
     fn synthesise(
@@ -106,6 +110,7 @@ impl Input {
             top: Some(design.top),
             inventory: design.inventory,
             probes: design.probes,
+            warnings: design.warnings,
         }))
     }
 }
@@ -113,7 +118,7 @@ impl Input {
 pub fn read_aiger(file: &Path) -> anyhow::Result<Model> {
     let model = Model::read(file).with_context(|| file.display().to_string())?;
     if model.ignores_liveness() {
-        warn("the model's justice and fairness sections are ignored: liveness is not checked");
+        warn(NO_LIVENESS);
     }
     Ok(model)
 }

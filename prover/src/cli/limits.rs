@@ -5,14 +5,14 @@ use std::{num::NonZeroUsize, time::Duration};
 use crr::{Model, Proof, Verdict, budget::Bytes, report::files};
 use crr_formats::witness::Witness;
 
-use super::{Exit, output::Draft, watch::Watch};
+use super::{Exit, output::{Draft, warn}, watch::Watch};
 
 /// The options of every command that makes a certificate.
 #[derive(clap::Args)]
 pub struct Budget {
     /// Stop after so many seconds, with the best bound certified by then
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    pub timeout: Option<Duration>,
+    timeout: Option<Duration>,
     /// The number of cores to use [default: all]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -51,20 +51,14 @@ impl Budget {
         options
     }
 
-    /// Shows the search's progress, and warns of what it has met.
-    pub fn search(
-        &self,
-        watch: &Watch,
-        search: impl FnOnce() -> Result<Proof, crr::Error>,
-    ) -> anyhow::Result<Proof> {
-        let progress = watch.search_line();
-        let proof = search()?;
-        drop(progress);
+    pub fn watch(&self) -> anyhow::Result<Watch> {
+        Watch::start(self.timeout, self.memory)
+    }
+
+    pub fn show_timing(&self, justification: Duration) {
         if self.timings {
-            eprintln!("seconds to justify: {}", proof.time_to_justify.as_secs_f64());
+            eprintln!("seconds to justify: {}", justification.as_secs_f64());
         }
-        watch.warn();
-        Ok(proof)
     }
 
     /// Nothing, if no verdict was found and verified in time.
@@ -74,7 +68,11 @@ impl Budget {
         certificate: Draft,
         search: impl FnOnce() -> Result<Proof, crr::Error>,
     ) -> anyhow::Result<Option<Certified>> {
-        let proof = self.search(watch, search)?;
+        let progress = watch.search_line();
+        let proof = search()?;
+        drop(progress);
+        self.show_timing(proof.time_to_justify);
+        watch.warnings().for_each(warn);
         let Some(verdict) = proof.verdict else { return Ok(None) };
         let certificate = certificate.filled(|file| proof.write_certificate(file))?;
         Ok(Some(Certified { proof, verdict, certificate }))

@@ -1,6 +1,7 @@
 //! The commands, one a file. docs/commands.md is their reference.
 
 mod aiger;
+mod allocator;
 mod check;
 mod explain;
 mod hints;
@@ -8,7 +9,6 @@ mod hwmcc;
 mod input;
 mod limits;
 mod output;
-mod probing;
 mod properties;
 mod range;
 mod run;
@@ -90,12 +90,16 @@ pub fn main() -> ExitCode {
         Command::Hwmcc(arguments) => arguments.run(),
         Command::Completions { shell } => completions(shell),
     };
+    exit_code(outcome).into()
+}
+
+fn exit_code(outcome: anyhow::Result<Exit>) -> u8 {
     let exit = outcome.unwrap_or_else(|error| {
         // If even this fails, the exit code is all that is left to say it.
         let _ = writeln!(io::stderr(), "error: {error:#}");
         Exit::Failure
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<Exit> {

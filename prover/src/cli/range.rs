@@ -13,8 +13,7 @@ use super::{
     Exit,
     input::{Input, Loaded},
     limits::{Budget, Certified},
-    output::{Draft, keep_apart, print},
-    watch::Watch,
+    output::{Draft, claim, print},
 };
 use crr::report::names::{Names, counted};
 
@@ -61,8 +60,8 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
 
 impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
-        keep_apart(&self.input.files, [&*self.cert])?;
-        let watch = Watch::start(self.budget.timeout)?;
+        claim(&self.input.files, [&*self.cert])?;
+        let watch = self.budget.watch()?;
         let certificate = Draft::create(&self.cert)?;
         let Some(Loaded { model, .. }) = self.input.load(&watch)? else { return self.unsolved() };
         let clause = match self.random {

@@ -1,14 +1,15 @@
 //! `crr run`, and `crr node`, which a farm runs for it.
 
-use std::{num::NonZeroUsize, path::PathBuf};
+use std::{ffi::OsString, num::NonZeroUsize, path::PathBuf};
 
 use anyhow::ensure;
 use clap::ValueHint;
 use crr::{
+    design::YosysCommand,
     farm::{self, FarmOptions},
     inquiry::Limits,
-    job::{self, Batch, Invocation, JobFile, Leftovers, Place},
-    vacuity::Scrutiny,
+    job::{self, Batch, Invocation, JobFile, Leftovers, Place, Task},
+    vacuity::VacuityOptions,
 };
 
 use super::{Exit, output::print, watch::Watch};
@@ -28,11 +29,27 @@ Exit codes: 0 if each task has a status that it expects. Otherwise the OR of 1 P
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
+    /// The job [default: standard input]
     #[arg(value_name = "JOB.sby", value_hint = ValueHint::FilePath)]
-    job: PathBuf,
+    job: Option<PathBuf>,
     /// The tasks to run [default: those tagged `default`, or else all]
     #[arg(value_name = "TASK")]
     tasks: Vec<String>,
+    /// A further task, as for a job on standard input. May be repeated
+    #[arg(short = 'T', value_name = "TASK")]
+    further_tasks: Vec<String>,
+    /// Rename work folders that exist to FOLDER.bak000 and so on
+    #[arg(short)]
+    backup: bool,
+    /// Work in temporary folders, and remove them at the end
+    #[arg(short)]
+    temporary: bool,
+    /// Run one task at a time
+    #[arg(long)]
+    sequential: bool,
+    /// The command for Yosys [default: the variable YOSYS, or else yosys]
+    #[arg(long, value_name = "COMMAND")]
+    yosys: Option<OsString>,
     /// Replace work folders that exist
     #[arg(short)]
     force: bool,
@@ -46,13 +63,19 @@ pub struct Arguments {
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     /// Only list the job's tasks
-    #[arg(long)]
+    #[arg(long, group = "dump")]
     dumptasks: bool,
     /// Only print the job as the one task sees it
-    #[arg(long, conflicts_with = "dumptasks")]
+    #[arg(long, group = "dump")]
     dumpcfg: bool,
+    /// Only list the files that the tasks copy
+    #[arg(long, group = "dump")]
+    dumpfiles: bool,
+    /// Only print each default task's mode, engines and script, as JSON
+    #[arg(long, group = "dump")]
+    dumptaskinfo: bool,
     #[command(flatten)]
-    scrutiny: Scrutiny,
+    vacuity_options: VacuityOptions,
     #[command(flatten)]
     farm: FarmOptions,
 }
@@ -60,28 +83,43 @@ pub struct Arguments {
 impl Arguments {
     /// The exit code is SymbiYosys's.
     pub fn run(self) -> anyhow::Result<u8> {
-        let is_job = self.job.extension().is_some_and(|extension| extension == "sby");
-        ensure!(is_job, "{} does not end in .sby", self.job.display());
-        let invocation = self.invocation();
-        if self.dumptasks || self.dumpcfg {
-            return self.dump().map(|()| 0);
+        if let Some(job) = &self.job {
+            let is_job = job.extension().is_some_and(|extension| extension == "sby");
+            ensure!(is_job, "{} does not end in .sby", job.display());
         }
-        let prefix =
-            self.folder.clone().or(self.prefix).unwrap_or_else(|| self.job.with_extension(""));
-        let place = self.folder.map_or_else(|| Place::Prefix(prefix.clone()), Place::Exactly);
-        let leftovers = match (self.force, self.farm.slurm) {
-            (true, _) => Leftovers::Replace,
-            (false, true) => Leftovers::Resume,
-            (false, false) => Leftovers::Refuse,
+        let invocation = self.invocation();
+        if self.dumptasks || self.dumpcfg || self.dumpfiles || self.dumptaskinfo {
+            return self.dump(&invocation).map(|()| 0);
+        }
+        let usual = self.job.as_ref().filter(|_| !self.temporary).map(|job| job.with_extension(""));
+        let prefix = self.folder.clone().or(self.prefix).or(usual);
+        let place = match (self.folder, prefix.clone()) {
+            (Some(folder), _) => Place::Exactly(folder),
+            (None, prefix) => prefix.map_or(Place::Temporary, Place::Prefix),
+        };
+        let leftovers = match (self.backup, self.force, self.farm.slurm) {
+            (true, ..) => Leftovers::BackUp,
+            (_, true, _) => Leftovers::Replace,
+            (.., true) => Leftovers::Resume,
+            _ => Leftovers::Refuse,
         };
         let tasks = job::tasks(&invocation, &place, leftovers)?;
-        let mut farm_folder = prefix.components().as_path().as_os_str().to_owned();
+        let mut farm_folder = prefix.map_or_else(
+            || invocation.job_name().into(),
+            |prefix| prefix.components().as_path().as_os_str().to_owned(),
+        );
         farm_folder.push(".slurm");
         let farm = self.farm.farm(farm_folder.into())?;
 
-        let limits = Limits::new(None, self.jobs, &Watch::start(None)?.monitor);
-        let batch = Batch { tasks: &tasks, limits, scrutiny: self.scrutiny };
+        let batch = Batch {
+            tasks: &tasks,
+            yosys: YosysCommand::new(self.yosys.as_deref())?,
+            is_sequential: self.sequential,
+            limits: Limits::new(None, self.jobs, &Watch::start(None, None)?.monitor),
+            vacuity_options: self.vacuity_options,
+        };
         let codes = farm.map_or_else(|| batch.run_here(), |farm| batch.run_on(&farm))?;
+        tasks.iter().filter(|_| self.temporary).try_for_each(Task::remove_folder)?;
         let failed = tasks.iter().zip(&codes).filter(|&(_, &code)| code != 0);
         let names = Vec::from_iter(
             failed.filter_map(|(task, _)| Some(format!("'{}'", task.name.as_ref()?))),
@@ -97,28 +135,39 @@ impl Arguments {
     }
 
     fn invocation(&self) -> Invocation {
+        let flags = [
+            ("opt_force", self.force),
+            ("opt_backup", self.backup),
+            ("opt_tmpdir", self.temporary),
+            ("sequential", self.sequential),
+            ("dump_cfg", self.dumpcfg),
+            ("dump_tasks", self.dumptasks),
+            ("dump_files", self.dumpfiles),
+            ("dump_taskinfo", self.dumptaskinfo),
+        ];
         Invocation {
             job: self.job.clone(),
-            tasks: self.tasks.clone(),
+            tasks: [&self.tasks[..], &self.further_tasks].concat(),
             folder: self.folder.clone(),
             prefix: self.prefix.clone(),
             cores: self.jobs,
-            force: self.force,
-            dumpcfg: self.dumpcfg,
-            dumptasks: self.dumptasks,
+            yosys: self.yosys.clone(),
+            flags: flags.into_iter().filter_map(|(name, is_on)| is_on.then_some(name)).collect(),
         }
     }
 
-    fn dump(&self) -> anyhow::Result<()> {
-        ensure!(self.tasks.len() <= 1, "name at most one task");
-        let mut file = JobFile::read(&self.invocation())?;
-        let lines = match self.dumptasks {
-            true => file.task_names()?.all,
-            false => Vec::from_iter(
-                file.lines_for(self.tasks.first().map(String::as_str))?
-                    .into_iter()
-                    .map(|line| line.text),
-            ),
+    fn dump(&self, invocation: &Invocation) -> anyhow::Result<()> {
+        let (mut file, tasks) = (JobFile::read(invocation)?, &invocation.tasks);
+        let lines = if self.dumpfiles {
+            Vec::from_iter(file.files(tasks)?)
+        } else if self.dumptaskinfo {
+            vec![format!("{:#}", file.task_info()?)]
+        } else if self.dumptasks {
+            file.task_names()?.all
+        } else {
+            ensure!(tasks.len() <= 1, "name at most one task");
+            let lines = file.lines_for(tasks.first().map(String::as_str))?;
+            lines.into_iter().map(|line| line.text).collect()
         };
         print(String::from_iter(lines.iter().map(|line| format!("{line}\n"))))
     }

@@ -12,8 +12,7 @@ use super::{
     Exit,
     input::read_aiger,
     limits::{Budget, Certified, asked, witness_text},
-    output::{Draft, keep_apart, print},
-    watch::Watch,
+    output::{Draft, claim, print},
 };
 
 const EXAMPLES: &str = "\
@@ -63,9 +62,9 @@ impl Arguments {
             text.to_string_lossy().parse().with_context(|| format!("{text:?} is no bound"))
         };
         let bound = before.first().map(number).transpose()?.or(self.end);
-        keep_apart(std::slice::from_ref(file), [&*self.cert])?;
+        claim(std::slice::from_ref(file), [&*self.cert])?;
 
-        let watch = Watch::start(self.budget.timeout)?;
+        let watch = self.budget.watch()?;
         let model = read_aiger(file)?;
         let mut options = self.budget.options(&watch);
         (options.engine, options.bound) = (self.engine, bound);

@@ -2,29 +2,98 @@
 
 use std::{
     fmt::Write,
+    process,
+    sync::{Mutex, PoisonError, mpsc},
+    thread,
     time::{Duration, Instant},
 };
 
 use anyhow::Context;
-use crr::{Monitor, budget::listen_for_signals};
+use crr::{
+    Monitor,
+    budget::{Budget, Bytes, Control, Cores, PATIENCE_FOR_A_BOUND, listen_for_signals},
+};
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
-use super::output::warn;
+use super::Exit;
 
 const TICK: Duration = Duration::from_millis(200);
+const POLL: Duration = Duration::from_millis(10);
+/// Work that has been told to stop is left behind after so long.
+const GRACE: Duration = Duration::from_millis(700);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Phase {
+    Reading,
+    Searching,
+    /// The time-out counts on the nodes, and a signal must leave time to cancel their jobs.
+    OnFarm,
+}
 
 pub struct Watch {
     deadline: Option<Instant>,
     pub monitor: Monitor,
+    /// It tells when the deadline has passed, or memory has run out.
+    limits: Control,
+    phase: Mutex<Phase>,
 }
 
 impl Watch {
     /// The first signal ends the search, and the second the program. Call this once.
-    pub fn start(timeout: Option<Duration>) -> anyhow::Result<Self> {
+    pub fn start(timeout: Option<Duration>, memory: Option<Bytes>) -> anyhow::Result<Self> {
         let monitor = Monitor::default();
         listen_for_signals(&monitor).context("cannot listen for signals")?;
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Ok(Self { deadline, monitor })
+        let budget = Budget::new(&monitor, timeout, memory, Cores::new(None));
+        let limits = Control::new(&budget).for_verdict();
+        Ok(Self { deadline, monitor, limits, phase: Mutex::new(Phase::Reading) })
+    }
+
+    pub fn enter(&self, phase: Phase) {
+        *self.phase.lock().unwrap_or_else(PoisonError::into_inner) = phase;
+    }
+
+    /// Works, and then concludes. If the work overruns a limit and does not stop, as in a blocked
+    /// read or a long step of a solver, another thread concludes with what is known and exits.
+    pub fn within_limits(
+        &self,
+        work: impl FnOnce() -> anyhow::Result<()>,
+        conclude: impl FnOnce() -> anyhow::Result<Exit> + Send,
+    ) -> anyhow::Result<Exit> {
+        let (done, is_done) = mpsc::channel();
+        thread::scope(|scope| {
+            let watchdog = scope.spawn(move || {
+                loop {
+                    match is_done.recv_timeout(POLL) {
+                        Ok(outcome) => return anyhow::Result::and_then(outcome, |()| conclude()),
+                        Err(mpsc::RecvTimeoutError::Timeout) if !self.is_overrun() => {}
+                        Err(mpsc::RecvTimeoutError::Timeout) => {
+                            process::exit(super::exit_code(conclude()).into())
+                        }
+                        // The work has panicked.
+                        Err(mpsc::RecvTimeoutError::Disconnected) => return Ok(Exit::Failure),
+                    }
+                }
+            });
+            _ = { done }.send(work());
+            watchdog.join().expect("concluding has panicked")
+        })
+    }
+
+    fn is_overrun(&self) -> bool {
+        let is_past = |at: Option<Instant>, wait| at.is_some_and(|at| at.elapsed() > wait + GRACE);
+        let (signal, is_late) = (self.monitor.interrupted_at(), is_past(self.deadline, Duration::ZERO));
+        match *self.phase.lock().unwrap_or_else(PoisonError::into_inner) {
+            Phase::Reading => {
+                let is_short = self.must_stop() && self.monitor.was_short_of_memory();
+                is_late || is_past(signal, Duration::ZERO) || is_short
+            }
+            // After a signal, a verdict is still certified.
+            Phase::Searching => {
+                is_late || is_past(signal, PATIENCE_FOR_A_BOUND) && !self.monitor.is_justifying()
+            }
+            Phase::OnFarm => false,
+        }
     }
 
     /// Without a time-out there is no end.
@@ -33,17 +102,15 @@ impl Watch {
     }
 
     pub fn must_stop(&self) -> bool {
-        self.monitor.is_interrupted() || self.time_left() == Some(Duration::ZERO)
+        self.monitor.is_interrupted() || self.limits.is_over()
     }
 
     /// Of what the run has met, once it is over.
-    pub fn warn(&self) {
-        if self.monitor.was_short_of_memory() {
-            warn("memory ran short, so some of the work was stopped early");
-        }
-        if self.monitor.has_refused_a_hint() {
-            warn("an earlier proof about this very circuit does not verify, so it was only a hint");
-        }
+    pub fn warnings(&self) -> impl Iterator<Item = &'static str> {
+        let short = "memory ran short, so some of the work was stopped early";
+        let refused = "an earlier proof about this very circuit does not verify, so it was only a hint";
+        let all = [(self.monitor.was_short_of_memory(), short), (self.monitor.has_refused_a_hint(), refused)];
+        all.into_iter().filter_map(|(has_happened, text)| has_happened.then_some(text))
     }
 
     /// A progress line that follows the search.

@@ -195,6 +195,7 @@ impl Request<'_> {
             child => child,
         };
         drop(pipe);
+        let _counted = crate::budget::Counted::new(child.cast_unsigned());
         let mut part = || receive(&mut reader, must_stop);
         let received = part().and_then(|head| Ok((head, part()?)));
         let mut status = 0;

@@ -28,6 +28,7 @@ use crr_formats::{Model, aiger::write_ascii};
 pub use self::{
     circuit::property_matches,
     inventory::{Inventory, Unchecked},
+    netlist::YosysCommand,
     options::{Options, Setting},
 };
 use self::{
@@ -37,9 +38,10 @@ use self::{
     readings::Reader,
     text::Inputs,
 };
+use crate::budget::{Bytes, affordable_stack};
 
 /// slang and the reader of its model recurse as deeply as the design nests.
-const STACK_SIZE: usize = 128 << 20;
+const STACK_SIZE: Bytes = Bytes(128 << 20);
 
 pub struct Design {
     pub model: Model,
@@ -72,7 +74,8 @@ pub fn is_source(path: &Path) -> bool {
 pub fn read(files: &[PathBuf], options: &Options, must_stop: impl Fn() -> bool) -> Result<Design> {
     let (arena, inputs) = (&Bump::new(), &Inputs::gather(files, options)?);
     let reader = Reader { arena, inputs, options, must_stop: &must_stop };
-    stacker::grow(STACK_SIZE, || reader.read(&|circuit, top| finish(circuit, top, options)))
+    let Bytes(stack) = affordable_stack(STACK_SIZE);
+    stacker::grow(stack as usize, || reader.read(&|circuit, top| finish(circuit, top, options)))
 }
 
 /// What a synthesiser's reading of these sources may hide from a proof.

@@ -8,7 +8,8 @@ mod each;
 mod slurm;
 
 use std::{
-    collections::HashSet,
+    collections::{BTreeMap, HashSet},
+    num::NonZeroUsize,
     io::{self, Write},
     path::{self, PathBuf},
     thread,
@@ -45,11 +46,22 @@ pub struct FarmOptions {
     /// The crr that the nodes run [default: this one]
     #[arg(long, value_name = "PROGRAM", requires = "slurm")]
     slurm_crr: Option<PathBuf>,
+    /// Run at most so many jobs at a time
+    #[arg(long, value_name = "N", requires = "slurm")]
+    slurm_throttle: Option<NonZeroUsize>,
 }
 
 pub struct Farm {
     desk: Desk,
     slurm: Slurm,
+    throttle: Option<NonZeroUsize>,
+}
+
+/// The orders that wait to be submitted.
+struct Backlog {
+    trays: Vec<Tray>,
+    /// It shrinks until the site takes it.
+    array_size: usize,
 }
 
 pub struct Order {
@@ -95,6 +107,7 @@ impl FarmOptions {
         Ok(Some(Farm {
             desk: Desk::at(self.slurm_folder.as_ref().unwrap_or(&default_folder))?,
             slurm,
+            throttle: self.slurm_throttle,
         }))
     }
 }
@@ -105,11 +118,12 @@ impl Farm {
         let start = |order| Progress::new(order, &self.desk);
         let mut all = orders.iter().map(start).collect::<anyhow::Result<Vec<_>>>()?;
         let (mut pause, mut shown) = (FIRST_PAUSE, String::new());
-        let mut answered = None;
+        let mut backlog = Backlog { trays: Vec::new(), array_size: slurm::LARGEST_ARRAY };
+        let (mut has_answered, mut last_success) = (false, Instant::now());
         loop {
             let is_interrupted = limits.is_interrupted();
             // The queue comes first: a job that has left it has written all that it will.
-            match self.queue(&all) {
+            let (outcome, may_retry) = match self.queue(&all) {
                 Ok(queue) if is_interrupted => {
                     self.slurm.cancel(queue.iter().map(|(_, element)| element))?;
                     all.iter_mut().try_for_each(|progress| progress.collect(limits))?;
@@ -117,22 +131,29 @@ impl Farm {
                     break;
                 }
                 Ok(queue) => {
-                    answered = Some(Instant::now());
-                    self.attend(&mut all, &queue, limits)?;
+                    has_answered = true;
+                    attend(&mut all, &queue, &mut backlog, limits)?;
                     if all.iter().all(|progress| progress.is_over) {
                         break;
                     }
+                    let submitted = self.submit(&mut backlog, queue.is_empty());
                     let state = overview(&all, &queue);
                     if std::mem::replace(&mut shown, state) != shown {
                         say(&shown);
                         pause = FIRST_PAUSE;
                     }
+                    (submitted, false)
                 }
+                Err(error) => (Err(error), has_answered),
+            };
+            match outcome {
+                Ok(()) => last_success = Instant::now(),
                 Err(error)
-                    if answered.is_some_and(|at| at.elapsed() < LONGEST_OUTAGE)
+                    if (may_retry || slurm::is_time_out(&error))
+                        && last_success.elapsed() < LONGEST_OUTAGE
                         && !is_interrupted =>
                 {
-                    say(&format!("{error:#}"));
+                    say(&format!("{error:#}. It is tried again"));
                 }
                 Err(error) => return Err(error),
             }
@@ -153,35 +174,48 @@ impl Farm {
         Ok(queue)
     }
 
-    fn attend(
-        &self,
-        all: &mut [Progress],
-        queue: &[(Tray, Element)],
-        limits: &Limits,
-    ) -> anyhow::Result<()> {
-        let mut due: Vec<Tray> = Vec::new();
-        for progress in all.iter_mut().filter(|progress| !progress.is_over) {
-            let is_done = progress.tray.is_done();
-            progress.collect(limits)?;
-            let is_queued = queue.iter().any(|(tray, _)| *tray == progress.tray);
-            if progress.needs_a_job(is_queued, is_done) && !due.contains(&progress.tray) {
-                progress.tray.post(&progress.remainder())?;
-                due.push(progress.tray.clone());
+    /// Slurm throttles each array on its own, so under a throttle there is one at a time.
+    fn submit(&self, backlog: &mut Backlog, mut is_queue_empty: bool) -> anyhow::Result<()> {
+        while !backlog.trays.is_empty() && (is_queue_empty || self.throttle.is_none()) {
+            let size = backlog.array_size.min(backlog.trays.len());
+            let array = self.desk.new_array(&backlog.trays[..size])?;
+            match self.slurm.submit(&array, size, self.throttle) {
+                Err(error) if size > 1 && slurm::is_too_large(&error) => {
+                    backlog.array_size = size / 2;
+                }
+                submitted => {
+                    let job = submitted?;
+                    self.desk.note_cluster(job.cluster.as_deref())?;
+                    say(&format!("submitted array {} of {size}, with logs in {}", job.id, array.display()));
+                    backlog.trays.drain(..size);
+                    is_queue_empty = false;
+                }
             }
-        }
-        for trays in due.chunks(slurm::LARGEST_ARRAY) {
-            let array = self.desk.new_array(trays)?;
-            let job = self.slurm.submit(&array, trays.len())?;
-            self.desk.note_cluster(job.cluster.as_deref())?;
-            say(&format!(
-                "submitted array {} of {}, with logs in {}",
-                job.id,
-                trays.len(),
-                array.display()
-            ));
         }
         Ok(())
     }
+}
+
+/// Takes what has come back, and adds to the backlog each order that needs another job.
+fn attend(
+    all: &mut [Progress],
+    queue: &[(Tray, Element)],
+    backlog: &mut Backlog,
+    limits: &Limits,
+) -> anyhow::Result<()> {
+    let is_queued = |tray: &Tray| queue.iter().any(|(queued, _)| queued == tray);
+    // An `sbatch` that timed out may have submitted them after all.
+    backlog.trays.retain(|tray| !is_queued(tray) && !tray.is_done());
+    for progress in all.iter_mut().filter(|progress| !progress.is_over) {
+        let is_done = progress.tray.is_done();
+        progress.collect(limits)?;
+        let is_under_way = is_queued(&progress.tray) || backlog.trays.contains(&progress.tray);
+        if progress.needs_a_job(is_under_way, is_done) {
+            progress.tray.post(&progress.remainder())?;
+            backlog.trays.push(progress.tray.clone());
+        }
+    }
+    Ok(())
 }
 
 impl<'a> Progress<'a> {
@@ -253,10 +287,12 @@ impl<'a> Progress<'a> {
 
 fn overview(all: &[Progress], queue: &[(Tray, Element)]) -> String {
     let over = all.iter().filter(|progress| progress.is_over).count();
-    let mut reasons = queue.iter().filter_map(|(_, element)| element.waits_for.as_ref());
-    let reason =
-        reasons.next().map(|reason| format!(", {} pending ({reason})", 1 + reasons.count()));
-    format!("{over} of {} jobs done{}", all.len(), reason.unwrap_or_default())
+    let mut reasons = BTreeMap::<String, usize>::new();
+    for reason in queue.iter().filter_map(|(_, element)| element.why_it_waits()) {
+        *reasons.entry(reason).or_default() += 1;
+    }
+    let pending = reasons.iter().map(|(reason, count)| format!(", {count} pending ({reason})"));
+    format!("{over} of {} jobs done{}", all.len(), String::from_iter(pending))
 }
 
 fn say(text: &str) {

@@ -2,6 +2,7 @@
 
 use std::{
     env,
+    num::NonZeroUsize,
     path::{Path, PathBuf},
     process::{Command, Stdio},
 };
@@ -10,15 +11,30 @@ use anyhow::{Context, bail, ensure};
 
 use crate::inquiry::write_whole;
 
-/// Slurm's MaxArraySize is 1001 unless it has been changed.
+/// Slurm's MaxArraySize is 1001 unless the site has changed it.
 pub const LARGEST_ARRAY: usize = 1000;
+/// What Slurm's commands say when the controller is busy, and what `sbatch` says of too large an array.
+const BUSY: [&str; 4] = ["timed out", "temporarily unavailable", "Zero Bytes were", "try again"];
+const TOO_LARGE: &str = "Invalid job array specification";
+
+/// The command may or may not have had its effect.
+pub fn is_time_out(error: &anyhow::Error) -> bool {
+    BUSY.iter().any(|words| error.to_string().contains(words))
+}
+
+pub fn is_too_large(error: &anyhow::Error) -> bool {
+    error.to_string().contains(TOO_LARGE)
+}
 
 const SCRIPT: &str = "#!/bin/sh\nexec \"$@\" \"$SLURM_ARRAY_TASK_ID\"\n";
 /// The options of `sbatch` that say what runs and where, or that keep it from answering at once.
-const RESERVED: [&str; 9] =
-    ["-a", "--array", "-D", "--chdir", "-W", "--wait", "--wrap", "--test-only", "--quiet"];
+const RESERVED: [&str; 10] =
+    ["-a", "--array", "-D", "--chdir", "-W", "--wait", "--wrap", "--test-only", "-Q", "--quiet"];
 /// The states of a job that will not run again. One that is requeued is pending once more.
 const ENDED: [&str; 10] = ["BF", "CA", "CD", "DL", "F", "NF", "OOM", "PR", "RV", "TO"];
+
+/// Pending, or held after a requeue, a special exit or the end of its reservation.
+const WAITING: [&str; 4] = ["PD", "RH", "SE", "RD"];
 
 pub struct Slurm {
     options: Vec<String>,
@@ -43,24 +59,32 @@ pub struct Element {
 impl Slurm {
     pub fn new(options: Vec<String>, program: PathBuf) -> anyhow::Result<Self> {
         for option in &options {
-            let name = match option.starts_with("--") {
-                true => option.split('=').next(),
-                false => option.get(..2),
+            // A long option may be cut short, and a short one may follow others that take no value.
+            let is_meant = |reserved: &&&str| match (option.strip_prefix("--"), reserved.strip_prefix("--")) {
+                (Some(given), Some(long)) => {
+                    let name = given.split('=').next().unwrap_or(given);
+                    name.len() > 1 && long.starts_with(name)
+                }
+                (None, None) => option.strip_prefix('-').is_some_and(|letters| {
+                    letters.trim_start_matches(['H', 'O', 's', 'v']).starts_with(&reserved[1..])
+                }),
+                _ => false,
             };
-            if let Some(name) = name.filter(|name| RESERVED.contains(name)) {
+            if let Some(name) = RESERVED.iter().find(is_meant) {
                 bail!("--sbatch cannot have {name}: crr sets up the job array itself");
             }
         }
         Ok(Self { options, program })
     }
 
-    pub fn submit(&self, folder: &Path, jobs: usize) -> anyhow::Result<Submitted> {
+    pub fn submit(&self, folder: &Path, jobs: usize, throttle: Option<NonZeroUsize>) -> anyhow::Result<Submitted> {
         let script = folder.join("job.sh");
         write_whole(&script, SCRIPT)?;
         let mut sbatch = Command::new("sbatch");
         // Of two values the later counts, so the user may change the first but not the last.
         sbatch.arg("--job-name=crr").args(&self.options).env_remove("SBATCH_WAIT");
-        sbatch.args(["--parsable", &format!("--array=0-{}", jobs - 1), "--chdir"]).arg(folder);
+        let throttle = throttle.map(|most| format!("%{most}")).unwrap_or_default();
+        sbatch.args(["--parsable", &format!("--array=0-{}{throttle}", jobs - 1), "--chdir"]).arg(folder);
         let answer = output(sbatch.arg(script).arg(&self.program).arg("node").arg(folder))?;
         let mut fields = answer.lines().last().unwrap_or_default().trim().split(';');
         let id = fields.next().and_then(|id| id.parse().ok());
@@ -93,6 +117,13 @@ impl Slurm {
 }
 
 impl Element {
+    /// Slurm's reason, and for a job that will not start by itself, the way out.
+    pub fn why_it_waits(&self) -> Option<String> {
+        let reason = self.waits_for.as_ref()?;
+        let is_held = reason.to_lowercase().contains("held");
+        Some(if is_held { format!("{reason}: `scontrol release {}` frees it", self.array) } else { reason.clone() })
+    }
+
     fn parse(line: &str, cluster: Option<&String>) -> Option<Self> {
         let [array, index, state, reason, folder] = *Vec::from_iter(line.splitn(5, '|')) else {
             return None;
@@ -102,7 +133,7 @@ impl Element {
             cluster: cluster.cloned(),
             index: index.parse().ok()?,
             folder: folder.into(),
-            waits_for: (state == "PD").then(|| reason.into()),
+            waits_for: WAITING.contains(&state).then(|| reason.into()),
         })
     }
 }

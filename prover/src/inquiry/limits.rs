@@ -7,7 +7,7 @@ use std::{
 
 use crate::{
     Monitor, Options,
-    budget::{Budget, Control},
+    budget::{Budget, Control, Cores},
 };
 
 #[derive(Clone)]
@@ -58,7 +58,7 @@ impl Limits {
     }
 
     pub(super) fn control(&self) -> Control {
-        Control::new(&Budget::new(&self.monitor, self.time_left(), None, Some(self.cores)))
+        Control::new(&Budget::new(&self.monitor, self.time_left(), None, Cores::new(Some(self.cores))))
     }
 
     pub(super) fn options(&self) -> Options {

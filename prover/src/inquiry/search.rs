@@ -1,6 +1,6 @@
 //! Which engines work on each kind of goal, and in what order.
 
-use std::{io, sync::Mutex, time::Duration};
+use std::{collections::BTreeSet, io, sync::Mutex, time::Duration};
 
 use crr_formats::{
     certificate::{Claim, Step, step_line, write_certificate},
@@ -11,7 +11,12 @@ use super::{
     Goal, Inquiry, Limits,
     reach::{Hit, reach},
 };
-use crate::{Certificates, Engine, Options, Proof, prove, prove_each};
+use crate::{Certificates, Engine, Options, Proof, Verdict, prove, prove_each};
+
+/// Up to this bound BMC comes first, since its runs are the shortest.
+const SHALLOW: u32 = 200;
+/// Under a higher one, it looks for covers so long before the other engines do.
+const BMC_FIRST: Duration = Duration::from_millis(100);
 
 /// Takes the text of a certificate.
 pub type Sink<'a> = &'a mut (dyn FnMut(Vec<u8>) -> anyhow::Result<()> + Send);
@@ -21,8 +26,8 @@ impl Inquiry {
     pub fn search(&self, limits: &Limits, sink: Sink) -> anyhow::Result<()> {
         match self.goal {
             Goal::Any { bound } => {
-                let engine = if bound.is_some() { Engine::Bmc } else { Engine::Auto };
-                self.prove(Options { engine, bound, ..limits.options() }, sink).map(drop)
+                let shallow = bound.is_some_and(|bound| bound <= SHALLOW);
+                self.prove(Options { bound, shallow, ..limits.options() }, sink).map(drop)
             }
             Goal::Inductive { depth, patience } => {
                 let first = patience.map_or_else(|| limits.clone(), |time| limits.at_most(time));
@@ -36,40 +41,50 @@ impl Inquiry {
             }
             Goal::Each { ref properties, bound, apart } => {
                 let kind = if apart { Certificates::Separate } else { Certificates::Shared };
-                self.each(properties, kind, Options { bound, ..limits.options() }, sink)
+                self.each(properties, kind, Options { bound, ..limits.options() }, sink).map(drop)
             }
             Goal::Covers { bound, patience } => {
                 let report = |hit| self.hand_over(&hit, sink);
-                let left = reach(self.model.aig(), &self.properties(), bound, limits, report)?;
+                let first = if bound <= SHALLOW { limits.clone() } else { limits.at_most(BMC_FIRST) };
+                let left = reach(self.model.aig(), &self.properties(), bound, &first, report)?;
                 let within = Options { bound: Some(bound), ..limits.options() };
-                self.each(&left, Certificates::Separate, within, sink)?;
-                self.each(&left, Certificates::Separate, limits.at_most(patience).options(), sink)
+                let left = self.each(&left, Certificates::Separate, within, sink)?;
+                let beyond = limits.at_most(patience).options();
+                self.each(&left, Certificates::Separate, beyond, sink).map(drop)
             }
         }
     }
 
+    /// Returns the properties that have at best a bound.
     fn each(
         &self,
         properties: &[usize],
         certificates: Certificates,
         options: Options,
         sink: Sink,
-    ) -> anyhow::Result<()> {
+    ) -> anyhow::Result<Vec<usize>> {
         if properties.is_empty() || options.timeout == Some(Duration::ZERO) {
-            return Ok(());
+            return Ok(properties.to_vec());
         }
-        let sink = Mutex::new(sink);
+        let shared = Mutex::new((sink, BTreeSet::from_iter(properties.iter().copied())));
         prove_each(&self.model, properties, certificates, &options, |proof| {
             let text = text_of(proof)?;
-            sink.lock().expect("taking a certificate does not panic")(text)
-        })
+            let (sink, left) = &mut *shared.lock().expect("taking a certificate does not panic");
+            for (property, verdict) in proof.verdicts() {
+                if !matches!(verdict, Verdict::Bounded { .. }) {
+                    left.remove(&property);
+                }
+            }
+            sink(text)
+        })?;
+        Ok(shared.into_inner().expect("taking a certificate does not panic").1.into_iter().collect())
     }
 
     /// Whether the verdict is more than a bound.
     fn prove(&self, options: Options, sink: Sink) -> anyhow::Result<bool> {
         let proof = prove(&self.model, &options)?;
         let Some(verdict) = proof.verdict else { return Ok(false) };
-        sink(text_of(&proof)?).map(|()| !matches!(verdict, crate::Verdict::Bounded { .. }))
+        sink(text_of(&proof)?).map(|()| !matches!(verdict, Verdict::Bounded { .. }))
     }
 
     fn hand_over(&self, hit: &Hit, sink: Sink) -> anyhow::Result<()> {

@@ -10,17 +10,21 @@ use std::{
 use super::{Status, outcome::Outcome, task::Task};
 use crate::{
     Monitor,
+    design::YosysCommand,
     farm::{Farm, Order},
     inquiry::Limits,
-    vacuity::Scrutiny,
+    vacuity::VacuityOptions,
 };
 
 const POLL: Duration = Duration::from_millis(20);
 
 pub struct Batch<'a> {
     pub tasks: &'a [Task],
+    pub yosys: YosysCommand,
+    /// One task at a time, with all the cores.
+    pub is_sequential: bool,
     pub limits: Limits,
-    pub scrutiny: Scrutiny,
+    pub vacuity_options: VacuityOptions,
 }
 
 /// The user has stopped the job. Its unfinished tasks have no status.
@@ -59,7 +63,9 @@ impl Batch<'_> {
                 self.cancel_redundant(&switches);
                 thread::park_timeout(POLL);
             }
-            work.join().expect("a task has panicked")
+            let codes = work.join().expect("a task has panicked");
+            self.check_interrupt()?;
+            codes
         })
     }
 
@@ -68,7 +74,7 @@ impl Batch<'_> {
         let elaborated = self.side_by_side(self.tasks.iter(), |task, limits| {
             self.check_interrupt()?;
             let (mut running, limits) = (task.start()?, task.limits(&limits));
-            let question = running.elaborate(&limits);
+            let question = running.elaborate(&self.yosys, &limits);
             Ok((running, question, limits.is_spent()))
         })?;
         let orders = elaborated.iter().filter_map(|(running, question, _)| {
@@ -88,7 +94,7 @@ impl Batch<'_> {
                     let Some((question, Some(delivery))) = answered else { return Ok(prepared()) };
                     was_late |= running.task.config.options.timeout.is_some();
                     let outcome =
-                        running.judge(&question, &delivery.findings, &limits, self.scrutiny)?;
+                        running.judge(&question, &delivery.findings, &limits, self.vacuity_options)?;
                     match delivery.trouble.filter(|_| outcome.status == Status::Unknown) {
                         Some(trouble) => Err(anyhow::anyhow!(trouble)),
                         None => Ok(outcome),
@@ -104,14 +110,18 @@ impl Batch<'_> {
         self.check_interrupt()?;
         let (mut running, limits) = (task.start()?, task.limits(limits));
         let mut was_cut_short = false;
-        let outcome = running.elaborate(&limits).and_then(|question| {
+        let outcome = running.elaborate(&self.yosys, &limits).and_then(|question| {
             let Some(question) = question else { return Ok(prepared()) };
-            let findings = question.inquiry.answer(&limits)?;
+            let findings = running.search(&question, &limits)?;
             // An engine may stop a little early, to certify its bound in time.
             was_cut_short = limits.deadline.is_some();
-            running.judge(&question, &findings, &limits, self.scrutiny)
+            running.judge(&question, &findings, &limits, self.vacuity_options)
         });
-        self.check_interrupt()?;
+        let is_decided = outcome.as_ref().is_ok_and(|outcome| outcome.status != Status::Unknown);
+        if self.limits.is_interrupted() && !is_decided {
+            running.abandon(outcome);
+            return Err(Interrupted.into());
+        }
         let stopped = match limits.is_interrupted() {
             true => Some(Status::Cancelled),
             false => (was_cut_short || limits.is_spent()).then_some(Status::Timeout),
@@ -142,7 +152,8 @@ impl Batch<'_> {
         items: impl ExactSizeIterator<Item = Item> + Send,
         work: impl Fn(Item, Limits) -> anyhow::Result<Done> + Sync,
     ) -> anyhow::Result<Vec<Done>> {
-        let threads = items.len().clamp(1, self.limits.cores.get());
+        let most = if self.is_sequential { 1 } else { self.limits.cores.get() };
+        let threads = items.len().clamp(1, most);
         let cores =
             NonZeroUsize::new(self.limits.cores.get() / threads).unwrap_or(NonZeroUsize::MIN);
         let queue = Mutex::new(items.enumerate());

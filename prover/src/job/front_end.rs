@@ -18,13 +18,14 @@ use super::{
     yosys::{self, Refusal},
 };
 use crate::{
-    design::{self, Design},
+    design::{self, Design, YosysCommand},
     inquiry::Limits,
     vacuity::Trigger,
 };
 
 /// Nothing, in prep mode.
 pub fn read(
+    program: &YosysCommand,
     config: &Config,
     folder: &Path,
     limits: &Limits,
@@ -35,7 +36,7 @@ pub fn read(
     let needs_verific = |Refusal(said): &Refusal| {
         reading.is_for_verific && (said.contains("Verific") || said.contains("ERROR: syntax error"))
     };
-    let output = match yosys::run(config, folder, limits) {
+    let output = match yosys::run(program, config, folder, limits) {
         Err(refusal) if mode != Mode::Prep && refusal.downcast_ref().is_some_and(needs_verific) => {
             log.say(format_args!("{refusal}\nSo crr's own front end reads the design."));
             return read_ourselves(&reading_by(Reader::Verific), config, limits).map(Some);

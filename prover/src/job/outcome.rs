@@ -7,15 +7,15 @@ use crr_formats::{aiger::AigerLit, bits::Run, vcd, waveform::Replay};
 
 use super::{
     Status,
-    circuit::Statement,
+    circuit::{Circuit, Statement},
     file::{Mode, Options},
     folder::TRACES,
     question::Question,
 };
 use crate::{
     Verdict,
-    inquiry::{Evidence, Findings, Limits, Standing},
-    vacuity::{self, Runs, Scrutiny, Subject},
+    inquiry::{Evidence, Findings, Goal, Inquiry, Limits, Standing},
+    vacuity::{self, Runs, VacuityOptions, Subject},
 };
 
 /// Jobs come by the hundred, and most take under a second.
@@ -49,7 +49,7 @@ pub struct Judge<'a> {
     pub options: &'a Options,
     pub folder: &'a Path,
     pub limits: &'a Limits,
-    pub scrutiny: Scrutiny,
+    pub vacuity_options: VacuityOptions,
     pub time_so_far: Duration,
 }
 
@@ -95,6 +95,35 @@ impl Judge<'_> {
                 .summary
                 .push(format!("  failed assertion {} step {step}", check.statement.name()));
         }
+        if self.options.keeps_going { self.further_failures(outcome) } else { Ok(()) }
+    }
+
+    fn further_failures(&self, outcome: &mut Outcome) -> anyhow::Result<()> {
+        let Outcome { checks, summary, .. } = outcome;
+        let open = Vec::from_iter((0..checks.len()).filter(|&at| checks[at].status != Status::Fail));
+        let is_bounded = self.options.mode == Mode::Bmc || self.options.may_give_up;
+        let bound = is_bounded.then_some(self.question.depth - 1);
+        let goal = Goal::Each { properties: open.clone(), bound, apart: true };
+        let findings = Inquiry { goal, ..self.question.inquiry.clone() }.answer(self.limits)?;
+        let mut number = 0;
+        for (index, evidence) in open.into_iter().filter_map(|at| Some((at, findings.of(at)?))) {
+            let check = &mut checks[index];
+            match (findings.standing(index), evidence.verdict(), self.options.mode) {
+                (Standing::Reached, ..) => {
+                    let (run, step) = self.question.run_of(evidence)?;
+                    number += 1;
+                    (check.status, check.trace) = (Status::Fail, self.draw(&run, &format!("trace{number}"))?);
+                    let saved = self.save(evidence, &format!("cert-{index}"))?;
+                    summary.push(format!("counterexample trace: {}{saved}", self.shown(&check.trace)));
+                    summary.push(format!("  failed assertion {} step {step}", check.statement.name()));
+                }
+                (Standing::Unreached, Verdict::Safe, _) | (Standing::Unreached, _, Mode::Bmc) => {
+                    self.save(evidence, &format!("cert-{index}"))?;
+                    check.status = Status::Pass;
+                }
+                (Standing::Unreached | Standing::Open, ..) => {}
+            }
+        }
         Ok(())
     }
 
@@ -128,14 +157,14 @@ impl Judge<'_> {
             triggers: &circuit.triggers,
         };
         let usual = vacuity::time_after(self.time_so_far, LEAST_VACUITY_TIME);
-        let Some(vacuity) = self.scrutiny.examine(&subject, self.limits, usual)? else {
+        let Some(vacuity) = self.vacuity_options.examine(&subject, self.limits, usual)? else {
             return Ok(());
         };
         let place = |name: &str| Ok(Some(self.folder.join(format!("vacuity-{name}.json"))));
         outcome
             .summary
             .extend(vacuity.remarks(model, place)?.iter().map(|one| one.line(self.folder)));
-        if self.scrutiny.strict && vacuity.is_vacuous() {
+        if self.vacuity_options.strict && vacuity.is_vacuous() {
             outcome.status = Status::Fail;
             vacuity
                 .triggers
@@ -222,8 +251,8 @@ impl Judge<'_> {
     fn draw(&self, run: &Run, name: &str) -> anyhow::Result<Option<String>> {
         let name = format!("{TRACES}/{name}.vcd");
         let path = self.folder.join(&name);
-        let write =
-            || vcd::write(&self.question.circuit.aig, run, BufWriter::new(File::create(&path)?));
+        let Circuit { top, aig, .. } = &self.question.circuit;
+        let write = || vcd::write_under(top, aig, run, BufWriter::new(File::create(&path)?));
         let written = self.options.vcd.then(write).transpose();
         Ok(written.with_context(|| format!("cannot write {}", path.display()))?.map(|()| name))
     }

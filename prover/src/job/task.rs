@@ -2,8 +2,12 @@
 
 use std::{
     path::{Path, PathBuf},
-    time::Instant,
+    sync::mpsc,
+    thread,
+    time::{Duration, Instant},
 };
+
+use tempfile::TempDir;
 
 use super::{
     Status,
@@ -15,9 +19,15 @@ use super::{
     question::Question,
 };
 use crate::{
+    design::YosysCommand,
+    report::earlier::{self, Lock},
     inquiry::{Findings, Limits, write_whole},
-    vacuity::Scrutiny,
+    vacuity::VacuityOptions,
 };
+
+/// The log tells how deep the search is after so long, and then ever more seldom.
+const FIRST_NEWS: Duration = Duration::from_secs(1);
+const LATEST_NEWS: Duration = Duration::from_secs(30);
 
 pub struct Task {
     /// The job file's name without its folder and `.sby`.
@@ -26,6 +36,9 @@ pub struct Task {
     pub name: Option<String>,
     pub folder: PathBuf,
     pub config: Config,
+    pub(super) is_on_stdin: bool,
+    pub(super) _lock: Lock,
+    pub(super) _temporary: Option<TempDir>,
 }
 
 /// A task whose work folder stands.
@@ -43,6 +56,11 @@ impl Task {
         Ok(Running { task: self, log, started: Instant::now(), top: String::new() })
     }
 
+    /// What the user has put there stays, and the folder with it.
+    pub fn remove_folder(&self) -> anyhow::Result<()> {
+        folder::remove_own(&self.folder)
+    }
+
     /// The limits with the task's own time-out, which starts now.
     pub fn limits(&self, outer: &Limits) -> Limits {
         self.config.options.timeout.map_or_else(|| outer.clone(), |time| outer.at_most(time))
@@ -55,10 +73,10 @@ impl Task {
 
 impl Running<'_> {
     /// Runs the script. In prep mode that is all, and there is no question.
-    pub fn elaborate(&mut self, limits: &Limits) -> anyhow::Result<Option<Question>> {
+    pub fn elaborate(&mut self, yosys: &YosysCommand, limits: &Limits) -> anyhow::Result<Option<Question>> {
         let Task { config, folder, .. } = self.task;
         config.refusal.clone().map_or(Ok(()), Err)?;
-        let circuit = front_end::read(config, folder, limits, &mut self.log)?;
+        let circuit = front_end::read(yosys, config, folder, limits, &mut self.log)?;
         let Some(circuit) = circuit.filter(|_| config.options.mode != Mode::Prep) else {
             return Ok(None);
         };
@@ -76,16 +94,40 @@ impl Running<'_> {
         Ok(Some(question))
     }
 
+    pub fn search(&mut self, question: &Question, limits: &Limits) -> anyhow::Result<Findings> {
+        let (done, is_done) = mpsc::channel::<()>();
+        let (log, started) = (&mut self.log, self.started);
+        thread::scope(|scope| {
+            scope.spawn(move || {
+                let mut pause = FIRST_NEWS;
+                while is_done.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    let (seconds, depth) = (started.elapsed().as_secs(), limits.monitor.depth());
+                    log.say(format_args!("searching for {seconds} s, now at step {depth}"));
+                    pause = LATEST_NEWS.min(2 * pause);
+                }
+            });
+            let _done = done;
+            question.inquiry.answer(limits)
+        })
+    }
+
+    /// After a signal: says what has been shown, and gives the task no status.
+    pub fn abandon(mut self, outcome: anyhow::Result<Outcome>) {
+        let summary = outcome.map(|outcome| outcome.summary).unwrap_or_default();
+        summary.iter().for_each(|line| self.log.say(format_args!("summary: {line}")));
+        self.log.say("interrupted, so there is no status");
+    }
+
     pub fn judge(
         &self,
         question: &Question,
         findings: &Findings,
         limits: &Limits,
-        scrutiny: Scrutiny,
+        vacuity_options: VacuityOptions,
     ) -> anyhow::Result<Outcome> {
         let (options, folder) = (&self.task.config.options, &self.task.folder);
         let time_so_far = self.started.elapsed();
-        Judge { question, findings, options, folder, limits, scrutiny, time_so_far }.outcome()
+        Judge { question, findings, options, folder, limits, vacuity_options, time_so_far }.outcome()
     }
 
     /// Writes the files that scripts read, and returns the task's exit code. An error is a status
@@ -123,8 +165,16 @@ impl Running<'_> {
             seconds,
             log: &self.log.text,
         };
-        let suffix = task.name.as_ref().map(|name| format!("_{name}")).unwrap_or_default();
-        write_whole(&task.file(format!("{}{suffix}.xml", task.job)), suite.to_xml()?)?;
+        let name = match (&task.name, task.is_on_stdin) {
+            (Some(name), false) => format!("{}_{name}", task.job),
+            (None, false) => task.job.clone(),
+            (name, true) => name.clone().unwrap_or("junit".into()),
+        };
+        write_whole(&task.file(name + ".xml"), suite.to_xml()?)?;
+        if matches!(status, Status::Pass | Status::Fail) {
+            let kept = earlier::files_in(&task.folder, |it| earlier::is_hidden_certificate(it.as_ref()));
+            kept.unwrap_or_default().iter().for_each(|file| _ = std::fs::remove_file(file));
+        }
         write_whole(&task.file("status"), format!("{status} {code} {seconds}\n"))?;
         Ok(code)
     }

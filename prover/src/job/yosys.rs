@@ -1,21 +1,18 @@
 //! Runs a task's script, and then the passes that SymbiYosys adds to it.
 
 use std::{
-    env,
-    ffi::OsString,
     fs::{self, File},
-    path::{self, Path},
-    process::{Command, Stdio},
-    thread,
-    time::Duration,
+    path::Path,
+    process::Stdio,
 };
 
 use anyhow::{Context, bail};
 
 use super::file::{Config, Mode, Options};
-use crate::inquiry::{Limits, write_whole};
-
-const POLL: Duration = Duration::from_millis(1);
+use crate::{
+    design::YosysCommand,
+    inquiry::{Limits, write_whole},
+};
 
 /// Leaves one module of cells that `lower` knows.
 const TO_NETLIST: &str = "\
@@ -43,30 +40,18 @@ pub struct Output {
 }
 
 /// No name of a file, a folder or a task enters the script, but for what its author wrote there.
-pub fn run(config: &Config, folder: &Path, limits: &Limits) -> anyhow::Result<Output> {
+pub fn run(program: &YosysCommand, config: &Config, folder: &Path, limits: &Limits) -> anyhow::Result<Output> {
     let model = folder.join("model");
     write_whole(&model.join("design.ys"), script(config))?;
     let messages = File::create(model.join("design.out"))?;
-    let program = program()?;
-    let mut yosys = Command::new(&program)
-        .args(["-ql", "../model/design.log", "../model/design.ys"])
-        .current_dir(folder.join("src"))
-        .stdin(Stdio::null())
-        .stdout(messages.try_clone()?)
-        .stderr(messages)
-        .spawn()
-        .with_context(|| {
-            format!("cannot run `{}`: install Yosys, or name it in YOSYS", program.display())
-        })?;
-    let status = loop {
-        if limits.is_spent() {
-            yosys.kill().and_then(|()| yosys.wait())?;
-            bail!(crate::design::Stopped);
-        } else if let Some(status) = yosys.try_wait()? {
-            break status;
-        }
-        thread::sleep(POLL);
-    };
+    let copy = messages.try_clone()?;
+    let status = program.run(
+        |yosys| {
+            yosys.args(["-ql", "../model/design.log", "../model/design.ys"]);
+            yosys.current_dir(folder.join("src")).stdin(Stdio::null()).stdout(copy).stderr(messages)
+        },
+        || limits.is_spent(),
+    )?;
     let said = String::from_utf8_lossy(&fs::read(model.join("design.out"))?).into_owned();
     if !status.success() {
         let error = said.lines().skip_while(|line| !line.contains("ERROR")).collect::<Vec<_>>();
@@ -78,16 +63,6 @@ pub fn run(config: &Config, folder: &Path, limits: &Limits) -> anyhow::Result<Ou
     }
     let netlist = fs::read(model.join("netlist.json")).context("Yosys has written no netlist")?;
     Ok(Output { netlist, messages: said.lines().map(String::from).collect() })
-}
-
-/// Yosys runs in another folder, so a relative path must not stay one.
-fn program() -> anyhow::Result<OsString> {
-    let named = env::var_os("YOSYS").unwrap_or_else(|| "yosys".into());
-    Ok(if Path::new(&named).components().count() > 1 {
-        path::absolute(named)?.into()
-    } else {
-        named
-    })
 }
 
 fn script(config: &Config) -> String {

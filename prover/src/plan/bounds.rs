@@ -11,7 +11,7 @@ use std::{
 
 use crr_formats::time::Time;
 
-use super::{Error, Proof, certifier::Certifier, race::Entrant};
+use super::{Error, Proof, certifier::Certifier, portfolio::Entrant};
 use crate::{
     Verdict,
     budget::Control,

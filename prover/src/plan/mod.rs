@@ -3,8 +3,8 @@
 mod bounds;
 mod certifier;
 mod each;
-mod field;
 mod options;
+mod portfolio;
 mod proof;
 mod race;
 mod range;
@@ -16,7 +16,7 @@ use crr_formats::time::Time;
 
 use self::{
     certifier::Certifier,
-    race::{Bounds, Entrant},
+    race::Bounds,
 };
 pub use self::{
     each::{Certificates, prove_each},
@@ -48,7 +48,7 @@ pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
     let outcome = match vacuous(&circuit, &control) {
         Some(answer) => race::Outcome::of(engine.or(Engine::Kind), answer),
         None => {
-            let entrants = Entrant::field(options, &circuit, control.budget().cores());
+            let entrants = portfolio::entrants(options, &circuit, control.budget().cores());
             race::run(&entrants, &certifier, Bounds::Any, &control)?
         }
     };

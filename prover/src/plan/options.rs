@@ -5,7 +5,7 @@ use std::{fmt, num::NonZeroUsize, sync::Arc, time::Duration};
 use super::Error;
 use crate::{
     Model, Monitor,
-    budget::{Budget, Bytes},
+    budget::{Budget, Bytes, Cores},
     reuse::Hints,
 };
 
@@ -88,6 +88,12 @@ pub struct Options {
     /// The properties were written to be proved by k-induction, so that engine comes first.
     #[doc(hidden)]
     pub inductive: bool,
+    /// The bound is low, and a shortest counterexample is wanted, so BMC comes first.
+    #[doc(hidden)]
+    pub shallow: bool,
+    /// In the place of `jobs`: cores that other searches take turns on too.
+    #[doc(hidden)]
+    pub cores: Option<Cores>,
     /// All the effort that MC_CRR may spend before it widens, or the hunt before it passes over a
     /// depth. It lets tests get there on small models.
     #[doc(hidden)]
@@ -96,7 +102,8 @@ pub struct Options {
 
 impl Options {
     pub(super) fn budget(&self) -> Arc<Budget> {
-        Budget::new(&self.monitor, self.timeout, self.memory.map(Bytes), self.jobs)
+        let cores = self.cores.clone().unwrap_or_else(|| Cores::new(self.jobs));
+        Budget::new(&self.monitor, self.timeout, self.memory.map(Bytes), cores)
     }
 
     pub(super) fn chosen_engine(&self) -> Engine {
@@ -104,7 +111,7 @@ impl Options {
     }
 
     /// The one property, or else all of them.
-    pub(super) fn asked(&self, model: &Model) -> Result<Vec<usize>, Error> {
+    pub(crate) fn asked(&self, model: &Model) -> Result<Vec<usize>, Error> {
         let count = model.aig().properties().len();
         match self.property {
             None => Ok((0..count).collect()),

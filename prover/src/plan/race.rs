@@ -8,43 +8,14 @@ use super::{
     Engine, Error, Proof,
     bounds::{BestBound, Checkpoints},
     certifier::Certifier,
+    portfolio::Entrant,
 };
 use crate::{
-    budget::{Control, Turns, Weight},
-    engines::{Answer, Listener, Search, StepsFor},
+    budget::{Control, Worker},
+    engines::{Answer, Listener, StepsFor},
 };
 
-/// Of the time-out, what an engine gives up for certifying its bound while a verdict may yet come.
-const CLOSING_SHARE: f64 = 0.06;
-
-pub struct Entrant {
-    pub name: Engine,
-    pub search: Box<dyn Search>,
-    /// Its share of the cores.
-    pub weight: Weight,
-    /// So much of its first time on a core comes almost free.
-    pub head_start: Duration,
-    /// It waits for its first turn as if it had had so much time on a core.
-    pub handicap: Duration,
-    /// It clears one depth after another, so its progress compares with that of the others.
-    pub is_paced: bool,
-    /// The most of the time-out that may go to certifying its bound.
-    pub closing_share: f64,
-}
-
-impl Entrant {
-    pub fn new(name: Engine, search: impl Search + 'static, weight: u32) -> Self {
-        Self {
-            name,
-            search: Box::new(search),
-            weight: Weight(weight),
-            head_start: Duration::ZERO,
-            handicap: Duration::ZERO,
-            is_paced: false,
-            closing_share: CLOSING_SHARE,
-        }
-    }
-}
+const POLL: Duration = Duration::from_millis(1);
 
 /// Which bounds short of an answer are worth certifying.
 #[derive(Clone, Copy, PartialEq)]
@@ -124,7 +95,7 @@ pub fn run(
         let mut checkpoints = Checkpoints::new(entrant, certifier, &best, cores, control);
         let listener: &mut dyn Listener =
             if bounds == Bounds::None { &mut () } else { &mut checkpoints };
-        let mut paced = Paced { listener, control, counts: entrant.is_paced };
+        let mut paced = Paced { listener, control, counts: entrant.is_paced() };
         if let Some(answer) = entrant.search.search(certifier.question, control, &mut paced) {
             first.lock().expect("storing does not panic").get_or_insert((entrant.name, answer));
             race.cancel();
@@ -133,26 +104,33 @@ pub fn run(
     if let [only] = entrants {
         play(only, &race);
     } else {
-        let seats = Turns::seats(cores, entrants.iter().map(|entrant| entrant.weight));
-        for (entrant, seat) in entrants.iter().zip(&seats) {
-            seat.endow(entrant.head_start);
-            seat.hold_back(entrant.handicap);
-        }
-        thread::scope(|scope| {
-            for (entrant, seat) in entrants.iter().zip(&seats) {
-                let unless_late = |control: &Control| {
-                    if !control.is_cancelled() {
-                        play(entrant, control);
-                    }
-                };
-                let race = &race;
-                scope.spawn(move || race.seated(seat, unless_late));
-            }
-        });
+        let worker = |index: usize| {
+            let entrant = &entrants[index];
+            let play = &play;
+            Worker::new(entrant.share, &race, move |control| {
+                if wait_until(entrant.delay, control) {
+                    play(entrant, control);
+                }
+            })
+        };
+        race.share_cores((0..entrants.len()).map(worker).collect());
     }
     let answer = first.into_inner().expect("storing does not panic");
     // A bound that is past the format's limits must not cost the answer.
     let bound =
         best.take().or_else(|error| if answer.is_some() { Ok(None) } else { Err(error) })?;
     Ok(Outcome { answer, bound })
+}
+
+/// Stays off the cores until the run is so old. Returns whether the work is still wanted.
+fn wait_until(age: Duration, control: &Control) -> bool {
+    let is_early = || control.budget().elapsed() < age && !control.is_over();
+    if is_early() {
+        control.aside(|| {
+            while is_early() {
+                thread::sleep(POLL);
+            }
+        });
+    }
+    !control.is_cancelled()
 }

@@ -52,6 +52,7 @@ impl Draft {
 
     pub fn commit(self) -> anyhow::Result<PathBuf> {
         self.file.commit().with_context(|| cannot_write(&self.path))?;
+        super::earlier::forget(&self.path);
         Ok(self.path)
     }
 }

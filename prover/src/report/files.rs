@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crr_formats::{Model, witness::Witness};
 
-use super::{Draft, Export, Exports, certifaiger::witness_circuit};
+use super::{Draft, Export, Exports, certifaiger::witness_circuit, earlier::files_in};
 use crate::{Proof, Verdict};
 
 pub struct Files {
@@ -23,6 +23,10 @@ impl Files {
         self.exports.iter().map(|(_, path)| path).chain([&self.certificate]).map(PathBuf::as_path)
     }
 
+    pub fn has_witness(&self) -> bool {
+        self.exports.iter().any(|(kind, _)| *kind == Export::Witness)
+    }
+
     /// Those of one property: `cert.json` becomes `cert-0.json`.
     pub fn numbered(&self, index: usize) -> Self {
         let numbered = |path: &PathBuf| {
@@ -39,6 +43,20 @@ impl Files {
         };
         let exports = self.exports.iter().map(|(kind, path)| (*kind, numbered(path))).collect();
         Self { certificate: numbered(&self.certificate), exports }
+    }
+
+    /// The numbered files that are there already, whatever the number of properties was.
+    pub fn numbered_earlier(&self) -> Vec<PathBuf> {
+        let earlier = |path: &Path| {
+            let stem = format!("{}-", path.file_stem().unwrap_or_default().display());
+            let ending = path.extension().map(|it| format!(".{}", it.display())).unwrap_or_default();
+            let is_numbered = |name: &str| {
+                let number = name.strip_prefix(&stem).and_then(|rest| rest.strip_suffix(&ending));
+                number.is_some_and(|it| it.parse::<usize>().is_ok_and(|at| at.to_string() == it))
+            };
+            files_in(path.parent().unwrap_or(path), is_numbered).unwrap_or_default()
+        };
+        self.paths().flat_map(earlier).collect()
     }
 
     /// It fails for a path that cannot be written, so call it before the search.

@@ -10,9 +10,10 @@ use std::{
     sync::Mutex,
 };
 
-use anyhow::Context;
+use anyhow::{Context, bail};
+use crr_formats::whole_file::WholeFile;
 
-use super::{Draft, Export, Exports};
+use super::{Draft, Export, Exports, earlier::{self, Lock, files_in}};
 use crate::{Proof, Verdict};
 
 const EARLIER: &str = "earlier";
@@ -21,51 +22,42 @@ const PAGE: &str = "index.html";
 pub struct Folder {
     path: PathBuf,
     stems: Mutex<BTreeSet<String>>,
+    _lock: Lock,
 }
 
-/// The files in a folder that end in `.json`, and those of the run before, in order.
+/// The certificates in a folder, and those of the runs before, in order.
 pub fn certificates_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths = files_in(folder)?;
-    paths.extend(files_in(&folder.join(EARLIER)).unwrap_or_default());
-    paths.retain(|path| path.extension().is_some_and(|extension| extension == "json"));
+    let is_wanted =
+        |name: &str| name.ends_with(".json") || earlier::is_hidden_certificate(name.as_ref());
+    let mut paths = files_in(folder, is_wanted)?;
+    paths.extend(files_in(&folder.join(EARLIER), is_wanted).unwrap_or_default());
     Ok(paths)
 }
 
-fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
-    let mut paths = paths.collect::<io::Result<Vec<_>>>()?;
-    paths.retain(|path| path.is_file());
-    paths.sort();
-    Ok(paths)
-}
-
-/// Those with a name that a run gives. No other file is ever moved or removed.
-fn own_files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let is_own = |name: &str| {
-        let stem = name.strip_suffix(".json").or(name.strip_suffix(".vcd"));
-        let (kind, numbers) = stem.and_then(|stem| stem.split_once('-')).unwrap_or_default();
-        let is_numbered = numbers.split('-').all(|number| number.parse::<usize>().is_ok());
-        name == "safe.json"
-            || name == PAGE
-            || ["safe", "unsafe", "bounded"].contains(&kind) && is_numbered
-    };
-    let mut paths = files_in(folder)?;
-    paths.retain(|path| path.file_name().and_then(|name| name.to_str()).is_some_and(is_own));
-    Ok(paths)
+/// Whether a run gives this name to a file.
+fn is_own(name: &str) -> bool {
+    let stem = name.strip_suffix(".json").or(name.strip_suffix(".vcd"));
+    let (kind, numbers) = stem.and_then(|stem| stem.split_once('-')).unwrap_or_default();
+    let is_numbered = numbers.split('-').all(|number| number.parse::<usize>().is_ok());
+    name == "safe.json"
+        || name == PAGE
+        || ["safe", "unsafe", "bounded"].contains(&kind) && is_numbered
 }
 
 impl Folder {
     pub fn open(path: &Path) -> anyhow::Result<Self> {
-        let prepare = || {
-            fs::create_dir_all(path)?;
-            for file in own_files_in(path)? {
-                fs::create_dir_all(path.join(EARLIER))?;
-                fs::rename(&file, path.join(EARLIER).join(file.file_name().unwrap_or_default()))?;
-            }
-            io::Result::Ok(())
+        let (lock, cannot_write) = (Lock::on(path)?, || format!("cannot write to {}", path.display()));
+        let own = files_in(path, is_own).with_context(cannot_write)?;
+        let (outputs, others): (Vec<_>, Vec<_>) = own.iter().partition(|it| earlier::is_output(it));
+        let move_away = |file: &&PathBuf| {
+            fs::create_dir_all(path.join(EARLIER))?;
+            fs::rename(file, path.join(EARLIER).join(file.file_name().unwrap_or_default()))
         };
-        prepare().with_context(|| format!("cannot write to {}", path.display()))?;
-        Ok(Self { path: path.into(), stems: Mutex::default() })
+        outputs.iter().try_for_each(move_away).with_context(cannot_write)?;
+        if let Some(other) = others.first() {
+            bail!("crr did not write {}, and would replace it: move it away", other.display());
+        }
+        Ok(Self { path: path.into(), stems: Mutex::default(), _lock: lock })
     }
 
     pub fn page(&self) -> PathBuf {
@@ -104,8 +96,49 @@ impl Folder {
 
     /// For when every property is decided. What cannot be removed does no harm.
     pub fn forget_earlier_run(&self) {
-        let earlier = self.path.join(EARLIER);
-        own_files_in(&earlier).into_iter().flatten().for_each(|file| _ = fs::remove_file(file));
-        _ = fs::remove_dir(earlier);
+        let folder = self.path.join(EARLIER);
+        let own = files_in(&folder, is_own).into_iter().flatten();
+        own.filter(|file| earlier::is_output(file)).for_each(|file| _ = fs::remove_file(file));
+        _ = fs::remove_dir(folder);
+    }
+}
+
+/// Where evidence about other circuits than the model goes: that of covers and of vacuity. It is
+/// made when it is first needed.
+pub struct EvidenceFolder(Option<PathBuf>);
+
+impl EvidenceFolder {
+    pub fn inside(folder: &Path) -> anyhow::Result<Self> {
+        Self::emptied(folder.join("probes"))
+    }
+
+    /// There is none beside a device or a pipe.
+    pub fn beside(certificate: &Path) -> anyhow::Result<Self> {
+        let is_file = !certificate.exists() || certificate.is_file() && !certificate.is_symlink();
+        if is_file { Self::emptied(certificate.with_extension("probes")) } else { Ok(Self(None)) }
+    }
+
+    fn emptied(folder: PathBuf) -> anyhow::Result<Self> {
+        let is_own = |name: &str| name.starts_with("cover-") || name.starts_with("vacuity-");
+        for file in files_in(&folder, is_own).unwrap_or_default() {
+            if earlier::is_output(&file) && fs::remove_file(&file).is_err() && file.exists() {
+                bail!("cannot remove {}, which an earlier run has left", file.display());
+            }
+        }
+        Ok(Self(Some(folder)))
+    }
+
+    pub fn file(&self, name: &str) -> anyhow::Result<Option<PathBuf>> {
+        let Some(folder) = &self.0 else { return Ok(None) };
+        fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        Ok(Some(folder.join(name)))
+    }
+
+    pub fn write(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut WholeFile) -> io::Result<()>,
+    ) -> anyhow::Result<Option<PathBuf>> {
+        self.file(name)?.map(|path| Draft::create(&path)?.filled(fill)?.commit()).transpose()
     }
 }

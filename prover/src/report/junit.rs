@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Aside, Report, Status, Summary, names::printable};
+use super::{Aside, Report, Status, Results, names::printable};
 use crate::design::Unchecked;
 
 /// XML has no way to write the characters that are replaced.
@@ -11,7 +11,7 @@ fn escaped(text: &str) -> String {
     html_escape::encode_double_quoted_attribute(&text).into_owned()
 }
 
-impl Summary {
+impl Results {
     /// A property that is not decided is an error, since a skipped test would pass.
     pub fn write_junit(&self, mut out: impl Write) -> io::Result<()> {
         let suite = escaped(
@@ -21,23 +21,28 @@ impl Summary {
             self.reports.is_empty().then(|| Report::new(None, Vec::new(), Default::default())),
         );
         let cases = || self.reports.iter().chain(&unread);
-        let asides = || self.asides.iter().filter_map(|aside| aside.status);
+        let all = self.asides();
+        let asides = || all.iter().filter_map(|aside| aside.status);
         let count =
             |status| cases().map(Report::status).chain(asides()).filter(|&it| it == status).count();
         let unchecked =
             self.subject.as_ref().map_or(&[][..], |subject| &subject.inventory.unchecked);
-        let tests = cases().count() + self.asides.len() + unchecked.len();
+        let tests = cases().count() + all.len() + unchecked.len();
         let (failures, errors) = (count(Status::Fails), count(Status::Undecided));
         let counts = format!(r#"tests="{tests}" failures="{failures}" errors="{errors}""#);
         writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
         writeln!(out, r#"<testsuites name="crr" {counts}>"#)?;
         writeln!(out, r#"<testsuite name="{suite}" {counts}>"#)?;
         cases().try_for_each(|report| write_report(&mut out, &suite, report))?;
-        self.asides.iter().try_for_each(|aside| write_aside(&mut out, &suite, aside))?;
+        all.iter().try_for_each(|aside| write_aside(&mut out, &suite, aside))?;
         for Unchecked { name, reason, .. } in unchecked {
             let (name, reason) = (escaped(name), escaped(reason));
             write!(out, r#"<testcase classname="{suite}" name="{name}">"#)?;
             writeln!(out, r#"<skipped message="unchecked: {reason}"/></testcase>"#)?;
+        }
+        if !self.warnings.is_empty() {
+            let lines = self.warnings.iter().map(|it| format!("warning: {}\n", escaped(it)));
+            writeln!(out, "<system-err>{}</system-err>", String::from_iter(lines))?;
         }
         writeln!(out, "</testsuite>\n</testsuites>")
     }

@@ -1,7 +1,9 @@
 //! What is known, for a person or another program. Nothing here searches.
 
 pub mod certifaiger;
+mod cover;
 mod draft;
+pub mod earlier;
 pub mod explain;
 pub mod files;
 pub mod folder;
@@ -9,10 +11,11 @@ mod junit;
 pub mod names;
 mod page;
 mod result;
-mod summary;
+mod results;
 
 pub use self::{
+    cover::Cover,
     draft::Draft,
     result::{Export, Exports, Finding, Report, Status, Subject, properties_json},
-    summary::{Aside, Live, Summary},
+    results::{Aside, Live, Results},
 };

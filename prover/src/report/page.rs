@@ -8,7 +8,7 @@ use std::{
 use html_escape::encode_text as escaped;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 
-use super::{Aside, Report, Status, Summary, names::printable};
+use super::{Aside, Report, Status, Results, names::printable};
 
 const STYLE: &str = include_str!("page.css");
 const IN_A_LINK: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'/');
@@ -44,7 +44,7 @@ impl Status {
     }
 }
 
-impl Summary {
+impl Results {
     /// Its links are relative to `page`, its own path.
     pub fn write_page(&self, page: &Path, mut out: impl Write) -> io::Result<()> {
         let (out, class) = (&mut out, self.status().class());
@@ -57,6 +57,9 @@ impl Summary {
             for unchecked in &subject.inventory.unchecked {
                 let text = printable(&format!("{}: {}", unchecked.name, unchecked.reason));
                 write!(out, "<dt>Unchecked</dt><dd>{}</dd>", escaped(&text))?;
+            }
+            for warning in &self.warnings {
+                write!(out, "<dt>Warning</dt><dd>{}</dd>", escaped(&printable(warning)))?;
             }
             writeln!(out, "<dt>SHA-256</dt><dd>{}</dd></dl>", subject.model.sha256())?;
         }
@@ -71,8 +74,9 @@ impl Summary {
         }) {
             alike.sort_by_cached_key(|report| key(report));
         }
+        let asides = self.asides();
         let (passed, urgent): (Vec<_>, Vec<_>) =
-            self.asides.iter().partition(|aside| aside.status == Some(Status::Holds));
+            asides.iter().partition(|aside| aside.status == Some(Status::Holds));
         let (failed, others) =
             ranked.split_at(ranked.partition_point(|report| report.status() == Status::Fails));
         for (reports, asides) in [(failed, urgent), (others, passed)] {

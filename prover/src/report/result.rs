@@ -1,6 +1,6 @@
 //! The result of one question, in words and as JSON. The alternate form of `Display` has colour.
 
-use std::{fmt, path::PathBuf, sync::Arc};
+use std::{fmt, path::PathBuf, sync::Arc, time::Duration};
 
 use console::{Color, style};
 use crr_formats::Model;
@@ -55,6 +55,7 @@ pub enum Export {
 pub struct Finding {
     pub verdict: Verdict,
     pub certificate: PathBuf,
+    pub time_to_justify: Duration,
     pub(super) failing: Option<usize>,
     pub(super) is_verified: bool,
     is_decided: bool,
@@ -70,6 +71,7 @@ impl Finding {
         Self {
             verdict,
             certificate,
+            time_to_justify: proof.time_to_justify,
             failing: matches!(verdict, Verdict::Unsafe { .. }).then_some(property),
             is_verified: proof.verified,
             is_decided: proof.decided,
@@ -188,7 +190,6 @@ impl Report {
             object["sha256"] = json!(subject.model.sha256());
             object["top"] = json!(subject.top);
             object["unchecked"] = json!(subject.inventory.unchecked);
-            object["inventory"] = json!(subject.inventory.sites);
         }
         object
     }

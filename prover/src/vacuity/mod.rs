@@ -34,7 +34,7 @@ pub fn time_after(proof: Duration, least: Duration) -> Duration {
 /// How hard to look for vacuity.
 #[derive(Clone, Copy, Default, clap::Args)]
 #[command(next_help_heading = "Vacuity")]
-pub struct Scrutiny {
+pub struct VacuityOptions {
     /// Count a vacuous proof as a failure
     #[arg(long)]
     pub strict: bool,
@@ -48,7 +48,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.ok_or("expected a number of seconds")
 }
 
-impl Scrutiny {
+impl VacuityOptions {
     pub fn is_asked_for(self) -> bool {
         self.strict || self.vacuity_time.is_some()
     }
@@ -97,12 +97,18 @@ pub struct Remark {
     pub certificate: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Topic {
     RunsEnd,
     NeverTriggered { property: usize },
     Unneeded,
     Undecided,
+}
+
+impl Topic {
+    pub fn is_vacuity(self) -> bool {
+        matches!(self, Self::RunsEnd | Self::NeverTriggered { .. })
+    }
 }
 
 impl Vacuity {

@@ -25,6 +25,7 @@ use super::{
     text::Sources,
 };
 pub use guards::hazards;
+pub use yosys::YosysCommand;
 
 /// `proc` without the steps that take `x` for a free choice. Latches are found afterwards.
 const LOWERING: &[&str] = &[

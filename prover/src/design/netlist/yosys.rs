@@ -2,23 +2,62 @@
 
 use std::{
     env,
-    ffi::OsString,
+    ffi::{OsStr, OsString},
     fs::{self, File},
     path::{self, Path},
-    process::{Child, Command, ExitStatus},
-    thread,
-    time::Duration,
+    process::{Command, ExitStatus},
 };
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow};
 use tempfile::TempDir;
 
-use crate::design::Stopped;
+use crate::{budget::Child, design::Stopped};
 
-const POLL: Duration = Duration::from_millis(1);
+/// The program, and the arguments that come before crr's own.
+#[derive(Clone)]
+pub struct YosysCommand(Vec<OsString>);
+
+impl YosysCommand {
+    /// The one that is named, or else that of the variable `YOSYS`. As in SymbiYosys it is split
+    /// into words, unless it is the path of a file.
+    pub fn new(named: Option<&OsStr>) -> Result<Self> {
+        let text = named.map(OsString::from).or(env::var_os("YOSYS")).unwrap_or_default();
+        let mut words = match text.to_str().filter(|text| !Path::new(text).is_file()) {
+            Some(text) => {
+                let words = shlex::split(text).with_context(|| format!("{text}: a quote is not closed"))?;
+                words.into_iter().map(OsString::from).collect()
+            }
+            None => vec![text],
+        };
+        match words.first_mut() {
+            // It may run in another folder.
+            Some(program) if Path::new(program).components().count() > 1 => {
+                *program = path::absolute(&*program)?.into();
+            }
+            Some(_) => {}
+            None => words.push("yosys".into()),
+        }
+        Ok(Self(words))
+    }
+
+    /// `set_up` adds the arguments and the streams. Fails with [`Stopped`] if it must stop.
+    pub fn run(
+        &self,
+        set_up: impl FnOnce(&mut Command) -> &mut Command,
+        must_stop: impl Fn() -> bool,
+    ) -> Result<ExitStatus> {
+        let child = Child::spawn(set_up(Command::new(&self.0[0]).args(&self.0[1..])));
+        let child = child.map_err(|cause| {
+            anyhow!(
+                "cannot run `{}`: {cause}. Install Yosys (`apt install yosys`), or name it in YOSYS",
+                self.0[0].display()
+            )
+        })?;
+        child.wait(must_stop)?.ok_or_else(|| Stopped.into())
+    }
+}
 
 pub struct Yosys<'a> {
-    program: OsString,
     folder: TempDir,
     must_stop: &'a dyn Fn() -> bool,
 }
@@ -39,17 +78,7 @@ fn unwritable() -> String {
 
 impl<'a> Yosys<'a> {
     pub fn new(must_stop: &'a dyn Fn() -> bool) -> Result<Self> {
-        let mut program =
-            env::var_os("YOSYS").filter(|name| !name.is_empty()).unwrap_or_else(|| "yosys".into());
-        // It may run in another folder.
-        if Path::new(&program).components().count() > 1 {
-            program = path::absolute(&program)?.into();
-        }
-        Ok(Self {
-            program,
-            folder: TempDir::with_prefix("crr-").with_context(unwritable)?,
-            must_stop,
-        })
+        Ok(Self { folder: TempDir::with_prefix("crr-").with_context(unwritable)?, must_stop })
     }
 
     fn write(&self, name: &str, text: &str) -> Result<()> {
@@ -67,38 +96,14 @@ impl<'a> Yosys<'a> {
     pub fn run_on(&self, text: &str, frontend: &str, script: &str) -> Result<Output> {
         self.write("input", text)?;
         let input = File::open(self.folder.path().join("input"))?;
-        self.run(
-            Command::new(&self.program)
-                .args(["-q", "-f", frontend, "-p", script, "-"])
-                .stdin(input),
-        )
-    }
-
-    fn run(&self, command: &mut Command) -> Result<Output> {
         let create = |name| File::create(self.folder.path().join(name)).with_context(unwritable);
-        let child =
-            command.stdout(create("result")?).stderr(create("log")?).spawn().map_err(|cause| {
-                anyhow!(
-                    "`{}` could not be run: {cause}. `apt install yosys` brings it",
-                    self.program.display()
-                )
-            })?;
-        let status = wait(child, self.must_stop)?;
+        let (result, log) = (create("result")?, create("log")?);
+        let status = YosysCommand::new(None)?.run(
+            |yosys| yosys.args(["-q", "-f", frontend, "-p", script, "-"]).stdin(input).stdout(result).stderr(log),
+            self.must_stop,
+        )?;
+        // Yosys says nothing if its output is cut short by a full disk.
+        self.write("end", &" ".repeat(1 << 12))?;
         Ok(Output { status, result: self.read("result"), log: self.read("log") })
-    }
-}
-
-fn wait(mut child: Child, must_stop: impl Fn() -> bool) -> Result<ExitStatus> {
-    loop {
-        let status = child.try_wait()?;
-        // Ctrl-C reaches Yosys too, and that is no failure of its own.
-        if must_stop() {
-            child.kill()?;
-            child.wait()?;
-            bail!(Stopped);
-        } else if let Some(status) = status {
-            return Ok(status);
-        }
-        thread::sleep(POLL);
     }
 }

@@ -77,6 +77,7 @@ pub fn obey(lines: &[Line], options: &mut Options) -> Result<(), Damage> {
         is_synthesised: engines.iter().any(|engine| engine.encoding.is_synthesised),
     };
     options.depth = engines.iter().map(|engine| engine.depth).max().unwrap_or(options.depth);
+    options.keeps_going = lines.iter().any(|line| is_among("--keep-going", &line.text));
     options.presat = engines.iter().any(|engine| engine.presat);
     options.may_give_up = engines.iter().all(|engine| engine.is_smtbmc);
     Ok(())

@@ -1,13 +1,14 @@
 //! Reads a job file, in two passes as SymbiYosys does: first the lines that a task sees, then
 //! their sections.
 
+mod dump;
 mod engines;
 mod options;
 mod python;
 mod sections;
 mod tasks;
 
-use std::{fmt::Display, fs, path::PathBuf};
+use std::{fmt::Display, fs::File, io::{self, Read}};
 
 use anyhow::Context;
 use crr_formats::text::unix_text;
@@ -46,7 +47,8 @@ impl Line {
 }
 
 pub struct JobFile {
-    path: PathBuf,
+    /// For messages.
+    name: String,
     lines: Vec<Line>,
     python: Python,
 }
@@ -60,10 +62,16 @@ pub struct TaskNames {
 
 impl JobFile {
     pub fn read(invocation: &Invocation) -> anyhow::Result<Self> {
-        let path = &invocation.job;
-        let read = || anyhow::Ok(lines_of(&fs::read(path)?)?);
-        let lines = read().with_context(|| path.display().to_string())?;
-        Ok(Self { path: path.into(), lines, python: Python::new(invocation) })
+        let read = || {
+            let mut bytes = Vec::new();
+            match &invocation.job {
+                Some(path) => File::open(path)?.read_to_end(&mut bytes),
+                None => io::stdin().read_to_end(&mut bytes),
+            }?;
+            lines_of(&bytes)
+        };
+        let lines = read().with_context(|| invocation.shown_job())?;
+        Ok(Self { name: invocation.shown_job(), python: Python::new(invocation, &lines), lines })
     }
 
     pub fn task_names(&mut self) -> anyhow::Result<TaskNames> {
@@ -77,12 +85,12 @@ impl JobFile {
     }
 
     pub fn config(&mut self, task: Option<&str>) -> anyhow::Result<Config> {
-        Config::parse(self.lines_for(task)?).with_context(|| self.path.display().to_string())
+        Config::parse(self.lines_for(task)?).with_context(|| self.name.clone())
     }
 
     fn expand(&mut self, task: Option<&str>) -> anyhow::Result<Expansion> {
         Expansion::of(&self.lines, task, &mut self.python)
-            .with_context(|| self.path.display().to_string())
+            .with_context(|| self.name.clone())
     }
 }
 

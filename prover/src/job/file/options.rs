@@ -50,6 +50,8 @@ pub struct Options {
     pub presat: bool,
     /// The job names only k-induction, so its author counts on an answer even without a proof.
     pub may_give_up: bool,
+    /// After a failure, look for those of the other assertions too.
+    pub keeps_going: bool,
     pub encoding: Encoding,
 }
 
@@ -68,6 +70,7 @@ impl Options {
             cover_assert: false,
             assume_early: true,
             skip_prep: false,
+            keeps_going: false,
             presat: true,
             may_give_up: true,
             encoding: Encoding::default(),

@@ -7,53 +7,66 @@ use std::{
     io::{self, BufRead, BufReader, Write},
     num::NonZeroUsize,
     path::PathBuf,
-    process::{Child, ChildStdin, ChildStdout, Command, Stdio},
+    process::{ChildStdin, ChildStdout, Command, Stdio},
 };
 
 use super::{Damage, Line};
+use crate::budget::Child;
 
 const SERVER: &str = include_str!("sections.py");
 
 /// The command line. Python sections see it, in the global names that SymbiYosys has for it.
 #[derive(Clone)]
 pub struct Invocation {
-    pub job: PathBuf,
+    /// Nothing, for a job on standard input.
+    pub job: Option<PathBuf>,
     pub tasks: Vec<String>,
     pub folder: Option<PathBuf>,
     pub prefix: Option<PathBuf>,
     pub cores: Option<NonZeroUsize>,
-    pub force: bool,
-    pub dumpcfg: bool,
-    pub dumptasks: bool,
+    pub yosys: Option<OsString>,
+    /// SymbiYosys's variables for the flags that are given, such as `opt_force`.
+    pub flags: Vec<&'static str>,
 }
 
 impl Invocation {
-    /// In the order that sections.py expects. What is absent or off is empty.
+    /// As SymbiYosys calls it in the JUnit file.
+    pub fn job_name(&self) -> String {
+        let name = self.job.as_ref().and_then(|job| job.file_stem());
+        let name = name.or(self.folder.as_ref().map(|folder| folder.as_os_str()));
+        name.map_or("stdin".into(), |name| name.to_string_lossy().into())
+    }
+
+    pub fn shown_job(&self) -> String {
+        self.job.as_ref().map_or("standard input".into(), |job| job.display().to_string())
+    }
+
+    /// In the order that sections.py expects. What is absent is empty.
     fn arguments(&self) -> Vec<OsString> {
-        let paths = [Some(&self.job), self.folder.as_ref(), self.prefix.as_ref()];
-        let paths = paths.map(|path| path.map(OsString::from).unwrap_or_default());
+        let paths = [&self.job, &self.folder, &self.prefix].map(|path| path.clone().map(OsString::from));
+        let paths = paths.into_iter().chain([self.yosys.clone()]).map(Option::unwrap_or_default);
         let cores = self.cores.map(|cores| cores.to_string()).unwrap_or_default();
-        let flags = [self.force, self.dumpcfg, self.dumptasks];
-        let flags = flags.map(|is_on| if is_on { "on" } else { "" }.into());
-        let rest = [cores].into_iter().chain(flags).chain(self.tasks.clone());
-        paths.into_iter().chain(rest.map(OsString::from)).collect()
+        let rest = [cores, self.flags.join(" ")].into_iter().chain(self.tasks.clone());
+        paths.chain(rest.map(OsString::from)).collect()
     }
 }
 
 pub struct Python {
     arguments: Vec<OsString>,
+    job: Vec<String>,
     interpreter: Option<Interpreter>,
 }
 
 struct Interpreter {
-    process: Child,
+    _child: Child,
     requests: ChildStdin,
     replies: BufReader<ChildStdout>,
 }
 
 impl Python {
-    pub fn new(invocation: &Invocation) -> Self {
-        Self { arguments: invocation.arguments(), interpreter: None }
+    pub fn new(invocation: &Invocation, job: &[Line]) -> Self {
+        let job = job.iter().map(|line| format!("{}\n", line.text)).collect();
+        Self { arguments: invocation.arguments(), job, interpreter: None }
     }
 
     /// The lines of each text that the section after `begin` gives to `output`.
@@ -66,7 +79,7 @@ impl Python {
     ) -> Result<Vec<Vec<Line>>, Damage> {
         let interpreter = match &mut self.interpreter {
             Some(running) => running,
-            none => none.insert(Interpreter::start(&self.arguments).map_err(|cause| {
+            none => none.insert(Interpreter::start(&self.arguments, &self.job).map_err(|cause| {
                 begin.damage(format!(
                     "this section needs Python, and `{}` could not be run: {cause}. Install it, \
                      or name it in the variable PYTHON",
@@ -98,22 +111,24 @@ fn program() -> OsString {
 }
 
 impl Interpreter {
-    fn start(arguments: &[OsString]) -> io::Result<Self> {
-        let mut process = Command::new(program())
-            .args(["-c", SERVER])
-            .args(arguments)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()?;
-        let requests = process.stdin.take().expect("it is piped");
-        let replies = BufReader::new(process.stdout.take().expect("it is piped"));
-        Ok(Self { process, requests, replies })
+    fn start(arguments: &[OsString], job: &[String]) -> io::Result<Self> {
+        let mut python = Command::new(program());
+        python.args(["-c", SERVER]).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child = Child::spawn(&mut python)?;
+        let requests = child.process.stdin.take().expect("it is piped");
+        let replies = BufReader::new(child.process.stdout.take().expect("it is piped"));
+        let mut interpreter = Self { _child: child, requests, replies };
+        interpreter.send(job.iter().map(String::as_str)).map(|()| interpreter)
     }
 
     /// A message is its number of fields, and then the fields. Each ends with a NUL.
-    fn ask<'a>(&mut self, fields: impl Iterator<Item = &'a str>) -> io::Result<Vec<String>> {
+    fn send<'a>(&mut self, fields: impl Iterator<Item = &'a str>) -> io::Result<()> {
         let fields: Vec<&str> = fields.collect();
-        self.requests.write_all(format!("{}\0{}\0", fields.len(), fields.join("\0")).as_bytes())?;
+        self.requests.write_all(format!("{}\0{}\0", fields.len(), fields.join("\0")).as_bytes())
+    }
+
+    fn ask<'a>(&mut self, fields: impl Iterator<Item = &'a str>) -> io::Result<Vec<String>> {
+        self.send(fields)?;
         let count = self.field()?.parse().map_err(io::Error::other)?;
         (0..count).map(|_: usize| self.field()).collect()
     }
@@ -125,12 +140,5 @@ impl Interpreter {
             Some(0) => Ok(String::from_utf8_lossy(&bytes).into_owned()),
             _ => Err(io::ErrorKind::UnexpectedEof.into()),
         }
-    }
-}
-
-impl Drop for Interpreter {
-    fn drop(&mut self) {
-        // It is idle between sections, and may have ended by itself.
-        let _ = self.process.kill().and_then(|()| self.process.wait());
     }
 }

@@ -9,11 +9,11 @@ import sys
 SECTION = "<section>"
 # SymbiYosys has imported these, so sections use them without asking.
 AT_HAND = ("json", "os", "platform", "re", "shutil", "sys", "tempfile", "time")
-# Its variables for options that crr lacks, as they are without those options.
-OFF = (
-    "opt_backup opt_tmpdir throw_err dump_tags dump_defaults dump_taskinfo dump_files reusedir "
-    "setupmode linkmode autotune sequential status_show status_reset status_cancels task_status "
-    "status_latest"
+# Its variables for flags. Those that are given are true.
+FLAGS = (
+    "opt_force opt_backup opt_tmpdir throw_err dump_cfg dump_tags dump_tasks dump_defaults "
+    "dump_taskinfo dump_files reusedir setupmode linkmode autotune sequential status_show "
+    "status_reset status_cancels task_status status_latest"
 )
 UNSET = "autotune_config init_config_file"
 
@@ -29,22 +29,16 @@ class Globals(dict):  # type: ignore[type-arg]  # Python 3.8 has no dict[...]
 
 def command_line() -> "dict[str, object]":
     """SymbiYosys's global variables, from the arguments that python.rs gives."""
-    job, folder, prefix, cores, force, dumpcfg, dumptasks, *tasks = sys.argv[1:]
-    with open(job, encoding="utf-8", errors="replace") as file:
-        lines = list(file)
+    job, folder, prefix, yosys, cores, given, *tasks = sys.argv[1:]
     return {
-        **dict.fromkeys(OFF.split(), False),
+        **{flag: flag in given.split() for flag in FLAGS.split()},
         **dict.fromkeys(UNSET.split()),
-        "sbyfile": job,
-        "sbydata": lines,
+        "sbyfile": job or None,
         "workdir": folder or None,
         "workdir_prefix": prefix or None,
         "jobcount": int(cores) if cores else None,
-        "opt_force": bool(force),
-        "dump_cfg": bool(dumpcfg),
-        "dump_tasks": bool(dumptasks),
         "tasknames": tasks,
-        "exe_paths": {},
+        "exe_paths": {"yosys": yosys} if yosys else {},
     }
 
 
@@ -82,6 +76,7 @@ def serve() -> None:
             text += byte
         return text.decode()
 
+    GLOBALS["sbydata"] = [field() for _ in range(int(field()))]
     while count := field():
         source, task, *tags = (field() for _ in range(int(count)))
         reply = run_section(source, task, tags)

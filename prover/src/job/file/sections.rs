@@ -51,20 +51,19 @@ enum Section {
 }
 
 #[derive(Default)]
-struct Sections {
+pub(super) struct Sections {
     open: Option<Section>,
-    options: Vec<Line>,
+    pub options: Vec<Line>,
     engines: Vec<(Section, Line)>,
-    script: Vec<Line>,
+    pub script: Vec<Line>,
     written: Vec<Source>,
     copied: Vec<Source>,
-    cancelled_by: Vec<String>,
+    pub cancelled_by: Vec<String>,
 }
 
 impl Config {
     pub(super) fn parse(lines: Vec<Line>) -> anyhow::Result<Self> {
-        let mut sections = Sections::default();
-        lines.iter().try_for_each(|line| sections.take(line))?;
+        let sections = Sections::of(&lines)?;
         let Sections { options, engines, script, mut written, copied, cancelled_by, .. } = sections;
         written.extend(copied);
         let mut options = Options::parse(&options)?;
@@ -77,6 +76,30 @@ impl Config {
 }
 
 impl Sections {
+    pub fn of(lines: &[Line]) -> Result<Self, Damage> {
+        let mut sections = Self::default();
+        lines.iter().try_for_each(|line| sections.take(line)).map(|()| sections)
+    }
+
+    pub fn origins(&self) -> impl Iterator<Item = &Path> {
+        self.copied.iter().filter_map(|source| match &source.contents {
+            Contents::Copy(origin) => Some(&**origin),
+            Contents::Text(_) => None,
+        })
+    }
+
+    /// Each with the mode that its section names, if any.
+    pub fn engines_by_mode(&self) -> impl Iterator<Item = (Option<&str>, &Line)> {
+        let mode = |section| match section {
+            Section::EnginesFor(Some(Mode::Bmc)) => Some("bmc"),
+            Section::EnginesFor(Some(Mode::Prove)) => Some("prove"),
+            Section::EnginesFor(Some(Mode::Cover)) => Some("cover"),
+            Section::EnginesFor(_) => Some("live"),
+            _ => None,
+        };
+        self.engines.iter().map(move |(section, line)| (mode(*section), line))
+    }
+
     fn take(&mut self, line: &Line) -> Result<(), Damage> {
         let text = match self.open {
             Some(Section::Script | Section::File) => line.text.trim_end(),

@@ -11,7 +11,7 @@ mod nets;
 mod operators;
 
 use anyhow::{Context, bail};
-use crr_formats::aiger::{Aig, AigerLit, Section};
+use crr_formats::{aiger::{Aig, AigerLit, Section}, waveform::Note};
 use foldhash::HashMap;
 
 use self::{
@@ -53,7 +53,7 @@ pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::R
         assume(&mut nets, enabled, holds, Some(statement.name()));
     }
     // Each clock stays where it is just before its edge, as after `formalff -assume`.
-    for (clock, is_rising) in clocks {
+    for &(clock, is_rising) in &clocks {
         let is_idle = nets.value(Bit::Net(clock))?.negated_if(is_rising);
         assume(&mut nets, AigerLit::TRUE, is_idle, None);
     }
@@ -62,7 +62,7 @@ pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::R
         assume(&mut nets, is_first, value.having(bit.value), None);
     }
     nets.finish()?;
-    let aig = with_wires(&module, nets);
+    let aig = with_wires(&module, &clocks, nets);
     Ok(Circuit {
         top,
         aig,
@@ -150,11 +150,17 @@ fn assume(nets: &mut Nets, enabled: AigerLit, holds: AigerLit, name: Option<Stri
 }
 
 /// Names the inputs and latches, and makes an output of every other named bit, for waveforms.
-fn with_wires(module: &Module, mut nets: Nets) -> Aig {
+fn with_wires(module: &Module, clocks: &[(Net, bool)], mut nets: Nets) -> Aig {
     let essential = nets.builder.aig.clone();
     nets.is_for_show = true;
     let mut named = Vec::new();
     for (name, wire) in module.wires.iter().filter(|(_, wire)| wire.hide_name == 0) {
+        // The circuit holds a clock still, and a waveform shows it ticking.
+        if let Some(&(_, is_rising)) = clocks.iter().find(|(clock, _)| wire.bits == [Bit::Net(*clock)]) {
+            let note = if is_rising { Note::Rises } else { Note::Falls };
+            named.push((note.symbol(name), AigerLit::FALSE));
+            continue;
+        }
         // What no property reads need not have a meaning.
         let values: Result<Vec<_>, _> = wire.bits.iter().map(|&bit| nets.value(bit)).collect();
         let bits = values.into_iter().flatten().enumerate();

@@ -3,7 +3,7 @@
 use std::{
     collections::VecDeque,
     sync::{
-        Arc, Condvar, Mutex, MutexGuard, PoisonError,
+        Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak,
         atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
     },
     time::Duration,
@@ -16,7 +16,7 @@ use fastrand::Rng;
 use super::Certificates;
 use crate::{
     Engine, Error, Model, Options, Proof, Verdict,
-    budget::{Control, Stopped},
+    budget::{Boost, Control, Stopped},
     engines::{
         Answer, Board, Target,
         pdr::Stock,
@@ -27,6 +27,9 @@ use crate::{
 
 /// A counterexample is followed at random for so many more frames.
 const AFTERMATH: usize = 8;
+/// The sweeps' weights count once more for every so many open targets, up to a limit.
+const TARGETS_PER_BOOST: usize = 3;
+const MOST_BOOST: usize = 16;
 
 /// A result that is yet to be certified.
 pub enum Entry {
@@ -63,6 +66,8 @@ pub struct Desk<'a> {
     /// Of all the engines. It is cancelled when no target is open.
     pub search: &'a Control,
     pub deliver: &'a (dyn Fn(Result<Proof, Error>) + Sync),
+    pub boost: Boost,
+    attempts: Mutex<Vec<Attempt>>,
     is_open: Vec<AtomicBool>,
     open_count: AtomicUsize,
     stock: Mutex<Option<Arc<Stock>>>,
@@ -70,6 +75,38 @@ pub struct Desk<'a> {
     filled: Condvar,
     /// By target: the best bound short of what was asked. It is news only if nothing else comes.
     bounds: Mutex<Vec<Option<Arc<Proof>>>>,
+}
+
+/// A search on a fixed set of targets.
+struct Attempt {
+    /// Ascending.
+    targets: Vec<Target>,
+    open: usize,
+    control: Weak<Control>,
+}
+
+impl Attempt {
+    /// Returns whether it should start again: it would only find that failure once more, or half
+    /// of its circuit may be gone.
+    fn is_outdated_by(&mut self, closed: &[Target], have_failed: bool) -> bool {
+        let own = closed.iter().filter(|target| self.targets.binary_search(target).is_ok()).count();
+        self.open = self.open.saturating_sub(own);
+        own > 0 && (have_failed || 2 * self.open <= self.targets.len())
+    }
+}
+
+fn boost_for(open: usize) -> u32 {
+    (open / TARGETS_PER_BOOST).clamp(1, MOST_BOOST) as u32
+}
+
+/// When the last is dropped, even by a panic, the certifying workers learn that no more will come.
+pub struct Running<'a>(&'a Mutex<Trays>, &'a Condvar);
+
+impl Drop for Running<'_> {
+    fn drop(&mut self) {
+        lock(self.0).is_closed = true;
+        self.1.notify_all();
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -86,7 +123,11 @@ impl<'a> Desk<'a> {
         search: &'a Control,
         deliver: &'a (dyn Fn(Result<Proof, Error>) + Sync),
     ) -> Self {
+        let boost = Boost::default();
+        boost.set(boost_for(properties.len()));
         Self {
+            boost,
+            attempts: Mutex::default(),
             model,
             properties,
             circuit,
@@ -127,10 +168,21 @@ impl<'a> Desk<'a> {
 
     /// Returns those that were open. Their result is now the caller's to deliver.
     pub fn close(&self, targets: &[Target]) -> Vec<Target> {
+        self.close_as(targets, false)
+    }
+
+    fn close_as(&self, targets: &[Target], have_failed: bool) -> Vec<Target> {
         let was_open = |target: &Target| self.is_open[target.0].swap(false, Relaxed);
         let closed: Vec<_> = targets.iter().copied().filter(was_open).collect();
-        if self.open_count.fetch_sub(closed.len(), Relaxed) == closed.len() {
+        let open = self.open_count.fetch_sub(closed.len(), Relaxed) - closed.len();
+        self.boost.set(boost_for(open));
+        if open == 0 {
             self.search.cancel();
+        }
+        for attempt in lock(&self.attempts).iter_mut() {
+            if attempt.is_outdated_by(&closed, have_failed) {
+                attempt.control.upgrade().iter().for_each(|control| control.cancel());
+            }
         }
         closed
     }
@@ -185,16 +237,20 @@ impl<'a> Desk<'a> {
         taken
     }
 
-    /// Dropping it closes the trays.
-    pub fn closing(&self) -> impl Drop {
-        struct Closing<'a>(&'a Mutex<Trays>, &'a Condvar);
-        impl Drop for Closing<'_> {
-            fn drop(&mut self) {
-                lock(self.0).is_closed = true;
-                self.1.notify_all();
-            }
+    pub fn searches(&self) -> Arc<Running<'_>> {
+        Arc::new(Running(&self.trays, &self.filled))
+    }
+
+    /// A control for a search on these targets, which is cancelled when that should start again.
+    pub fn attempt(&self, targets: &[Target], control: Control) -> Arc<Control> {
+        let (control, mut attempts) = (Arc::new(control), lock(&self.attempts));
+        attempts.retain(|attempt| attempt.control.strong_count() > 0);
+        if !targets.iter().all(|&target| self.is_open(target)) {
+            control.cancel();
         }
-        Closing(&self.trays, &self.filled)
+        let (targets, open) = (targets.to_vec(), targets.len());
+        attempts.push(Attempt { targets, open, control: Arc::downgrade(&control) });
+        control
     }
 
     pub fn offer_bound(&self, targets: &[Target], proof: Proof) {
@@ -260,11 +316,32 @@ impl Board for Desk<'_> {
 
     fn simulated(&self, traces: Vec<Trace>, control: &Control) {
         for mut trace in traces {
-            trace.failures.retain(|&(target, _)| !self.close(&[target]).is_empty());
+            trace.failures.retain(|&(target, _)| !self.close_as(&[target], true).is_empty());
             control.reward(trace.failures.len());
             if let Some(&(_, last)) = trace.failures.last() {
                 self.enter(Entry::Failure(Trace { run: trace.up_to(last), ..trace }));
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_starts_again_after_a_failure_or_when_half_of_its_targets_are_proved() {
+        let attempt =
+            || Attempt { targets: [1, 2, 3, 4].map(Target).into(), open: 4, control: Weak::new() };
+        assert!(attempt().is_outdated_by(&[Target(2)], true));
+        assert!(!attempt().is_outdated_by(&[Target(0), Target(5)], true));
+        let mut proving = attempt();
+        assert!(!proving.is_outdated_by(&[Target(1)], false));
+        assert!(proving.is_outdated_by(&[Target(4)], false));
+    }
+
+    #[test]
+    fn sweeps_get_more_of_the_cores_the_more_targets_are_open() {
+        assert_eq!([0, 2, 12, 10_000].map(boost_for), [1, 1, 4, 16]);
     }
 }

@@ -55,6 +55,7 @@ impl Ledger {
             let Some((entries, is_last)) = batch.filter(|(entries, _)| !entries.is_empty()) else {
                 return;
             };
+            desk.options.monitor.set_justifying(is_last);
             let (cores, started) =
                 (if is_last { control.budget().cores() } else { 1 }, Instant::now());
             let added = self.add(entries, desk, desk.options, cores, &control).transpose();

@@ -11,20 +11,20 @@ mod solo;
 
 use std::{
     sync::{Arc, Mutex},
-    thread,
+    time::Duration,
 };
 
 use crr_checker::kernel::Node;
 
 use self::{
-    board::{Desk, Entry},
+    board::{Desk, Entry, Running},
     ledger::Ledger,
-    solo::{Joint, Singles},
+    solo::{Singles, joint},
 };
-use super::{Engine, Error, Options, Proof, cone_of, vacuous};
+use super::{Engine, Error, Options, Proof, cone_of, portfolio::{self, Entrant}, vacuous};
 use crate::{
     Model,
-    budget::{Control, Stopped, Turns, Weight},
+    budget::{Control, Share, Stopped, Weight, Worker},
     engines::{
         Board, Sweep,
         bmc::SharedBmc,
@@ -36,7 +36,14 @@ use crate::{
 };
 
 /// A result that waits is worth more than any search.
-const CLERK: Weight = Weight(200);
+const CERTIFYING: Share = Share::of(200);
+/// For the portfolio on single targets.
+const SINGLES: Weight = Weight(10);
+/// For BMC where it certifies the bounds of many targets, and where those are all that is asked.
+const BOUNDS: u32 = 2;
+const BOUNDS_ASKED: u32 = 24;
+/// Among many targets, the sweeps first close the easy ones.
+const LATE_START_PER_GATE: Duration = Duration::from_micros(1);
 /// So many separate certificates may each repeat a long list of merges.
 const FEW_TARGETS: usize = 32;
 
@@ -88,79 +95,102 @@ pub fn prove_each<E: From<Error> + Send>(
     first_error.into_inner().expect("storing does not panic").map_or(Ok(()), Err)
 }
 
-type Work<'a> = Box<dyn FnOnce(&Control) -> Result<(), Stopped> + Send + 'a>;
-
 fn run(desk: &Desk, ledger: Ledger, control: &Control) {
-    let cores = control.budget().cores();
-    let hints = in_circuit(desk.circuit, &desk.options.hints.clauses());
-    let (singles, one_by_one) = (Singles::new(desk, cores), OneByOne::new(&desk.open()));
-    let searches = match desk.options.chosen_engine() {
-        _ if desk.open().is_empty() => Vec::new(),
-        Engine::Auto => all_engines(desk, &hints, &singles, &one_by_one).unwrap_or_default(),
-        _ => (0..cores)
-            .map(|_| (Weight(1), Box::new(|c: &Control| singles.run(c)) as Work))
-            .collect(),
-    };
-    if !searches.is_empty() {
-        desk.options.monitor.note_search();
-    }
-    let weights = searches.iter().map(|(weight, _)| *weight);
-    let seats = Turns::seats(cores, weights.chain((0..=cores).map(|_| CLERK)));
-    let (for_searches, for_clerks) = seats.split_at(searches.len());
-    thread::scope(|scope| {
-        scope.spawn(|| control.seated(&for_clerks[0], |control| ledger.keep(desk, control)));
-        for seat in &for_clerks[1..] {
-            scope.spawn(|| control.seated(seat, |control| clerks::work(desk, control)));
+    let (cores, options) = (control.budget().cores(), desk.options);
+    let hints = in_circuit(desk.circuit, &options.hints.clauses());
+    let (entrants, open) = (portfolio::entrants(options, desk.circuit, cores), desk.open());
+    let is_auto = options.chosen_engine() == Engine::Auto;
+    // Sweeps do the work of plain PDR for each target, but certify no bound.
+    let is_swept = |it: &&Entrant| it.name == Engine::Pdr && is_auto && options.bound.is_none();
+    let singles = Singles::new(desk, entrants.iter().filter(|it| !is_swept(it)).collect());
+    let bmc = Entrant::alone(Engine::Bmc, options);
+    let (bounds, one_by_one) = (&Singles::new(desk, vec![&bmc]), OneByOne::new(&open));
+
+    let mut searches = Searches { desk, workers: Vec::new(), running: desk.searches() };
+    if !is_auto && !open.is_empty() {
+        (0..cores).for_each(|_| searches.add(Share::of(1), false, |c| singles.run(Weight(1), c)));
+    } else if open.len() > 1 && sweeps(&mut searches, &hints, &one_by_one).is_ok() {
+        for _ in 0..cores.div_ceil(2) {
+            searches.add(Share::of(SINGLES.0), false, |control| singles.run(SINGLES, control));
         }
-        // Even if an engine panics, the clerks must learn that nothing more will come.
-        let _last = desk.closing();
-        thread::scope(|scope| {
-            for ((_, work), seat) in searches.into_iter().zip(for_searches) {
-                scope
-                    .spawn(|| desk.search.seated(seat, |own| own.check().and_then(|()| work(own))));
-            }
-        });
-    });
+        if desk.certificates == Certificates::Separate {
+            let weight = Weight(if options.bound.is_some() { BOUNDS_ASKED } else { BOUNDS });
+            searches.add(Share::of(weight.0), true, move |control| bounds.run(weight, control));
+        }
+    }
+    for entrant in entrants.iter().filter(|_| is_auto && !open.is_empty()) {
+        // These two serve thousands of targets as well as one.
+        let is_boosted = matches!(entrant.name, Engine::Bmc | Engine::Kind)
+            && desk.certificates == Certificates::Shared;
+        let mut share = entrant.share;
+        if entrant.name == Engine::Bmc && is_boosted && open.len() > 1 {
+            share.weight = Weight(if options.bound.is_some() { BOUNDS_ASKED } else { BOUNDS });
+        } else if open.len() > FEW_TARGETS {
+            share.handicap += LATE_START_PER_GATE * desk.circuit.gates.len() as u32;
+        }
+        let singles = &singles;
+        searches.add(share, is_boosted, move |control| joint(desk, entrant, singles, control));
+    }
+    let Searches { mut workers, running, .. } = searches;
+    drop(running);
+    if !workers.is_empty() {
+        options.monitor.note_search();
+    }
+    let certifying = Worker::new(CERTIFYING, control, |control| ledger.keep(desk, control));
+    let clerks = (0..cores).map(|_| Worker::new(CERTIFYING, control, |it| clerks::work(desk, it)));
+    let boosted = |worker| Worker { boost: desk.boost.clone(), ..worker };
+    workers.extend([certifying].into_iter().chain(clerks).map(boosted));
+    control.share_cores(workers);
 }
 
-/// The first get the first turns.
-fn all_engines<'a>(
-    desk: &'a Desk,
+struct Searches<'a> {
+    desk: &'a Desk<'a>,
+    workers: Vec<Worker<'a>>,
+    running: Arc<Running<'a>>,
+}
+
+impl<'a> Searches<'a> {
+    /// A boosted search gets more of the cores, the more targets are open.
+    fn add(
+        &mut self,
+        share: Share,
+        is_boosted: bool,
+        search: impl FnOnce(&Control) -> Result<(), Stopped> + Send + 'a,
+    ) {
+        let running = self.running.clone();
+        let mut worker = Worker::new(share, self.desk.search, move |control| {
+            let _running = running;
+            _ = control.check().and_then(|()| search(control));
+        });
+        if is_boosted {
+            worker.boost = self.desk.boost.clone();
+        }
+        self.workers.push(worker);
+    }
+
+    fn sweep(&mut self, weight: u32, engine: impl Sweep + Send + 'a) {
+        let desk = self.desk;
+        self.add(Share::of(weight), true, move |control| engine.sweep(desk, control));
+    }
+}
+
+/// The engines that keep their state while targets close. The first get the first turns.
+fn sweeps<'a>(
+    searches: &mut Searches<'a>,
     hints: &'a [Vec<Node>],
-    singles: &'a Singles,
     one_by_one: &'a OneByOne,
-) -> Result<Vec<(Weight, Work<'a>)>, Stopped> {
+) -> Result<(), Stopped> {
+    let desk = searches.desk;
     let reducing = desk.search.branch(None);
     let merges = equal_latches(desk.circuit, &reducing)?;
     desk.restock(Arc::new(Stock::new(desk.circuit, merges, &[], &reducing)?));
-    fn sweep<'a>(
-        desk: &'a Desk,
-        weight: Weight,
-        engine: impl Sweep + Send + 'a,
-    ) -> (Weight, Work<'a>) {
-        (weight, Box::new(move |control| engine.sweep(desk, control)))
+    let assertive = desk.certificates == Certificates::Shared || desk.open_count() <= FEW_TARGETS;
+    searches.sweep(3, SharedBmc);
+    searches.sweep(24, Merging { hints, assertive });
+    searches.sweep(1, RandomRuns);
+    searches.sweep(5, Together);
+    for _ in 0..desk.search.budget().cores() {
+        searches.add(Share::of(5), true, move |control| one_by_one.sweep(desk, control));
     }
-    let is_shared = desk.certificates == Certificates::Shared;
-    let assertive = is_shared || desk.open_count() <= FEW_TARGETS;
-    let mut searches = vec![
-        sweep(desk, Weight(3), SharedBmc),
-        sweep(desk, Weight(24), Merging { hints, assertive }),
-        sweep(desk, Weight(1), RandomRuns),
-        sweep(desk, Weight(5), Together),
-    ];
-    let cores = desk.search.budget().cores();
-    for _ in 0..cores {
-        searches.push((Weight(5), Box::new(|control| one_by_one.sweep(desk, control))));
-    }
-    // Only these certify a bound, or try k-induction.
-    let weight =
-        Weight(if desk.options.bound.is_some() || desk.options.inductive { 24 } else { 1 });
-    if is_shared {
-        searches.push((weight, Box::new(|control| Joint(desk).run(control))));
-    }
-    for _ in 0..cores.div_ceil(4) {
-        let weight = if is_shared { Weight(1) } else { Weight(weight.0.max(3)) };
-        searches.push((weight, Box::new(|control| singles.run(control))));
-    }
-    Ok(searches)
+    Ok(())
 }

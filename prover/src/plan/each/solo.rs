@@ -1,8 +1,9 @@
-//! The engines that take one question at a time, in slices of time that grow, so that a hard
-//! property starves no other. Only they certify bounds.
+//! The portfolio's engines, which take one question at a time: all open targets together, and single
+//! ones in slices of time that grow, so that a hard target starves no other.
 
 use std::{
-    collections::VecDeque,
+    cmp::Reverse,
+    collections::BinaryHeap,
     sync::Mutex,
     time::{Duration, Instant},
 };
@@ -15,11 +16,12 @@ use super::{
 };
 use crate::{
     Engine,
-    budget::{Control, Stopped},
-    engines::{Board, Finding, Target, bmc::Bmc, kind::KInduction},
+    budget::{Control, Stopped, Weight},
+    engines::{Board, Finding, Target},
     plan::{
         certifier::Certifier,
-        race::{self, Bounds, Entrant, Outcome},
+        portfolio::Entrant,
+        race::{self, Bounds, Outcome},
     },
     reduce::{onto_cone, over_whole_model},
 };
@@ -27,36 +29,41 @@ use crate::{
 const FIRST_SLICE: Duration = Duration::from_millis(50);
 const GROWTH: u32 = 4;
 /// Among shared certificates, a bound that nobody asked for may take so many times the model's
-/// bytes, and a few in any case.
+/// bytes, and so many in any case.
 const BOUND_SIZE: usize = 2;
-const SMALL_BOUND: usize = 16 << 10;
+const SMALL_BOUND: usize = 16 << 20;
 
 #[derive(PartialEq)]
 enum End {
     Answered,
+    /// It has shown something of several targets together, and each needs a certificate of its own.
+    NotSeparable,
     OutOfTime,
+    /// Some of its targets were closed.
+    Outdated,
     GaveUp,
 }
 
 /// All open targets as one question, so that each may assume the others.
-pub struct Joint<'a>(pub &'a Desk<'a>);
-
-impl Joint<'_> {
-    pub fn run(&self, control: &Control) -> Result<(), Stopped> {
-        let Self(desk) = self;
-        let (entrant, mut slice) = match desk.options.bound {
-            Some(_) => (Entrant::new(Engine::Bmc, Bmc, 1), None),
-            None => {
-                (Entrant::new(Engine::Kind, KInduction::default(), 1), Some(GROWTH * FIRST_SLICE))
+pub fn joint(
+    desk: &Desk,
+    entrant: &Entrant,
+    singles: &Singles,
+    control: &Control,
+) -> Result<(), Stopped> {
+    loop {
+        let targets = desk.open();
+        let bounds = match desk.certificates {
+            Certificates::Separate if targets.len() == 1 => Bounds::Any,
+            Certificates::Shared if targets.len() == 1 || entrant.name == Engine::Bmc => {
+                Bounds::UpTo(SMALL_BOUND.max(BOUND_SIZE * desk.model.bytes().len()))
             }
+            _ => Bounds::None,
         };
-        let bounds = Bounds::UpTo(SMALL_BOUND.max(BOUND_SIZE * desk.model.bytes().len()));
-        loop {
-            match attempt(desk, &desk.open(), &entrant, slice, bounds, control)? {
-                End::Answered => {}
-                End::OutOfTime => slice = slice.map(|slice| GROWTH * slice),
-                End::GaveUp => return Ok(()),
-            }
+        match attempt(desk, &targets, entrant, None, bounds, control)? {
+            End::Answered | End::Outdated => {}
+            End::NotSeparable => return singles.run(entrant.share.weight, control),
+            End::OutOfTime | End::GaveUp => return Ok(()),
         }
     }
 }
@@ -64,45 +71,55 @@ impl Joint<'_> {
 /// Several threads may run one of these. They share its queue.
 pub struct Singles<'a> {
     desk: &'a Desk<'a>,
-    entrants: Vec<Entrant>,
-    /// A target, an entrant and a slice.
-    queue: Mutex<VecDeque<(Target, usize, Duration)>>,
-    /// So few jobs need no slices, as each has a thread.
-    unsliced: usize,
+    entrants: Vec<&'a Entrant>,
+    queue: Mutex<BinaryHeap<Reverse<Slice>>>,
+}
+
+/// An entrant's next attempt on a target.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Slice {
+    /// Its length over the entrant's weight, so that the entrants share each target's time as they
+    /// would if it were alone.
+    price: Duration,
+    target: Target,
+    entrant: usize,
+    length: Duration,
 }
 
 impl<'a> Singles<'a> {
-    pub fn new(desk: &'a Desk<'a>, cores: usize) -> Self {
-        let (mut entrants, is_auto) =
-            (Entrant::all_for(desk.options), desk.options.chosen_engine() == Engine::Auto);
-        if is_auto {
-            // Other engines do the work of BMC and PDR for all targets, but certify no bound.
-            entrants.retain(|entrant| {
-                entrant.name == Engine::Crr
-                    || entrant.name == Engine::Pdr && desk.options.bound.is_some()
-            });
-            let deepest = if desk.options.exportable { 1 } else { KInduction::default().deepest };
-            entrants
-                .insert(0, Entrant::new(Engine::Kind, KInduction { deepest, eager_base: true }, 1));
+    pub fn new(desk: &'a Desk<'a>, entrants: Vec<&'a Entrant>) -> Self {
+        let singles = Self { desk, entrants, queue: Mutex::default() };
+        for target in desk.open() {
+            (0..singles.entrants.len()).for_each(|at| singles.push(target, at, FIRST_SLICE));
         }
-        let jobs = |target| (0..entrants.len()).map(move |entrant| (target, entrant, FIRST_SLICE));
-        let queue = Mutex::new(desk.open().into_iter().flat_map(jobs).collect());
-        Self { desk, entrants, queue, unsliced: if is_auto { 0 } else { cores } }
+        singles
     }
 
-    pub fn run(&self, control: &Control) -> Result<(), Stopped> {
+    fn push(&self, target: Target, entrant: usize, length: Duration) {
+        let price = length / self.entrants[entrant].share.weight.0;
+        let slice = Slice { price, target, entrant, length };
+        self.queue.lock().expect("a queue does not panic").push(Reverse(slice));
+    }
+
+    pub fn run(&self, weight: Weight, control: &Control) -> Result<(), Stopped> {
         let desk = self.desk;
-        let queue = || self.queue.lock().expect("a queue does not panic");
-        let next = || queue().pop_front();
-        let has_joint = desk.certificates == Certificates::Shared && self.unsliced == 0;
-        let bounds = if has_joint { Bounds::None } else { Bounds::Any };
-        while let Some((target, entrant, slice)) = next() {
-            let limit = (desk.open_count() > self.unsliced).then_some(slice);
-            if desk.is_open(target)
-                && attempt(desk, &[target], &self.entrants[entrant], limit, bounds, control)?
-                    == End::OutOfTime
-            {
-                queue().push_back((target, entrant, GROWTH * slice));
+        let next = || self.queue.lock().expect("a queue does not panic").pop();
+        let is_auto = desk.options.chosen_engine() == Engine::Auto;
+        // Under `auto`, one worker certifies the bounds of all.
+        let gives_bounds = !is_auto || self.entrants.len() == 1;
+        let bounds = if gives_bounds { Bounds::Any } else { Bounds::None };
+        // So few targets need no slices, as each has a thread.
+        let unsliced = if is_auto { 0 } else { control.budget().cores() };
+        while let Some(Reverse(Slice { target, entrant, length, .. })) = next() {
+            if !desk.is_open(target) {
+                continue;
+            }
+            // The last target has the whole portfolio anyway. An engine may have claimed more.
+            control.claim_share(if desk.open_count() == 1 { Weight(1) } else { weight });
+            let limit = (desk.open_count() > unsliced).then_some(length);
+            let end = attempt(desk, &[target], self.entrants[entrant], limit, bounds, control)?;
+            if end == End::OutOfTime {
+                self.push(target, entrant, GROWTH * length);
             }
         }
         Ok(())
@@ -121,7 +138,7 @@ fn attempt(
     if targets.is_empty() {
         return Ok(End::GaveUp);
     }
-    let sliced = control.branch(slice);
+    let sliced = desk.attempt(targets, control.branch(slice));
     desk.with_certifier(targets, desk.options, |certifier| {
         ask(desk, targets, certifier, entrant, bounds, [control, &sliced])
     })
@@ -153,7 +170,11 @@ fn ask(
         race::run(std::slice::from_ref(entrant), certifier, bounds, sliced).unwrap_or_default();
     bound.into_iter().for_each(|proof| desk.offer_bound(targets, proof));
     let Some((engine, answer)) = answer else {
-        return Ok(if sliced.check().is_ok() { End::GaveUp } else { End::OutOfTime });
+        return Ok(match sliced.check() {
+            Ok(()) => End::GaveUp,
+            Err(Stopped) if sliced.is_cancelled() => End::Outdated,
+            Err(Stopped) => End::OutOfTime,
+        });
     };
     let is_shared = desk.certificates == Certificates::Shared;
     match &answer.finding {
@@ -168,6 +189,7 @@ fn ask(
                 control,
             )?;
         }
+        _ if !is_shared && targets.len() > 1 => return Ok(End::NotSeparable),
         Finding::Safe if is_shared && answer.makes_only_facts() => {
             // Its steps assume all of these targets, whoever has closed them.
             if !desk.close(targets).is_empty() {
@@ -190,6 +212,9 @@ fn ask(
             if let Some(result) = certified.transpose().filter(|_| !desk.close(targets).is_empty())
             {
                 (desk.deliver)(result);
+            } else if targets.iter().all(|&target| desk.is_open(target)) {
+                // Time or memory was too short to certify it.
+                return Ok(End::GaveUp);
             }
         }
     }

@@ -1,6 +1,7 @@
-//! A result for each property. The alternate form of `Display` has colour.
+//! All that a run has found, and the only input of every report. The alternate form of `Display` has colour.
 
 use std::{
+    collections::HashSet,
     fmt,
     path::{Path, PathBuf},
     sync::Arc,
@@ -8,18 +9,27 @@ use std::{
 
 use serde_json::{Value, json};
 
-use super::{Exports, Finding, Report, Status, Subject};
-use crate::{Engine, Proof, Verdict};
+use super::{Cover, Exports, Finding, Report, Status, Subject, names::printable};
+use crate::{Engine, Proof, Verdict, vacuity::{Remark, Topic}};
 
 const VERDICTS: [&str; 4] = ["unsafe", "safe", "bounded", "unknown"];
 const LIVE_ROWS: usize = 12;
 
-#[derive(Clone)]
-pub struct Summary {
+pub struct Results {
+    /// Nothing, until the model is read.
     pub subject: Option<Arc<Subject>>,
+    /// The one question about all properties, unless each is asked on its own.
+    pub question: Option<Report>,
     /// Each is about one property. They ascend.
     pub reports: Vec<Report>,
-    pub asides: Vec<Aside>,
+    pub covers: Vec<Cover>,
+    /// Nothing, if that check was not made.
+    pub vacuity: Option<Vec<Remark>>,
+    /// A vacuous proof is a failure.
+    pub is_strict: bool,
+    /// Whether any engine ran.
+    pub searched: bool,
+    pub warnings: Vec<String>,
 }
 
 /// A result about something else than a property: a cover, or the vacuity of a proof.
@@ -42,17 +52,24 @@ impl Aside {
 }
 
 /// The few rows that matter most, while the run goes on.
-pub struct Live<'a>(pub &'a Summary);
+pub struct Live<'a>(pub &'a Results);
 
-impl Summary {
-    pub fn new(subject: Arc<Subject>, properties: &[usize], engine: Engine) -> Self {
-        let report = |&index: &usize| Report::new(Some(subject.clone()), vec![index], engine);
-        let reports = properties.iter().map(report).collect();
-        Self { reports, subject: Some(subject), asides: Vec::new() }
+impl Results {
+    /// Of a run that has not read its model yet.
+    pub fn new(engine: Engine, is_strict: bool) -> Self {
+        let (subject, reports, covers, vacuity, searched, warnings) = Default::default();
+        let question = Some(Report::new(None, Vec::new(), engine));
+        Self { subject, question, reports, covers, vacuity, is_strict, searched, warnings }
+    }
+
+    /// From now on each property has a result of its own.
+    pub fn ask_each(&mut self, all: Report) {
+        self.ask(all);
+        self.question = None;
     }
 
     /// One question about several properties. Where one fails, the others are not decided.
-    pub fn of_question(whole: &Report) -> Self {
+    pub fn ask(&mut self, whole: Report) {
         let failing = whole.finding.as_ref().and_then(|finding| finding.failing);
         let blank = |index| Report::new(whole.subject.clone(), vec![index], whole.engine);
         let report = |&index: &usize| match failing {
@@ -63,8 +80,25 @@ impl Summary {
                 ..blank(index)
             },
         };
-        let reports = whole.asked.iter().map(report).collect();
-        Self { subject: whole.subject.clone(), reports, asides: Vec::new() }
+        self.reports = whole.asked.iter().map(report).collect();
+        (self.subject, self.question) = (whole.subject.clone(), Some(whole));
+    }
+
+    fn remarks(&self) -> impl Iterator<Item = &Remark> {
+        self.vacuity.iter().flatten()
+    }
+
+    /// Each cover, and each sign of vacuity.
+    pub(super) fn asides(&self) -> Vec<Aside> {
+        let vacuity = |remark: &Remark| Aside {
+            name: remark.text.clone(),
+            headline: "vacuous".into(),
+            status: self.is_strict.then_some(Status::Fails),
+            certificate: remark.certificate.clone(),
+            waveform: None,
+        };
+        let signs = self.remarks().filter(|remark| remark.topic.is_vacuity());
+        self.covers.iter().map(Cover::aside).chain(signs.map(vacuity)).collect()
     }
 
     /// Takes what a proof says of each property, unless more is known.
@@ -86,7 +120,7 @@ impl Summary {
     /// One bug makes the design unsafe, and it is safe only if every property is.
     pub fn status(&self) -> Status {
         let own = self.reports.iter().map(Report::status).min().unwrap_or(Status::Undecided);
-        self.asides.iter().filter_map(|aside| aside.status).fold(own, Status::min)
+        self.asides().iter().filter_map(|aside| aside.status).fold(own, Status::min)
     }
 
     /// Failures first, and of those the shallowest.
@@ -115,18 +149,42 @@ impl Summary {
     }
 
     pub fn to_json(&self) -> Value {
+        let signs = self.remarks().filter(|remark| remark.topic.is_vacuity());
+        let signs = HashSet::<_>::from_iter(signs.map(|remark| remark.topic));
+        let result = |report: &Report| {
+            let mut object = report.to_json();
+            let own = [Topic::RunsEnd, Topic::NeverTriggered { property: report.asked[0] }];
+            if report.status() == Status::Holds && own.iter().any(|sign| signs.contains(sign)) {
+                object["vacuous"] = json!(true);
+            }
+            object
+        };
         let weakest =
             ["unsafe", "unknown", "bounded", "safe"].into_iter().find(|one| self.count(one) > 0);
-        json!({
-            "verdict": weakest.unwrap_or("unknown"),
-            "summary": Value::from_iter(VERDICTS.map(|verdict| (verdict, self.count(verdict)))),
-            "results": Value::from_iter(self.reports.iter().map(Report::to_json)),
-        })
+        let mut object = match &self.question {
+            Some(question) => question.to_json(),
+            None => json!({
+                "verdict": weakest.unwrap_or("unknown"),
+                "summary": Value::from_iter(VERDICTS.map(|verdict| (verdict, self.count(verdict)))),
+                "results": Value::from_iter(self.reports.iter().map(result)),
+            }),
+        };
+        (object["searched"], object["warnings"]) = (json!(self.searched), json!(self.warnings));
+        if let Some(subject) = &self.subject {
+            object["unchecked"] = json!(subject.inventory.unchecked);
+            object["inventory"] = json!(subject.inventory.sites);
+        }
+        if !self.covers.is_empty() {
+            object["covers"] = self.covers.iter().map(Cover::to_json).collect();
+        }
+        if self.vacuity.is_some() {
+            object["vacuity"] = self.remarks().map(Remark::to_json).collect();
+            object["vacuous"] = json!(object["vacuous"] == true || !signs.is_empty());
+        }
+        object
     }
-}
 
-impl fmt::Display for Summary {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+    fn write_each(&self, f: &mut fmt::Formatter) -> fmt::Result {
         for report in self.ranked() {
             write!(f, "{}: {}", report.name(), report.status().paint(report.headline(), f))?;
             if let Some(Finding { certificate, is_verified, .. }) = &report.finding {
@@ -144,6 +202,18 @@ impl fmt::Display for Summary {
             writeln!(f)?;
         }
         writeln!(f, "{}", self.status().paint(self.totals(), f))
+    }
+}
+
+impl fmt::Display for Results {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.question {
+            Some(question) => question.fmt(f),
+            None => self.write_each(f),
+        }?;
+        let remarks = self.remarks().map(|remark| remark.line(Path::new("")));
+        let mut lines = remarks.chain(self.covers.iter().map(Cover::line));
+        lines.try_for_each(|line| writeln!(f, "{}", printable(&line)))
     }
 }
 
