@@ -73,6 +73,8 @@ void ModelWriter::write(const Expression& expression) {
     if (port && !port->internalSymbol && port->explicitConnection)
         return write(*port->explicitConnection);
 
+    if (isAction(expression))
+        writtenActions.insert(&expression);
     auto depends = dependence(expression);
     // A parameter is written once, and not at each mention.
     bool isName = ValueExpressionBase::isKind(expression.kind) && !expression.type->isString();
@@ -219,16 +221,9 @@ void ModelWriter::writeKind(const Expression& expression) {
         case TypeReference:
         case NewArray:
         case TaggedUnion:
+        // It only watches. What it calls is among the unscheduled.
+        case NewCovergroup:
             return writeOther(expression, "NoBits");
-        case NewCovergroup: {
-            // It only watches, unless it calls a function of the design.
-            bool calls = false;
-            walk(*expression.type->getCanonicalType().getSyntax(), [&](auto& node) {
-                auto call = node.template as_if<syntax::InvocationExpressionSyntax>();
-                calls |= call && call->left->kind != syntax::SyntaxKind::SystemName;
-            });
-            return writeOther(expression, calls ? "Object" : "NoBits");
-        }
         case NewClass:
         case CopyClass:
             return writeOther(expression, "Object");
@@ -268,7 +263,9 @@ void ModelWriter::writeCall(const CallExpression& call) {
     if (!call.isSystemCall()) {
         auto& callee = *std::get<0>(call.subroutine);
         auto object = call.thisClass();
-        if (object && object->type->isCovergroup() && callee.flags.has(MethodFlags::BuiltIn))
+        auto isInput = [](auto it) { return it->direction == ArgumentDirection::In; };
+        if (object && object->type->isCovergroup() && callee.flags.has(MethodFlags::BuiltIn) &&
+            std::ranges::all_of(callee.getArguments(), isInput))
             return writeOther(call, "NoBits");
         if (object || callee.thisVar || callee.isVirtual() ||
             callee.flags.has(MethodFlags::InterfaceExtern | MethodFlags::ModportExport |

@@ -86,6 +86,7 @@ void ModelWriter::writeDesign(std::span<const InstanceSymbol* const> tops, const
     out.object("units", out.each(units, [&](const Scope* unit) { write(*unit); }),
                "tops", out.each(tops, [&](auto top) { writeInstance(*top, std::string(top->name)); }),
                "reset", maybe(reset),
+               "unscheduled", [&] { writeUnscheduled(); },
                "has_exports", !compilation.getDPIExports().empty(),
                "subroutines", [&] { out.list(subroutines); },
                "symbols", out.each(symbolId.items, symbol),

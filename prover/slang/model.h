@@ -51,6 +51,7 @@ private:
     std::unordered_map<std::string, size_t> typesByText;
     Json types;
     std::unordered_map<const Expression*, Dependence> dependences;
+    std::unordered_set<const Expression*> writtenActions;
     // How many calls and assignments have been written.
     size_t actions = 0;
     size_t depth = 0;
@@ -125,6 +126,11 @@ private:
     void writeSymbol(const ValueSymbol& symbol);
     void writeSubroutine(const SubroutineSymbol& subroutine);
     void writeStatics(const Scope& scope);
+
+    // unscheduled.cpp
+    struct Unscheduled;
+    static bool isAction(const Expression& expression);
+    void writeUnscheduled();
 };
 
 // Calls `expression` or `statement` for each direct child of a node.

@@ -104,10 +104,9 @@ void ModelWriter::writeKind(const Statement& statement) {
             return out.variant("Timed", "timing", one(it.timing), "body", one(it.stmt));
         }
         case ImmediateAssertion: {
-            // A deferred one reports the same failures or fewer, since no glitch is modelled.
             auto& it = statement.as<ImmediateAssertionStatement>();
-            return out.variant("Immediate", "site", index(census.find(it.syntax)), "condition",
-                               one(it.cond), "pass", maybe(it.ifTrue), "fail", maybe(it.ifFalse));
+            return out.variant("Immediate", "site", index(census.find(it.syntax)), "is_deferred",
+                               it.isDeferred, "condition", one(it.cond), "pass", maybe(it.ifTrue), "fail", maybe(it.ifFalse));
         }
         case ConcurrentAssertion: {
             auto& it = statement.as<ConcurrentAssertionStatement>();

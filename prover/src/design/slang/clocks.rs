@@ -80,6 +80,45 @@ impl<'a> Reader<'a, '_, '_> {
         Ok((Timing::Edges { tick, clocks, resets }, Awaited::Everything))
     }
 
+    /// A procedure lends its clock only if just one of its edges is of a signal that its statements
+    /// do not name (IEEE 1800, 16.14.6). Otherwise the default clocking counts.
+    pub fn refuse_other_clock(
+        &mut self,
+        events: &'a [Event],
+        body: &[&'a Statement],
+    ) -> Result<()> {
+        let Some(default) = self.scope.defaults.clock else { return Ok(()) };
+        let (mut named, mut needs_clock) = (HashSet::default(), false);
+        for &statement in body {
+            Part::from(statement).walk(&mut |part| {
+                named.extend(part.expression().and_then(Expression::symbol));
+                !matches!(part, Part::Timing(_)) && !is_assertion(part)
+            });
+            needs_clock |= Part::from(statement).holds(infers_clock);
+        }
+        named.retain(|&symbol| !matches!(self.model.symbol(symbol).is, SymbolKind::Constant(_)));
+        let is_named = |it: Part| {
+            it.expression().and_then(Expression::symbol).is_some_and(|it| named.contains(&it))
+        };
+        let edges = events.iter().filter_map(|event| match &event.source {
+            EventSource::Signal { edge: Edge::Change, .. } => None,
+            EventSource::Signal { signal, .. } => Some((event, Part::from(signal).holds(is_named))),
+            _ => Some((event, false)),
+        });
+        let edges: Vec<_> = edges.collect();
+        let unnamed = edges.iter().filter(|(_, is_named)| !is_named).count();
+        if !needs_clock || edges.is_empty() || unnamed == 1 {
+            return Ok(());
+        }
+        let (Timing::Edges { tick, .. }, _) = self.waking(events, body)? else { return Ok(()) };
+        ensure!(
+            tick == self.tick(default)?,
+            "no clock can be inferred from this procedure, so its assertions and $past would take \
+             the default clocking: move them out, or give them a clock"
+        );
+        Ok(())
+    }
+
     fn signal_value(&mut self, expression: &'a Expression) -> Result<Word> {
         if self.effects.acts(expression) {
             return Err(self.refusal(
@@ -143,6 +182,27 @@ impl<'a> Reader<'a, '_, '_> {
     pub fn inferred(&self, declaration: DeclarationId) -> Defaults<'a> {
         let checker = self.scope.checkers.iter().rfind(|(own, _)| *own == declaration);
         checker.map_or(self.scope.defaults, |(_, defaults)| *defaults)
+    }
+}
+
+fn is_assertion(part: Part) -> bool {
+    use model::StatementKind::{Concurrent, Immediate};
+    matches!(part, Part::Statement(it) if matches!(*it.is, Concurrent { .. } | Immediate { .. }))
+}
+
+/// Whether it is a concurrent assertion or a sampled value function that may lack a clock.
+fn infers_clock(part: Part) -> bool {
+    match part {
+        Part::Statement(it) => match &*it.is {
+            model::StatementKind::Concurrent { property, .. } => {
+                !matches!(*property.is, model::PropertyKind::Clocked { .. })
+            }
+            _ => false,
+        },
+        Part::Expression(Expression { is: model::ExpressionKind::SystemCall(call), .. }) => {
+            matches!(&*call.name, "$past" | "$rose" | "$fell" | "$stable" | "$changed")
+        }
+        Part::Expression(_) | Part::Property(_) | Part::Timing(_) => false,
     }
 }
 

@@ -31,6 +31,26 @@ impl<'a> Reader<'a, '_, '_> {
         Ok(value)
     }
 
+    /// The value of a number to which its place gives no width, such as an index.
+    pub fn self_determined(&mut self, expression: &'a Expression) -> Result<Word> {
+        fn has_no_width(expression: &Expression) -> bool {
+            match &expression.is {
+                ExpressionKind::SystemCall(call) => matches!(&*call.name, "$anyseq" | "$anyconst"),
+                ExpressionKind::Unary { operand, .. } => has_no_width(operand),
+                ExpressionKind::Binary { left, right, .. }
+                | ExpressionKind::Conditional { then: left, otherwise: right, .. } => {
+                    has_no_width(left) || has_no_width(right)
+                }
+                _ => false,
+            }
+        }
+        ensure!(
+            !expression.acts || !has_no_width(expression),
+            "$anyseq and $anyconst have no width here: assign one to a signal first"
+        );
+        self.value(expression)
+    }
+
     /// Whether the value is not 0.
     pub fn truth(&mut self, expression: &'a Expression) -> Result<Bit> {
         if let Some(cause) = self.lack_of_bits(expression) {

@@ -28,6 +28,7 @@ impl<'a> Reader<'a, '_, '_> {
                 }
             }
         }
+        self.model.unscheduled.iter().try_for_each(|action| self.give_up_on_effects(action))?;
         for (scope, members) in &agenda {
             self.scope = scope.clone();
             for member in members {
@@ -50,13 +51,19 @@ impl<'a> Reader<'a, '_, '_> {
     fn driven_by(&mut self, member: &'a Member) -> Effects {
         let (mut effects, mut parts) = (Effects::default(), Vec::<Part>::new());
         match member {
-            Member::Net { symbol, value, .. } => {
+            Member::Net { symbol, value, delay, .. } => {
+                parts.extend(delay.iter().map(Part::from));
                 effects.writes.extend(self.type_of_symbol(*symbol).map(|_| *symbol));
                 parts.extend(value.iter().map(Part::from));
             }
             Member::Procedure { body, .. } => parts.push(body.into()),
-            Member::Assign { assignment, .. } => parts.push(assignment.into()),
-            Member::Gate(gate) => parts.extend(gate.terminals.iter().map(Part::from)),
+            Member::Assign { assignment, delay, .. } => {
+                parts.extend(delay.iter().map(Part::from).chain([assignment.into()]));
+            }
+            Member::Gate(gate) => {
+                parts.extend(gate.terminals.iter().map(Part::from));
+                parts.extend(gate.delay.iter().map(Part::from));
+            }
             Member::Alias(nets) => {
                 nets.iter().for_each(|it| effects.add(&self.effects.of_target(it)))
             }

@@ -48,7 +48,7 @@ impl<'a> Reader<'a, '_, '_> {
     }
 
     pub fn repeat(&mut self, count: &'a Expression, body: &'a Statement) -> Result<()> {
-        let (bits, of) = (self.value(count)?, self.type_of(count)?);
+        let (bits, of) = (self.self_determined(count)?, self.type_of(count)?);
         let is_negative = bits.last().copied().filter(|_| of.is_signed).unwrap_or(Bit::FALSE);
         let mut count: Word =
             bits.iter().map(|&it| self.circuit.logic.and(it, !is_negative)).collect();

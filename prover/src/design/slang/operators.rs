@@ -98,7 +98,11 @@ impl<'a> Reader<'a, '_, '_> {
         }
         self.refuse_open_order(operands)?;
         let [left, right] = operands;
-        let (a, b) = (self.value(left)?, self.value(right)?);
+        let (a, b) = match operator {
+            LogicalShiftLeft | ArithmeticShiftLeft | LogicalShiftRight | ArithmeticShiftRight
+            | Power => (self.value(left)?, self.self_determined(right)?),
+            _ => (self.value(left)?, self.value(right)?),
+        };
         let [left_is_signed, right_is_signed] =
             operands.map(|it| self.types.get(it.of).is_ok_and(|of| of.is_signed));
         if matches!(operator, Multiply | Divide | Mod | Power) {

@@ -116,6 +116,7 @@ impl<'a> Reader<'a, '_, '_> {
                 body: first,
             }) => {
                 body[0] = first;
+                self.refuse_other_clock(events, &body)?;
                 match self.waking(events, &body)? {
                     (Timing::Level, _) if !self.may_wake(timing.into(), whole) => {
                         (Timing::Level, Awaited::Nothing)

@@ -119,6 +119,10 @@ pub struct Run<'a> {
     pub implied: Word,
     /// In the action of a failed assertion, `$error` is no further failure.
     pub is_reporting: bool,
+    /// By wire: the longest delay with which `<=` has assigned it.
+    pub delays: HashMap<Bit, f64>,
+    /// Whether it has come by an `assume #0` or an `assume final`.
+    pub defers_assumption: bool,
     /// The turns of its loops, and its calls.
     pub steps: usize,
     /// The wires through which it hands values to its concurrent assertions.

@@ -209,7 +209,7 @@ impl<'a> Reader<'a, '_, '_> {
         let (low, high) =
             (range.left.min(range.right) - shift, range.left.max(range.right) - shift);
         let useful = if range.ascends() { low..=high + extra } else { low - extra..=high };
-        let (is_signed, index) = (self.type_of(index)?.is_signed, self.value(index)?);
+        let (is_signed, index) = (self.type_of(index)?.is_signed, self.self_determined(index)?);
         Ok(Window { index, is_signed, scale, offset, width, outer, useful })
     }
 }

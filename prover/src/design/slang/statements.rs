@@ -1,6 +1,6 @@
 //! Runs statements on all paths at once.
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result, bail, ensure};
 
 use super::{
     model::{Expression, Statement, StatementKind, SymbolId, Timing},
@@ -9,7 +9,10 @@ use super::{
     types::Type,
     unmodelled::{DELAYS, WAITS, why_not_statement},
 };
-use crate::design::logic::{Bit, Node, Word, deeply};
+use crate::design::{
+    circuit::CheckKind,
+    logic::{Bit, Node, Word, deeply},
+};
 
 /// Statements in a row, each of which runs only if control has not left yet.
 #[derive(Default)]
@@ -52,9 +55,16 @@ impl<'a> Reader<'a, '_, '_> {
             Kind::Continue => self.leave(|exit| exit == Exit::Turn),
             Kind::Return(value) => self.give_back(value.as_ref()),
             &Kind::Disable(name) => {
+                // IEEE 1800, 16.4.4.
+                ensure!(
+                    !self.run.defers_assumption,
+                    "this may cancel a deferred assumption before it: make that an immediate one"
+                );
                 self.leave(|exit| exit == Exit::Subroutine(name) || exit == Exit::Block(name))
             }
-            Kind::Immediate { site, condition, pass, fail } => {
+            Kind::Immediate { site, is_deferred, condition, pass, fail } => {
+                self.run.defers_assumption |=
+                    *is_deferred && self.kind_of(*site) == CheckKind::Assume;
                 self.immediate_assertion(*site, condition, [pass, fail].map(Option::as_ref))
             }
             Kind::Concurrent { site, property, pass, fail } => {

@@ -51,11 +51,11 @@ impl<'a> Reader<'a, '_, '_> {
                 self.circuit.logic.fresh_word(Node::Input, width)
             }
             ("$initstate", []) => vec![self.is_first_state()],
-            ("$signed" | "$unsigned", [operand]) if are_bits => self.value(operand)?,
+            ("$signed" | "$unsigned", [operand]) if are_bits => self.self_determined(operand)?,
             ("$countones" | "$onehot" | "$onehot0" | "$isunknown" | "$clog2", [operand])
                 if are_bits =>
             {
-                let bits = self.value(operand)?;
+                let bits = self.self_determined(operand)?;
                 counting(&mut self.circuit.logic, name, &bits)
             }
             ("$countbits", [operand, controls @ ..]) if are_bits => {

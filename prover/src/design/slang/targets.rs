@@ -236,8 +236,28 @@ impl<'a> Reader<'a, '_, '_> {
         };
         self.run.implied = outer;
         let located = early.map_or_else(|| self.target(target), Ok)?;
+        if is_nonblocking {
+            self.refuse_overtaking(&located, timing.as_ref())?;
+        }
         self.assign(&located, value.clone(), is_nonblocking)?;
         Ok(value)
+    }
+
+    /// Of two `<=`, the one with the longer delay wins, even if it comes first.
+    fn refuse_overtaking(&mut self, target: &Target, timing: Option<&Timing>) -> Result<()> {
+        let delay = if let Some(&Timing::Delay(units)) = timing { units } else { 0.0 };
+        if delay == 0.0 && self.run.delays.is_empty() {
+            return Ok(());
+        }
+        for (wire, ..) in target.wires() {
+            let longest = self.run.delays.entry(wire).or_insert(delay);
+            ensure!(
+                *longest <= delay || self.run.store.get(Key::Later(wire)).is_written == Bit::FALSE,
+                "an earlier `<=` with a longer delay would overwrite this: give both the same delay"
+            );
+            *longest = longest.max(delay);
+        }
+        Ok(())
     }
 
     /// `q <= #1 d` only spaces out a waveform, unless the clock is as fast.

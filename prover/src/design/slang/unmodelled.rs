@@ -52,6 +52,20 @@ impl<'a> Reader<'a, '_, '_> {
         }
     }
 
+    /// For a call or assignment that runs at a time that is not modelled.
+    pub fn give_up_on_effects(&mut self, action: &'a Expression) -> Result<()> {
+        let effects = self.effects.of(action);
+        if effects.writes.is_empty() && !effects.is_unbounded {
+            return Ok(());
+        }
+        let cause = "this assigns a signal from outside of any procedure: move that into one";
+        let value = self.circuit.unmodelled(action.at, cause);
+        effects.writes.iter().for_each(|&symbol| *self.writers.entry(symbol).or_default() += 1);
+        let is_contained = !effects.is_unbounded
+            && effects.writes.iter().all(|&symbol| self.give_up_on(symbol, value));
+        if is_contained { Ok(()) } else { Err(self.refusal(action.at, cause)) }
+    }
+
     /// The value of an expression that cannot be modelled. So is what it may assign, from here on.
     pub fn unmodelled(&mut self, expression: &'a Expression, cause: impl Display) -> Result<Bit> {
         let at = if expression.at.line > 0 { expression.at } else { self.place };

@@ -42,6 +42,8 @@ pub struct Model {
     pub tops: Vec<Instance>,
     /// The expression of `--reset`.
     pub reset: Option<Expression>,
+    /// The calls and assignments that may run at some time, though no member has them.
+    pub unscheduled: Vec<Expression>,
     /// Whether C code can call back into the design.
     pub has_exports: bool,
     pub subroutines: Vec<Subroutine>,

@@ -97,7 +97,7 @@ impl<'a> Visitor<'_, 'a> {
             }
             Kind::Repeat { count, body } => self.one(count).one(body),
             Kind::Timed { timing, body } => self.one(timing).one(body),
-            Kind::Immediate { condition, pass, fail, site: _ } => {
+            Kind::Immediate { condition, pass, fail, site: _, is_deferred: _ } => {
                 self.one(condition).all(pass).all(fail)
             }
             Kind::Concurrent { property, pass, fail, site: _ } => {

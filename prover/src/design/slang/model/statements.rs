@@ -48,6 +48,8 @@ pub enum StatementKind {
     },
     Immediate {
         site: SiteId,
+        /// Such a one reports the same failures or fewer, since no glitch is modelled.
+        is_deferred: bool,
         condition: Expression,
         pass: Action,
         fail: Action,
