@@ -105,6 +105,12 @@ mod slang {
                   if (earlier.found) return strictly(result);\n}\n\
                   if (locationGood || flags.has(LookupFlags::AllowDeclaredAfter)) {",
         },
+        // 23.3.2.4: tools differ on whether `.*` takes a later declaration or the port's default.
+        Patch {
+            file: "ast/symbols/PortSymbols.cpp",
+            old: "!comp.hasFlag(CompilationFlags::AllowUseBeforeDeclare)) {\n\n            auto& diag",
+            new: "isWildcard && port.hasInitializer()) {\nauto& diag",
+        },
         // crr finds and decodes included files as it does all others.
         Patch {
             file: "text/SourceManager.cpp",

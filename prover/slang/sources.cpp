@@ -78,7 +78,7 @@ std::vector<Message> Sources::errors(const Diagnostics& all) const {
     // slang would go on without a part of the user's text.
     for (auto code : {diag::ProtectedEnvelope, diag::ParameterDoesNotExist,
                       diag::RedefinitionDifferentType, diag::RangeSelectReversed,
-                      diag::MemberImplNotFound})
+                      diag::MemberImplNotFound, diag::UsedBeforeDeclared})
         engine.setSeverity(code, DiagnosticSeverity::Error);
 
     auto found = failedIncludes;

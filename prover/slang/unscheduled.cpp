@@ -31,6 +31,10 @@ struct ModelWriter::Unscheduled : ASTVisitor<Unscheduled, VisitFlags::AllGood> {
             if (symbol.lifetime == VariableLifetime::Automatic && symbol.kind != SymbolKind::ClockVar)
                 return;
         }
+        if constexpr (std::is_same_v<T, CovergroupBodySymbol>) {
+            for (auto& option : symbol.options)
+                option.visitExprs(*this);
+        }
         // These run only where they are used.
         constexpr bool isDeclaration =
             std::is_base_of_v<ParameterSymbolBase, T> ||

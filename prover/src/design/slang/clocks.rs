@@ -80,14 +80,12 @@ impl<'a> Reader<'a, '_, '_> {
         Ok((Timing::Edges { tick, clocks, resets }, Awaited::Everything))
     }
 
-    /// A procedure lends its clock only if just one of its edges is of a signal that its statements
-    /// do not name (IEEE 1800, 16.14.6). Otherwise the default clocking counts.
-    pub fn refuse_other_clock(
-        &mut self,
-        events: &'a [Event],
-        body: &[&'a Statement],
-    ) -> Result<()> {
-        let Some(default) = self.scope.defaults.clock else { return Ok(()) };
+    /// A procedure lends its one edge of a signal that its statements do not name (IEEE 1800,
+    /// 16.14.6). If it has none or several, the default clocking counts.
+    pub fn refuse_other_clock(&mut self, events: &'a [Event], body: &[&'a Statement]) -> Result<()> {
+        if events.len() == 1 && self.scope.defaults.clock.is_none() {
+            return Ok(());
+        }
         let (mut named, mut needs_clock) = (HashSet::default(), false);
         for &statement in body {
             Part::from(statement).walk(&mut |part| {
@@ -100,21 +98,25 @@ impl<'a> Reader<'a, '_, '_> {
         let is_named = |it: Part| {
             it.expression().and_then(Expression::symbol).is_some_and(|it| named.contains(&it))
         };
-        let edges = events.iter().filter_map(|event| match &event.source {
-            EventSource::Signal { edge: Edge::Change, .. } => None,
-            EventSource::Signal { signal, .. } => Some((event, Part::from(signal).holds(is_named))),
-            _ => Some((event, false)),
-        });
-        let edges: Vec<_> = edges.collect();
-        let unnamed = edges.iter().filter(|(_, is_named)| !is_named).count();
-        if !needs_clock || edges.is_empty() || unnamed == 1 {
+        let is_candidate = |event: &&Event| match &event.source {
+            EventSource::Signal { edge, signal } => {
+                *edge != Edge::Change && !Part::from(signal).holds(is_named)
+            }
+            _ => true,
+        };
+        let candidates: Vec<_> = events.iter().filter(is_candidate).collect();
+        if !needs_clock || events.len() == 1 && candidates.len() == 1 {
             return Ok(());
         }
         let (Timing::Edges { tick, .. }, _) = self.waking(events, body)? else { return Ok(()) };
+        let inferred = match candidates[..] {
+            [only] => Some(self.event(only)?),
+            _ => self.default_tick()?,
+        };
         ensure!(
-            tick == self.tick(default)?,
-            "no clock can be inferred from this procedure, so its assertions and $past would take \
-             the default clocking: move them out, or give them a clock"
+            inferred.is_none_or(|inferred| inferred == tick),
+            "an assertion or $past in this procedure would get another clock than the procedure's: \
+             move it out"
         );
         Ok(())
     }

@@ -109,6 +109,11 @@ impl<'a> Reader<'a, '_, '_> {
     pub fn foreach(&mut self, dimensions: &[(SymbolId, Range)], body: &'a Statement) -> Result<()> {
         let mut row = Row::default();
         let turns = dimensions.iter().fold(1_usize, |all, it| all.saturating_mul(it.1.length()));
+        // Without a loop variable there is nothing to iterate over.
+        let turns = if dimensions.is_empty() { 0 } else { turns };
+        if turns == 0 {
+            self.pass_over(body);
+        }
         for turn in (0..turns).rev() {
             if !self.goes_on(&mut row, Bit::TRUE) {
                 break;
