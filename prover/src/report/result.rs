@@ -20,6 +20,13 @@ pub struct Subject {
     pub inventory: crate::design::Inventory,
 }
 
+impl Subject {
+    pub(super) fn add_to(&self, object: &mut Value) {
+        object["unchecked"] = json!(self.inventory.unchecked);
+        object["inventory"] = json!(self.inventory.sites);
+    }
+}
+
 /// In the order in which a person wants to hear of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -165,6 +172,13 @@ impl Report {
     }
 
     pub fn to_json(&self) -> Value {
+        let mut object = self.to_json_row();
+        self.subject.iter().for_each(|subject| subject.add_to(&mut object));
+        object
+    }
+
+    /// Without what a list of results says only once.
+    pub(super) fn to_json_row(&self) -> Value {
         let finding = self.finding.as_ref();
         let mut object = json!({
             "verdict": self.verdict(),
@@ -188,7 +202,6 @@ impl Report {
             object["sha256"] = json!(subject.model.sha256());
             object["top"] = json!(subject.top);
             object["unchecked"] = json!(subject.inventory.unchecked);
-            object["inventory"] = json!(subject.inventory.sites);
         }
         object
     }

@@ -117,11 +117,13 @@ impl Summary {
     pub fn to_json(&self) -> Value {
         let weakest =
             ["unsafe", "unknown", "bounded", "safe"].into_iter().find(|one| self.count(one) > 0);
-        json!({
+        let mut object = json!({
             "verdict": weakest.unwrap_or("unknown"),
             "summary": Value::from_iter(VERDICTS.map(|verdict| (verdict, self.count(verdict)))),
-            "results": Value::from_iter(self.reports.iter().map(Report::to_json)),
-        })
+            "results": Value::from_iter(self.reports.iter().map(Report::to_json_row)),
+        });
+        self.subject.iter().for_each(|subject| subject.add_to(&mut object));
+        object
     }
 }
 

@@ -152,6 +152,9 @@ fn the_inventory_has_each_statement_with_its_count_or_its_reason() {
     let unchecked = json!([{"name": "deep (design.sv:6)", "kind": "assert", "reason": untaken}]);
     assert_eq!(found["unchecked"], unchecked);
     assert_eq!(sandbox.json(0, "crr properties design.sv")["inventory"], inventory);
+    let each = sandbox.json(20, "crr check design.sv --each-property --out proofs");
+    assert_eq!((&each["inventory"], &each["unchecked"]), (&inventory, &unchecked));
+    assert_eq!(each["results"][0].get("inventory"), None);
     assert_eq!(sandbox.json(10, "crr check design.sv -D SLOW")["unchecked"], json!([]));
 }
 

@@ -25,6 +25,8 @@ struct Wiring {
     drivers: HashMap<Bit, Vec<Bit>>,
     /// Those of them that are assigned with `<=`.
     late: HashSet<Bit>,
+    /// The flip-flops that are assigned with `<= #1`, and so lag like logic.
+    delayed: HashSet<Bit>,
     /// The enables and values of latches.
     latched: HashMap<Bit, Vec<Bit>>,
 }
@@ -72,7 +74,8 @@ impl Circuit<'_> {
     }
 
     fn wiring(&self, processes: &[Process]) -> Wiring {
-        let mut wiring = Wiring::default();
+        let delayed = self.delayed.iter().map(|&wire| self.net_of(wire)).collect();
+        let mut wiring = Wiring { delayed, ..Wiring::default() };
         for (&wire, drivers) in &self.drivers {
             wiring.drivers.entry(self.net_of(wire)).or_default().extend(drivers);
         }
@@ -174,7 +177,8 @@ impl Circuit<'_> {
         };
         let mut sources = std::iter::successors(Some(net), copied).take(MAX_COPIES);
         let width = |wire| self.signal_of(wire).map(|signal| signal.range.length());
-        sources.any(|source| wiring.flip_flops.contains_key(&source) && width(net) <= width(source))
+        let is_prompt = |it| wiring.flip_flops.contains_key(&it) && !wiring.delayed.contains(&it);
+        sources.any(|source| is_prompt(source) && width(net) <= width(source))
     }
 
     fn is_fed_by_other_clock(&self, view: &mut View, bit: Bit) -> bool {

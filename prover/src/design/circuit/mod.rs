@@ -10,7 +10,7 @@ mod signals;
 mod sites;
 mod variables;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{
     Stopped,
@@ -67,6 +67,8 @@ pub struct Circuit<'a> {
     pub undeclared: Vec<Bit>,
     /// The clocks of the checks.
     pub checked_ticks: Vec<(Bit, Place)>,
+    /// The wires that `<= #1` assigns.
+    pub delayed: HashSet<Bit>,
     drivers: HashMap<Bit, Vec<Bit>>,
     /// Leads from a wire to another of the same net.
     joined: HashMap<Bit, Bit>,
@@ -102,6 +104,7 @@ impl<'a> Circuit<'a> {
             contests: Vec::new(),
             undeclared: Vec::new(),
             checked_ticks: Vec::new(),
+            delayed: HashSet::default(),
             drivers: HashMap::default(),
             joined: HashMap::default(),
             declared_values: HashMap::default(),

@@ -79,7 +79,10 @@ impl Circuit<'_> {
         let mut followers = self.drivers.clone();
         for process in processes.iter().filter(|process| matches!(process.timing, Timing::Level)) {
             for write in process.writes.iter().filter(|write| write.is_blocking) {
-                let value = self.logic.mux(write.enable, write.value, write.wire);
+                // At time 0, a latch that is shut has never been open.
+                let is_fresh = takes_part(&Timing::Initial) && write.enable != Bit::TRUE;
+                let held = if is_fresh { self.default_value(write.wire) } else { write.wire };
+                let value = self.logic.mux(write.enable, write.value, held);
                 followers.entry(write.wire).or_default().push(value);
             }
         }

@@ -82,7 +82,11 @@ impl<'a> Reader<'a, '_, '_> {
 
     /// A procedure lends its one edge of a signal that its statements do not name (IEEE 1800,
     /// 16.14.6). If it has none or several, the default clocking counts.
-    pub fn refuse_other_clock(&mut self, events: &'a [Event], body: &[&'a Statement]) -> Result<()> {
+    pub fn refuse_other_clock(
+        &mut self,
+        events: &'a [Event],
+        body: &[&'a Statement],
+    ) -> Result<()> {
         if events.len() == 1 && self.scope.defaults.clock.is_none() {
             return Ok(());
         }

@@ -256,6 +256,7 @@ impl<'a> Reader<'a, '_, '_> {
                 "an earlier `<=` with a longer delay would overwrite this: give both the same delay"
             );
             *longest = longest.max(delay);
+            self.circuit.delayed.extend((delay > 0.0).then_some(wire));
         }
         Ok(())
     }
