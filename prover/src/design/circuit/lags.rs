@@ -45,6 +45,7 @@ struct View<'a> {
 
 impl Circuit<'_> {
     pub(super) fn add_lags(&mut self, processes: &mut [Process]) {
+        self.give_up_on_delayed_clocks(processes);
         let ticks = processes.iter().filter_map(|process| match process.timing {
             Timing::Edges { tick, .. } => Some(tick),
             _ => None,
@@ -53,7 +54,11 @@ impl Circuit<'_> {
             return;
         }
         let wiring = self.wiring(processes);
-        let domains: Vec<_> = processes.iter().map(|it| self.domain(&wiring, it)).collect();
+        let domain = |process: &Process| match &process.timing {
+            Timing::Edges { clocks, .. } => self.domain(&wiring, clocks.clone()),
+            _ => Domain::new(),
+        };
+        let domains: Vec<_> = processes.iter().map(domain).collect();
         for (process, domain) in processes.iter_mut().zip(&domains) {
             if domain.iter().any(|net| wiring.late.contains(net)) {
                 let cause = "this clock is assigned with `<=`, and so ticks as other registers change: use `assign`";
@@ -69,6 +74,24 @@ impl Circuit<'_> {
                     lagging: None,
                 };
                 self.add_lags_of(view, process);
+            }
+        }
+    }
+
+    /// Such a clock ticks in a later instant, and so samples other values than it would here.
+    fn give_up_on_delayed_clocks(&mut self, processes: &[Process]) {
+        if self.delayed.is_empty() {
+            return;
+        }
+        let wiring = self.wiring(processes);
+        for (edge, place) in self.edges.clone() {
+            let Node::Edge(clock) = self.logic.node(edge) else { continue };
+            let domain = self.domain(&wiring, vec![clock]);
+            let sources = self.delayed.iter().filter(|&&wire| domain.contains(&self.net_of(wire)));
+            for wire in Vec::from_iter(sources.copied()) {
+                let cause = "this clock comes from a register with a delay: remove its `#`";
+                let unmodelled = self.unmodelled(place, cause);
+                self.give_up_on(wire, unmodelled);
             }
         }
     }
@@ -99,9 +122,8 @@ impl Circuit<'_> {
     }
 
     /// It looks behind no latch, since that of a clock gate is shut while the clock ticks.
-    fn domain(&self, wiring: &Wiring, process: &Process) -> Domain {
-        let Timing::Edges { clocks, .. } = &process.timing else { return Domain::new() };
-        let (mut domain, mut seen, mut open) = (Domain::new(), HashSet::default(), clocks.clone());
+    fn domain(&self, wiring: &Wiring, clocks: Vec<Bit>) -> Domain {
+        let (mut domain, mut seen, mut open) = (Domain::new(), HashSet::default(), clocks);
         while let Some(bit) = open.pop().map(|bit| self.net_of(bit.plain())) {
             match (self.logic.node(bit), wiring.drivers.get(&bit)) {
                 _ if !seen.insert(bit) => {}
