@@ -130,7 +130,9 @@ fn undecided(verified: &Verified) -> Value {
         open.extend(&verified.properties);
     }
     open.sort_by_key(|property| property.index);
-    open.into_iter().map(|Property { index, name, .. }| json!({"index": index, "name": name})).collect()
+    open.into_iter()
+        .map(|Property { index, name, .. }| json!({"index": index, "name": name}))
+        .collect()
 }
 
 fn exit_code(outcome: &Result<Verified, Error>) -> u8 {

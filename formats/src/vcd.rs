@@ -89,7 +89,11 @@ struct Trace<'a> {
 }
 
 /// Declares each signal in its scope. It starts inside the scope `crr`, and closes every scope.
-fn declare<'a>(vcd: &mut Writer<impl Write>, top: &str, signals: &'a [Signal]) -> io::Result<Vec<Trace<'a>>> {
+fn declare<'a>(
+    vcd: &mut Writer<impl Write>,
+    top: &str,
+    signals: &'a [Signal],
+) -> io::Result<Vec<Trace<'a>>> {
     let mut placed: Vec<_> = signals.iter().map(|signal| (place(top, signal), signal)).collect();
     placed.sort_by(|((left, _), _), ((right, _), _)| left.cmp(right));
     let mut open: &[String] = &["crr".into()];

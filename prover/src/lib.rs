@@ -14,39 +14,9 @@
 //!
 //! What is documented here is stable. Hidden items may change in any release.
 
-#[doc(hidden)]
-pub mod aig_builder;
-#[doc(hidden)]
-pub mod budget;
-#[doc(hidden)]
-pub mod design;
-mod engines;
-#[doc(hidden)]
-pub mod farm;
-#[doc(hidden)]
-pub mod inquiry;
-#[doc(hidden)]
-pub mod job;
-mod justify;
-mod plan;
-mod reduce;
-#[doc(hidden)]
-pub mod report;
-#[doc(hidden)]
-pub mod reuse;
-mod sat;
-#[doc(hidden)]
-pub mod session;
-#[doc(hidden)]
-pub mod vacuity;
-mod words;
-
+pub use crr_budget::Monitor;
 pub use crr_checker::{self as checker, StepCounts, Verdict};
 pub use crr_formats::Model;
-
+pub use crr_schedule::{Certificates, Engine, Error, Options, Proof, prove, prove_each};
 #[doc(hidden)]
-pub use self::plan::{random_clause, range};
-pub use self::{
-    budget::Monitor,
-    plan::{Certificates, Engine, Error, Options, Proof, prove, prove_each},
-};
+pub use crr_schedule::{random_clause, range};

@@ -8,22 +8,23 @@ use std::{
 };
 
 use anyhow::ensure;
-use crr::{
-    Engine,
-    farm::FarmOptions,
-    report::{
-        Export, Live, Results, Subject,
+use crr::Engine;
+use crr_report::{Live, Text, to_json, write_junit, write_page};
+use crr_session::{
+    Query, Results, Session,
+    evidence::{
+        Export,
         files::Files,
-        folder::{EvidenceFolder, Folder},
+        folder::{Folder, ProbeFolder},
     },
-    session::{Query, Session},
+    farm::FarmOptions,
     vacuity::VacuityOptions,
 };
 
 use super::{
     Exit, hints,
-    input::{Input, Loaded},
-    limits::{Budget, asked, seconds},
+    input::Input,
+    limits::{Budget, all_properties, seconds},
     output::{Draft, claim, keep_apart, print, print_in_colour, warn},
     properties,
     watch::{Phase, Watch},
@@ -131,17 +132,25 @@ impl Arguments {
         let (query, earlier) = match &folder {
             Some(folder) => (Query::Shared(folder), Vec::new()),
             None if self.each_property => (Query::Separate(&files), files.numbered_earlier()),
-            None => (Query::Together(&files, self.shorten), files.paths().map(Into::into).collect()),
+            None => {
+                (Query::Together(&files, self.shorten), files.paths().map(Into::into).collect())
+            }
         };
-        claim(&self.input.files, earlier.iter().map(PathBuf::as_path).chain(self.outputs.reports()))?;
-        let evidence =
-            out.map_or_else(|| EvidenceFolder::beside(&files.certificate), EvidenceFolder::inside)?;
+        claim(
+            &self.input.files,
+            earlier.iter().map(PathBuf::as_path).chain(self.outputs.reports()),
+        )?;
+        let probes =
+            out.map_or_else(|| ProbeFolder::beside(&files.certificate), ProbeFolder::inside)?;
         let reports = self.outputs.drafts(folder.as_ref().map(Folder::page))?;
 
         let watch = self.budget.watch()?;
-        let results = Arc::new(Mutex::new(Results::new(self.engine, self.vacuity.strict)));
+        let (engine, is_strict, question) =
+            (self.engine, self.vacuity.strict, Some(Default::default()));
+        let results =
+            Arc::new(Mutex::new(Results { engine, is_strict, question, ..Results::default() }));
         watch.within_limits(
-            || self.check(&watch, query, &evidence, &results),
+            || self.check(&watch, query, &probes, &results),
             || {
                 let mut results = results.lock().unwrap_or_else(PoisonError::into_inner);
                 results.warnings.extend(watch.warnings().inspect(|it| warn(it)).map(String::from));
@@ -154,24 +163,22 @@ impl Arguments {
         &self,
         watch: &Watch,
         query: Query,
-        evidence: &EvidenceFolder,
+        probes: &ProbeFolder,
         results: &Arc<Mutex<Results>>,
     ) -> anyhow::Result<()> {
-        let Some(Loaded { model, top, inventory, probes, warnings }) =
-            self.input.load_with(watch, !self.vacuity.is_off(), self.cover)?
-        else {
+        let Some(design) = self.input.load_with(watch, !self.vacuity.is_off(), self.cover)? else {
             return Ok(());
         };
-        results.lock().unwrap_or_else(PoisonError::into_inner).warnings = warnings;
+        let model = &design.model;
         if let Query::Separate(files) = query {
-            for index in asked(&model, None) {
+            for index in all_properties(model) {
                 let own = files.numbered(index);
                 keep_apart(&self.input.files, own.paths().chain(self.outputs.reports()))?;
             }
         }
-        let property = self.property.as_ref().map(|name| properties::select(&model, name));
-        let (property, hints) = (property.transpose()?, hints::read(&self.reuse, &model, watch));
-        let mut options = self.budget.options(watch);
+        let property = self.property.as_ref().map(|name| properties::select(model, name));
+        let (property, hints) = (property.transpose()?, hints::read(&self.reuse, model, watch));
+        let mut options = self.budget.options();
         (options.engine, options.exact, options.trim) = (self.engine, self.exact, self.trim);
         (options.bound, options.property, options.hints) = (self.bound, property, hints);
         options.exportable = self.outputs.certifaiger.is_some();
@@ -190,13 +197,13 @@ impl Arguments {
         let _progress = (farm.is_none())
             .then(|| if self.each_property { watch.progress(table) } else { watch.search_line() });
         Session {
-            subject: Arc::new(Subject { model, top, inventory }),
-            probes,
+            design: design.into(),
+            limits: &watch.limits,
             query,
             options,
             checks_covers: self.cover,
             vacuity: self.vacuity,
-            evidence,
+            probes,
             farm: farm.map(|farm| (farm, self.slurm_jobs)),
             results,
         }
@@ -205,13 +212,15 @@ impl Arguments {
 
     fn conclude(&self, watch: &Watch, results: &Results, reports: Reports) -> anyhow::Result<Exit> {
         reports.commit(results)?;
-        if let Some(finding) = results.question.as_ref().and_then(|it| it.finding.as_ref()) {
-            self.budget.show_timing(finding.time_to_justify);
+        if let Some(finding) =
+            results.question.as_ref().and(results.assertions.best.values().next())
+        {
+            self.budget.show_timing(finding.proof.time_to_justify);
         }
         if self.json {
-            print(format_args!("{}\n", results.to_json()))?;
+            print(format_args!("{}\n", to_json(results)))?;
         } else {
-            print_in_colour(results)?;
+            print_in_colour(Text(results))?;
             let is_recalled = !results.searched && !self.reuse.is_empty() && !watch.must_stop();
             print(if is_recalled { "no search was needed\n" } else { "" })?;
         }
@@ -227,11 +236,11 @@ struct Reports {
 
 impl Reports {
     fn commit(self, results: &Results) -> anyhow::Result<()> {
-        let junit = self.junit.map(|draft| draft.filled(|file| results.write_junit(file)));
+        let junit = self.junit.map(|draft| draft.filled(|file| write_junit(results, file)));
         let pages = self
             .pages
             .into_iter()
-            .map(|(path, draft)| draft.filled(|file| results.write_page(&path, file)));
+            .map(|(path, draft)| draft.filled(|file| write_page(results, &path, file)));
         junit.into_iter().chain(pages).try_for_each(|draft| draft?.commit().map(drop))
     }
 }

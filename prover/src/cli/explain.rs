@@ -2,19 +2,21 @@
 
 use std::{
     fs::File,
-    io::{self, Seek},
+    io::{
+        Seek, {self},
+    },
     path::{Path, PathBuf},
 };
 
 use anyhow::Context;
 use crr_checker::Error;
+use crr_report::explain::Explanation;
 
 use super::{
     Exit,
     output::{Draft, claim, print},
     watch::progress_line,
 };
-use crr::report::explain::Explanation;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,7 +5,9 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crr::{Model, report::{earlier, folder::certificates_in}, reuse::Hints};
+use crr::Model;
+use crr_certify::reuse::Hints;
+use crr_session::evidence::{earlier, folder::certificates_in};
 
 use super::{output::warn, watch::Watch};
 
@@ -37,6 +39,8 @@ pub fn read(paths: &[PathBuf], model: &Model, watch: &Watch) -> Hints {
 
 /// The file may have been set aside, by this run or by one that ended without a verdict.
 fn with_earlier(path: &Path) -> Vec<PathBuf> {
-    let found = Vec::from_iter([path.into(), earlier::hidden(path)].into_iter().filter(|it: &PathBuf| it.exists()));
+    let found = Vec::from_iter(
+        [path.into(), earlier::hidden(path)].into_iter().filter(|it: &PathBuf| it.exists()),
+    );
     if found.is_empty() { vec![path.into()] } else { found }
 }

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use crr_formats::{Model, ModelError};
+use crr_session::evidence::{certifaiger::witness_circuit, files::witness_text};
 
 use super::{
     Exit,
     input::read_aiger,
-    limits::{Budget, asked},
+    limits::{Budget, all_properties},
     output::{Draft, claim, print, warn},
 };
-use crr::report::certifaiger::witness_circuit;
 
 const EXAMPLES: &str = "\
 Example:
@@ -50,25 +50,25 @@ impl Arguments {
         };
         let certificate = Draft::create(self.cert.as_deref().unwrap_or(Path::new("/dev/null")))?;
         let (witness, circuit) = (Draft::create(&self.witness)?, Draft::create(&self.circuit)?);
-        let mut options = self.budget.options(&watch);
-        options.exportable = true;
-        let search = || crr::prove(&model, &options);
-        let Some(certified) = self.budget.certify(&watch, certificate, search)? else {
-            return print("unknown\n").map(|()| Exit::Undecided);
-        };
-        let (answer, exit) = if let Some(counterexample) = certified.witness() {
-            witness.with_text(counterexample)?.commit()?;
+        let proof = self.budget.search(&watch, |mut options| {
+            options.exportable = true;
+            crr::prove(&model, &options)
+        })?;
+        let Some(proof) = proof else { return print("unknown\n").map(|()| Exit::Undecided) };
+        let certificate = certificate.filled(|file| proof.write_certificate(file))?;
+        let (answer, exit) = if proof.counterexample.is_some() {
+            witness.with_text(witness_text(Some(&proof), &[]))?.commit()?;
             ("sat\n", Exit::Unsafe)
-        } else if let Some(invariant) = &certified.proof.invariant
+        } else if let Some(invariant) = &proof.invariant
             && !model.has_justice()
         {
-            let exported = witness_circuit(model.aig(), &asked(&model, None), invariant);
+            let exported = witness_circuit(model.aig(), &all_properties(&model), invariant);
             circuit.with_circuit(&exported)?.commit()?;
             ("unsat\n", Exit::Safe)
         } else {
             ("unknown\n", Exit::Undecided)
         };
-        certified.certificate.commit()?;
+        certificate.commit()?;
         print(answer).map(|()| exit)
     }
 }

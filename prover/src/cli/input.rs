@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, bail, ensure};
 use clap::ValueHint;
 use crr_formats::Model;
+use crr_frontend::{self as design, Design};
 
 use super::{
     output::warn,
     watch::{Watch, progress_line},
 };
-use crr::design;
 
 const NO_LIVENESS: &str =
     "the model's justice and fairness sections are ignored: liveness is not checked";
@@ -26,29 +26,19 @@ pub struct Input {
     verilog: design::Options,
 }
 
-pub struct Loaded {
-    pub model: Model,
-    /// The top module, if the model comes from Verilog.
-    pub top: Option<String>,
-    pub inventory: design::Inventory,
-    pub probes: Option<design::Probes>,
-    /// They have been shown already.
-    pub warnings: Vec<String>,
-}
-
 impl Input {
     /// Nothing, if the run was stopped first.
-    pub fn load(&self, watch: &Watch) -> anyhow::Result<Option<Loaded>> {
+    pub fn load(&self, watch: &Watch) -> anyhow::Result<Option<Design>> {
         self.load_with(watch, false, false)
     }
 
-    /// With the [`design::Probes`] of Verilog, for its triggers or its covers.
+    /// With the probes of Verilog, for its triggers or its covers.
     pub fn load_with(
         &self,
         watch: &Watch,
         triggers: bool,
         covers: bool,
-    ) -> anyhow::Result<Option<Loaded>> {
+    ) -> anyhow::Result<Option<Design>> {
         let options =
             design::Options { probes: triggers || covers, covers, ..self.verilog.clone() };
         match (&*self.files, self.files.iter().find(|file| !design::is_source(file))) {
@@ -59,9 +49,9 @@ impl Input {
                     "options for Verilog were given, but {} does not end in .v or .sv",
                     file.display()
                 );
-                let (model, (top, inventory, probes)) = (read_aiger(file)?, Default::default());
-                let warnings = Vec::from_iter(model.ignores_liveness().then(|| NO_LIVENESS.into()));
-                Ok(Some(Loaded { model, top, inventory, probes, warnings }))
+                let mut design = Design::from(read_aiger(file)?);
+                design.warnings.extend(design.model.ignores_liveness().then(|| NO_LIVENESS.into()));
+                Ok(Some(design))
             }
             (_, Some(other)) => {
                 bail!(
@@ -73,8 +63,8 @@ impl Input {
     }
 
     /// For commands without a time-out.
-    pub fn load_now(&self) -> anyhow::Result<Loaded> {
-        let watch = Watch::start(None, None)?;
+    pub fn load_now(&self) -> anyhow::Result<Design> {
+        let watch = Watch::start(crr_budget::Limits::new(None, None))?;
         let loaded = self.load(&watch)?;
         loaded.context(watch.warnings().next().unwrap_or("interrupted"))
     }
@@ -83,7 +73,7 @@ impl Input {
         &self,
         watch: &Watch,
         mut options: design::Options,
-    ) -> anyhow::Result<Option<Loaded>> {
+    ) -> anyhow::Result<Option<Design>> {
         let progress = progress_line("reading the design");
         let mut outcome = design::read(&self.files, &options, || watch.must_stop());
         // A cover or a trigger that cannot be built must not cost the verdict.
@@ -105,13 +95,7 @@ impl Input {
             let names: Vec<_> = alike.iter().map(|it| &*it.name).collect();
             warn(format!("unchecked: {}: {}", names.join(", "), alike[0].reason));
         }
-        Ok(Some(Loaded {
-            model: design.model,
-            top: Some(design.top),
-            inventory: design.inventory,
-            probes: design.probes,
-            warnings: design.warnings,
-        }))
+        Ok(Some(design))
     }
 }
 

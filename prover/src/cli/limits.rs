@@ -1,11 +1,11 @@
-//! The limits of a run, and the way from its proof to a certificate file.
+//! The limits of a run.
 
 use std::{num::NonZeroUsize, time::Duration};
 
-use crr::{Model, Proof, Verdict, budget::Bytes, report::files};
-use crr_formats::witness::Witness;
+use crr::{Model, Options, Proof};
+use crr_budget::{Bytes, Limits};
 
-use super::{Exit, output::{Draft, warn}, watch::Watch};
+use super::{output::warn, watch::Watch};
 
 /// The options of every command that makes a certificate.
 #[derive(clap::Args)]
@@ -33,26 +33,15 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
 }
 
-/// A proof whose certificate is written and, unless that was turned off, verified.
-pub struct Certified {
-    pub proof: Proof,
-    pub verdict: Verdict,
-    /// Still to be committed.
-    pub certificate: Draft,
-}
-
 impl Budget {
-    /// The prover's options, with the time that is left.
-    pub fn options(&self, watch: &Watch) -> crr::Options {
-        let mut options = crr::Options::default();
-        (options.timeout, options.jobs) = (watch.time_left(), self.jobs);
-        (options.memory, options.verify) = (self.memory.map(|Bytes(most)| most), !self.no_verify);
-        options.monitor = watch.monitor.clone();
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.verify = !self.no_verify;
         options
     }
 
     pub fn watch(&self) -> anyhow::Result<Watch> {
-        Watch::start(self.timeout, self.memory)
+        Watch::start(Limits { memory: self.memory, ..Limits::new(self.timeout, self.jobs) })
     }
 
     pub fn show_timing(&self, justification: Duration) {
@@ -62,42 +51,20 @@ impl Budget {
     }
 
     /// Nothing, if no verdict was found and verified in time.
-    pub fn certify(
+    pub fn search(
         &self,
         watch: &Watch,
-        certificate: Draft,
-        search: impl FnOnce() -> Result<Proof, crr::Error>,
-    ) -> anyhow::Result<Option<Certified>> {
+        search: impl FnOnce(Options) -> Result<Proof, crr::Error>,
+    ) -> anyhow::Result<Option<Proof>> {
         let progress = watch.search_line();
-        let proof = search()?;
+        let proof = search(self.options().within(&watch.limits))?;
         drop(progress);
         self.show_timing(proof.time_to_justify);
         watch.warnings().for_each(warn);
-        let Some(verdict) = proof.verdict else { return Ok(None) };
-        let certificate = certificate.filled(|file| proof.write_certificate(file))?;
-        Ok(Some(Certified { proof, verdict, certificate }))
+        Ok(proof.verdict.and(Some(proof)))
     }
 }
 
-impl Certified {
-    pub fn exit(&self) -> Exit {
-        match self.verdict {
-            Verdict::Unsafe { .. } => Exit::Unsafe,
-            _ if self.proof.decided => Exit::Safe,
-            _ => Exit::Undecided,
-        }
-    }
-
-    pub fn witness(&self) -> Option<Witness> {
-        files::witness(&self.proof)
-    }
-}
-
-pub fn witness_text(certified: Option<&Certified>, properties: &[usize]) -> String {
-    files::witness_text(certified.map(|certified| &certified.proof), properties)
-}
-
-/// The one property, or else all of them.
-pub fn asked(model: &Model, property: Option<usize>) -> Vec<usize> {
-    property.map_or_else(|| (0..model.aig().properties().len()).collect(), |index| vec![index])
+pub fn all_properties(model: &Model) -> Vec<usize> {
+    (0..model.aig().properties().len()).collect()
 }

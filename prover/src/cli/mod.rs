@@ -16,12 +16,14 @@ mod sby;
 mod watch;
 
 use std::{
-    io::{self, Write},
+    io::{
+        Write, {self},
+    },
     process::ExitCode,
 };
 
 use clap::{CommandFactory, Parser};
-use crr::report::Status;
+use crr_session::Status;
 
 const EXAMPLES: &str = "\
 Examples:

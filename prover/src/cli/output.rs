@@ -4,14 +4,18 @@ use std::{
     collections::HashSet,
     fmt::Display,
     fs,
-    io::{self, Write},
-    path::{self, Path, PathBuf},
+    io::{
+        Write, {self},
+    },
+    path::{
+        Path, PathBuf, {self},
+    },
 };
 
 use anyhow::{Context, bail};
-pub use crr::report::Draft;
-use crr::report::earlier;
 use crr_formats::whole_file::unless_unread;
+pub use crr_session::evidence::Draft;
+use crr_session::evidence::earlier;
 
 pub fn print(text: impl Display) -> anyhow::Result<()> {
     let mut stdout = io::stdout().lock();

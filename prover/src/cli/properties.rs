@@ -2,14 +2,11 @@
 
 use anyhow::bail;
 use crr_formats::Model;
+use crr_frontend::Design;
+use crr_report::{names::printable, properties_json};
 use serde_json::json;
 
-use super::{
-    Exit,
-    input::{Input, Loaded},
-    output::print,
-};
-use crr::report::{names::printable, properties_json};
+use super::{Exit, input::Input, output::print};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,7 +26,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
-        let Loaded { model, inventory, .. } = self.input.load_now()?;
+        let Design { model, inventory, .. } = self.input.load_now()?;
         let names = model.property_names();
         if self.json {
             let all: Vec<usize> = (0..names.len()).collect();
@@ -69,7 +66,7 @@ fn find(names: &[String], wanted: &str) -> Vec<usize> {
         return vec![index];
     }
     let is_named =
-        |&at: &usize| names[at] == wanted || crr::design::property_matches(&names[at], wanted);
+        |&at: &usize| names[at] == wanted || crr_frontend::property_matches(&names[at], wanted);
     let named: Vec<usize> = (0..names.len()).filter(is_named).collect();
     if named.is_empty() {
         wanted.strip_prefix('b').and_then(index).into_iter().collect()

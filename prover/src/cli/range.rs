@@ -7,15 +7,16 @@ use crr_formats::{
     aiger::{Aig, AigerLit, Section},
     certificate::{Claim, Clause},
 };
+use crr_frontend::Design;
+use crr_report::names::{Names, counted};
 use serde_json::json;
 
 use super::{
     Exit,
-    input::{Input, Loaded},
-    limits::{Budget, Certified},
+    input::Input,
+    limits::Budget,
     output::{Draft, claim, print},
 };
-use crr::report::names::{Names, counted};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -63,21 +64,19 @@ impl Arguments {
         claim(&self.input.files, [&*self.cert])?;
         let watch = self.budget.watch()?;
         let certificate = Draft::create(&self.cert)?;
-        let Some(Loaded { model, .. }) = self.input.load(&watch)? else { return self.unsolved() };
+        let Some(Design { model, .. }) = self.input.load(&watch)? else { return self.unsolved() };
         let clause = match self.random {
             Some(fraction) => crr::random_clause(&model, fraction, self.seed),
             None => parse_clause(model.aig(), self.clause.as_deref().unwrap_or_default())?,
         };
         ensure!(!clause.is_empty(), "the clause is empty: it needs at least one latch or input");
-        let options = self.budget.options(&watch);
-        let solve = || crr::range(&model, &clause, !self.no_expansion, &options);
-        let Some(Certified { proof, verdict, certificate }) =
-            self.budget.certify(&watch, certificate, solve)?
+        let solve = |options| crr::range(&model, &clause, !self.no_expansion, &options);
+        let Some(proof) = self.budget.search(&watch, solve)? else { return self.unsolved() };
+        let (Some(Claim::Range { solution, .. }), Some(verdict)) = (&proof.claim, proof.verdict)
         else {
             return self.unsolved();
         };
-        let Some(Claim::Range { solution, .. }) = &proof.claim else { return self.unsolved() };
-        certificate.commit()?;
+        certificate.filled(|file| proof.write_certificate(file))?.commit()?;
 
         let (d_sequents, is_verified) = (proof.steps.d_sequents, !self.budget.no_verify);
         if self.json {

@@ -4,11 +4,15 @@ use std::{ffi::OsString, num::NonZeroUsize, path::PathBuf};
 
 use anyhow::ensure;
 use clap::ValueHint;
-use crr::{
-    design::YosysCommand,
-    farm::{self, FarmOptions},
-    inquiry::Limits,
-    job::{self, Batch, Invocation, JobFile, Leftovers, Place, Task},
+use crr_budget::Limits;
+use crr_frontend::YosysCommand;
+use crr_sby::{
+    Batch, Invocation, JobFile, Leftovers, Place, Task, {self},
+};
+use crr_session::{
+    farm::{
+        FarmOptions, {self},
+    },
     vacuity::VacuityOptions,
 };
 
@@ -103,7 +107,7 @@ impl Arguments {
             (.., true) => Leftovers::Resume,
             _ => Leftovers::Refuse,
         };
-        let tasks = job::tasks(&invocation, &place, leftovers)?;
+        let tasks = crr_sby::tasks(&invocation, &place, leftovers)?;
         let mut farm_folder = prefix.map_or_else(
             || invocation.job_name().into(),
             |prefix| prefix.components().as_path().as_os_str().to_owned(),
@@ -115,7 +119,7 @@ impl Arguments {
             tasks: &tasks,
             yosys: YosysCommand::new(self.yosys.as_deref())?,
             is_sequential: self.sequential,
-            limits: Limits::new(None, self.jobs, &Watch::start(None, None)?.monitor),
+            limits: Watch::start(Limits::new(None, self.jobs))?.limits,
             vacuity_options: self.vacuity_options,
         };
         let codes = farm.map_or_else(|| batch.run_here(), |farm| batch.run_on(&farm))?;
@@ -126,7 +130,7 @@ impl Arguments {
         );
         if !names.is_empty() {
             // The statuses are on disk, and must not be hidden by a closed pipe.
-            let _ = print(job::stamped(format_args!(
+            let _ = print(crr_sby::stamped(format_args!(
                 "The following tasks failed: [{}]",
                 names.join(", ")
             )));

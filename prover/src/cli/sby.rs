@@ -7,11 +7,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use crr::Engine;
+use crr_session::evidence::files::witness_text;
 
 use super::{
     Exit,
     input::read_aiger,
-    limits::{Budget, Certified, asked, witness_text},
+    limits::{Budget, all_properties},
     output::{Draft, claim, print},
 };
 
@@ -66,15 +67,16 @@ impl Arguments {
 
         let watch = self.budget.watch()?;
         let model = read_aiger(file)?;
-        let mut options = self.budget.options(&watch);
-        (options.engine, options.bound) = (self.engine, bound);
-        let search = || crr::prove(&model, &options);
-        let certified = self.budget.certify(&watch, Draft::create(&self.cert)?, search)?;
+        let certificate = Draft::create(&self.cert)?;
+        let proof = self.budget.search(&watch, |mut options| {
+            (options.engine, options.bound) = (self.engine, bound);
+            crr::prove(&model, &options)
+        })?;
 
-        let is_decided = certified.as_ref().is_some_and(|one| one.exit() != Exit::Undecided);
-        let witness = witness_text(certified.as_ref(), &asked(&model, None));
-        if let Some(Certified { verdict, certificate, .. }) = certified {
-            let path = certificate.commit()?;
+        let is_decided = proof.as_ref().is_some_and(|proof| proof.decided);
+        let witness = witness_text(proof.as_ref(), &all_properties(&model));
+        if let Some(proof @ crr::Proof { verdict: Some(verdict), .. }) = &proof {
+            let path = certificate.filled(|file| proof.write_certificate(file))?.commit()?;
             print(format_args!("crr: {verdict}\ncrr: the certificate is {path:?}\n"))?;
         }
         if !is_decided {

@@ -9,10 +9,7 @@ use std::{
 };
 
 use anyhow::Context;
-use crr::{
-    Monitor,
-    budget::{Budget, Bytes, Control, Cores, PATIENCE_FOR_A_BOUND, listen_for_signals},
-};
+use crr_budget::{Control, Limits, PATIENCE_FOR_A_BOUND, listen_for_signals};
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
 use super::Exit;
@@ -31,22 +28,18 @@ pub enum Phase {
 }
 
 pub struct Watch {
-    deadline: Option<Instant>,
-    pub monitor: Monitor,
+    pub limits: Limits,
     /// It tells when the deadline has passed, or memory has run out.
-    limits: Control,
+    control: Control,
     phase: Mutex<Phase>,
 }
 
 impl Watch {
     /// The first signal ends the search, and the second the program. Call this once.
-    pub fn start(timeout: Option<Duration>, memory: Option<Bytes>) -> anyhow::Result<Self> {
-        let monitor = Monitor::default();
-        listen_for_signals(&monitor).context("cannot listen for signals")?;
-        let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let budget = Budget::new(&monitor, timeout, memory, Cores::new(None));
-        let limits = Control::new(&budget).for_verdict();
-        Ok(Self { deadline, monitor, limits, phase: Mutex::new(Phase::Reading) })
+    pub fn start(limits: Limits) -> anyhow::Result<Self> {
+        listen_for_signals(&limits.monitor).context("cannot listen for signals")?;
+        let control = Control::new(&limits).for_verdict();
+        Ok(Self { limits, control, phase: Mutex::new(Phase::Reading) })
     }
 
     pub fn enter(&self, phase: Phase) {
@@ -82,40 +75,41 @@ impl Watch {
 
     fn is_overrun(&self) -> bool {
         let is_past = |at: Option<Instant>, wait| at.is_some_and(|at| at.elapsed() > wait + GRACE);
-        let (signal, is_late) = (self.monitor.interrupted_at(), is_past(self.deadline, Duration::ZERO));
+        let (signal, is_late) =
+            (self.limits.monitor.interrupted_at(), is_past(self.limits.deadline, Duration::ZERO));
         match *self.phase.lock().unwrap_or_else(PoisonError::into_inner) {
             Phase::Reading => {
-                let is_short = self.must_stop() && self.monitor.was_short_of_memory();
+                let is_short = self.must_stop() && self.limits.monitor.was_short_of_memory();
                 is_late || is_past(signal, Duration::ZERO) || is_short
             }
             // After a signal, a verdict is still certified.
             Phase::Searching => {
-                is_late || is_past(signal, PATIENCE_FOR_A_BOUND) && !self.monitor.is_justifying()
+                is_late
+                    || is_past(signal, PATIENCE_FOR_A_BOUND) && !self.limits.monitor.is_justifying()
             }
             Phase::OnFarm => false,
         }
     }
 
-    /// Without a time-out there is no end.
-    pub fn time_left(&self) -> Option<Duration> {
-        Some(self.deadline?.saturating_duration_since(Instant::now()))
-    }
-
     pub fn must_stop(&self) -> bool {
-        self.monitor.is_interrupted() || self.limits.is_over()
+        self.limits.monitor.is_interrupted() || self.control.is_over()
     }
 
     /// Of what the run has met, once it is over.
     pub fn warnings(&self) -> impl Iterator<Item = &'static str> {
         let short = "memory ran short, so some of the work was stopped early";
-        let refused = "an earlier proof about this very circuit does not verify, so it was only a hint";
-        let all = [(self.monitor.was_short_of_memory(), short), (self.monitor.has_refused_a_hint(), refused)];
+        let refused =
+            "an earlier proof about this very circuit does not verify, so it was only a hint";
+        let all = [
+            (self.limits.monitor.was_short_of_memory(), short),
+            (self.limits.monitor.has_refused_a_hint(), refused),
+        ];
         all.into_iter().filter_map(|(has_happened, text)| has_happened.then_some(text))
     }
 
     /// A progress line that follows the search.
     pub fn search_line(&self) -> ProgressBar {
-        let monitor = self.monitor.clone();
+        let monitor = self.limits.monitor.clone();
         self.progress(move || match monitor.depth() {
             _ if monitor.is_justifying() => "writing the certificate".into(),
             depth => format!("searching at depth {depth}"),
@@ -127,7 +121,7 @@ impl Watch {
         &self,
         activity: impl Fn() -> String + Clone + Send + Sync + 'static,
     ) -> ProgressBar {
-        let monitor = self.monitor.clone();
+        let monitor = self.limits.monitor.clone();
         show(move || {
             if monitor.is_interrupted() {
                 "certifying what is known (Ctrl-C again quits)".into()

@@ -1,0 +1,104 @@
+//! A window that grows a frame at a time, with ¬bad as each frame's goal. It is the checker's own
+//! formula, so that the one expensive solve also yields the justification.
+
+use std::{cell::RefCell, rc::Rc};
+
+use crr_budget::{Control, Stopped};
+use crr_checker::kernel::{Circuit, Formula, Frame, Known, MAX_OBLIGATION_SIZE, Node};
+use crr_formats::{bits::Run, certificate::Proof};
+use crr_sat::{Cadical, Derivation};
+
+/// A deep unrolling is a huge formula with few conflicts, so whatever visits all of it must be rare:
+/// restarts, new phases, and inprocessing until the conflicts have become many.
+pub const OPTIONS: [(&str, i32); 10] = [
+    ("lucky", 0),
+    // A new frame's variables must not outrank those that the conflicts so far have bumped.
+    ("reverse", 1),
+    ("walk", 0),
+    ("rephase", 0),
+    ("stabilize", 0),
+    ("chrono", 0),
+    ("phase", 0),
+    ("restartint", 50),
+    ("elimint", 20_000),
+    ("inprobeint", 1000),
+];
+
+pub struct Unroller<'a> {
+    formula: Formula<'a>,
+    solver: Cadical,
+    derivation: Rc<RefCell<Derivation>>,
+    /// The bad state of the latest model.
+    culprit: Option<Node>,
+}
+
+impl<'a> Unroller<'a> {
+    pub fn new(circuit: &'a Circuit, control: &Control) -> Self {
+        let derivation = Rc::new(Derivation::with_hints().into());
+        let solver = Cadical::new(Some(&derivation), &OPTIONS, control);
+        let formula = Formula::new(circuit);
+        Self { formula, solver, derivation, culprit: None }
+    }
+
+    pub fn frames(&self) -> usize {
+        self.formula.frames()
+    }
+
+    /// Whether another frame is within the checker's limits.
+    pub fn has_room(&self) -> bool {
+        let circuit = self.formula.circuit;
+        let each = circuit.frame_weight() + 4 * (circuit.bads.len() + 1);
+        (self.frames() + 1) * each <= MAX_OBLIGATION_SIZE
+    }
+
+    pub fn push(&mut self, known: &Known) {
+        known.push(&mut self.formula);
+    }
+
+    /// The size of what has been derived.
+    pub fn weight(&self) -> usize {
+        self.derivation.borrow().weight()
+    }
+
+    pub fn forget_goals(&mut self) {
+        self.derivation.borrow_mut().forget_goals();
+    }
+
+    /// Whether the last frame is free of bad states. If not, the solver holds a model.
+    pub fn last_is_good(&mut self) -> Result<bool, Stopped> {
+        let last = Frame(self.frames() - 1);
+        // It tends to hold again, and then the proofs of the goals before it would be wasted.
+        if let Some(bad) = self.culprit.filter(|&bad| bad != self.formula.circuit.bads[0]) {
+            let goal = [self.formula.lit(last, !bad)];
+            if self.solver.prove(&self.formula, &goal)?.is_none() {
+                return Ok(false);
+            }
+        }
+        for &bad in &self.formula.circuit.bads {
+            self.culprit = Some(bad);
+            let goal = [self.formula.lit(last, !bad)];
+            let Some(lemmas) = self.solver.prove(&self.formula, &goal)? else { return Ok(false) };
+            self.derivation.borrow_mut().goal(lemmas);
+            self.formula.add_clause(&goal);
+        }
+        self.culprit = None;
+        Ok(true)
+    }
+
+    /// The run in the solver's model. What was never built does not matter, and is false.
+    pub fn run(&mut self) -> Run {
+        let circuit = self.formula.circuit;
+        let frames = self.frames();
+        let mut value = |frame, node: Node| {
+            self.formula.built(Frame(frame), node).is_some_and(|lit| self.solver.value(lit))
+        };
+        let state = circuit.latches.iter().map(|latch| value(0, latch.node)).collect();
+        let inputs = |frame| circuit.inputs.iter().map(|&input| value(frame, input)).collect();
+        Run { state, inputs: (0..frames).map(inputs).collect() }
+    }
+
+    /// Of the first so many goals.
+    pub fn proof(&self, goals: usize) -> Proof {
+        self.derivation.borrow().trimmed(&self.formula, goals)
+    }
+}

@@ -1,0 +1,204 @@
+//! PDR as an engine: clear one time after another, and say what the verdict rests on.
+//!
+//! The search starts at once on a circuit with its evident merges. Signal correspondence gets a
+//! share of the work beside it, and if it merges much more, the search starts again.
+
+use crr_budget::{Control, Stopped};
+use crr_checker::kernel::{Circuit, Node};
+use crr_formats::{
+    certificate::{Clause, Step},
+    time::{Level, Time},
+};
+use crr_transform::{Keep, Merges, Reduction, System};
+
+use super::{block::Progress, engine::Engine, localize::Localization, verdict};
+use crate::{Answer, Finding, Listener, Question, Search, in_circuit};
+
+/// The search's work, in assignments, before signal correspondence first has a turn.
+const HEAD_START: u64 = 200_000;
+/// The search does so many times the work of signal correspondence, by that one's next turn.
+const SEARCH_SHARE: u64 = 8;
+
+/// The frames keep changing, so the steps of a bound are set aside whenever the work has grown by
+/// one part in so many. That costs some work for each node too.
+const BETWEEN_BOUNDS: u64 = 6;
+const WORK_FOR_A_NODE: u64 = 16;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Style {
+    #[default]
+    Plain,
+    /// Latches and constraints are hidden until a counterexample needs them.
+    Localized,
+    /// Clauses name gates as well as latches.
+    OverGates,
+}
+
+impl Style {
+    fn keep(self) -> Keep {
+        if self == Self::OverGates { Keep::StateGates } else { Keep::ConeOfInfluence }
+    }
+
+    fn apply_to(self, engine: &mut Engine) -> Option<Localization> {
+        // Where blocking CTGs leads the plain search astray, the others get through.
+        engine.blocks_ctgs = self == Self::Plain;
+        (self == Self::Localized).then(|| Localization::new(engine))
+    }
+}
+
+pub struct Pdr {
+    pub head_start: u64,
+    /// The clauses of an earlier proof, to start from.
+    pub hints: Vec<Clause>,
+    pub style: Style,
+}
+
+impl Default for Pdr {
+    fn default() -> Self {
+        Self { head_start: HEAD_START, hints: Vec::new(), style: Style::default() }
+    }
+}
+
+impl Search for Pdr {
+    fn search(
+        &self,
+        question: Question,
+        control: &Control,
+        listener: &mut dyn Listener,
+    ) -> Option<Answer> {
+        let mut pdr = Run::new(question, self, control).ok()?;
+        let answer = pdr.run(control, listener).ok();
+        if answer.is_none() && !control.is_cancelled() {
+            pdr.keep_bound();
+            let Run { bounds, .. } = { pdr };
+            listener.stopped(bounds.deepest()?, &|bound| bounds.steps_for(bound));
+        }
+        answer
+    }
+}
+
+/// Ascending.
+#[derive(Default)]
+struct Bounds(Vec<(Time, Vec<Step>)>);
+
+impl Bounds {
+    fn deepest(&self) -> Option<Time> {
+        self.0.last().map(|(bound, _)| *bound)
+    }
+
+    fn steps_for(&self, most: Time) -> Option<Answer> {
+        let (bound, steps) = self.0.iter().rfind(|(bound, _)| *bound <= most)?;
+        Some(Answer::new(Finding::Bounded(*bound), steps.clone()))
+    }
+}
+
+struct Run<'a> {
+    circuit: &'a Circuit,
+    deepest: Level,
+    merges: Merges,
+    engine: Engine,
+    style: Style,
+    localization: Option<Localization>,
+    hints: Vec<Vec<Node>>,
+    /// Until it has given its merges.
+    reduction: Option<&'a Reduction>,
+    /// The search's work at which signal correspondence has its next turn.
+    next_turn: u64,
+    bounds: Bounds,
+    /// The search's work at which the next bound is set aside.
+    next_bound: u64,
+}
+
+impl<'a> Run<'a> {
+    fn new(
+        Question { circuit, reduction, bound, .. }: Question<'a>,
+        settings: &Pdr,
+        control: &Control,
+    ) -> Result<Self, Stopped> {
+        let merges = reduction.evident(control)?.clone();
+        let hints = in_circuit(circuit, &settings.hints);
+        let style = settings.style;
+        let system = System::new(circuit, &merges, style.keep(), control)?;
+        let mut engine = Engine::seeded(system, &hints, &merges, control)?;
+        let localization = style.apply_to(&mut engine);
+        let deepest = bound.map_or(Level::Forever, Level::Until);
+        Ok(Self {
+            circuit,
+            deepest,
+            merges,
+            engine,
+            style,
+            localization,
+            reduction: Some(reduction),
+            next_turn: settings.head_start,
+            hints,
+            bounds: Bounds::default(),
+            next_bound: 0,
+        })
+    }
+
+    fn run(&mut self, control: &Control, listener: &mut dyn Listener) -> Result<Answer, Stopped> {
+        loop {
+            let is_due =
+                |it: &&Reduction| self.engine.work >= self.next_turn || it.proved().is_some();
+            if let Some(reduction) = self.reduction.filter(is_due) {
+                self.look_for_merges(reduction, control)?;
+            }
+            let Self { circuit, merges, engine, localization, .. } = self;
+            match engine.block_some(&[], self.deepest, control)? {
+                Progress::Unfinished => continue,
+                Progress::Counterexample(path) => {
+                    if let Some(localization) = localization
+                        && !localization.confirms(engine, &path, control)?
+                    {
+                        continue;
+                    }
+                    return verdict::unsafe_along(circuit, engine, &path, control);
+                }
+                Progress::Cleared => engine.conclude_frontier(control)?,
+            }
+            listener.reached(engine.frontier);
+            if engine.good_through == Some(Level::Forever) {
+                return verdict::safe(circuit, merges, engine, control);
+            }
+            if engine.good_through >= Some(self.deepest) {
+                return Ok(verdict::bounded(circuit, merges, engine, engine.frontier));
+            }
+            engine.frontier = engine.frontier + 1;
+            engine.forget_changes_if_many();
+            if engine.work >= self.next_bound {
+                self.keep_bound();
+                let bounds = &self.bounds;
+                listener.cleared(self.engine.frontier.back(1), &|bound| bounds.steps_for(bound));
+            }
+        }
+    }
+
+    fn look_for_merges(&mut self, reduction: &Reduction, control: &Control) -> Result<(), Stopped> {
+        self.next_turn = 2 * self.engine.work.max(HEAD_START);
+        let Some(merges) = reduction.advance(self.next_turn / SEARCH_SHARE, control)?.cloned()
+        else {
+            return Ok(());
+        };
+        self.reduction = None;
+        let system = System::new(self.circuit, &merges, self.style.keep(), control)?;
+        if system.is_much_smaller_than(&self.engine.system) {
+            self.keep_bound();
+            self.engine = Engine::seeded(system, &self.hints, &merges, control)?;
+            self.localization = self.style.apply_to(&mut self.engine);
+            (self.merges, self.next_bound) = (merges, 0);
+        }
+        Ok(())
+    }
+
+    /// Sets the present bound aside, if it is better than those before.
+    fn keep_bound(&mut self) {
+        let Some(Level::Until(bound)) = self.engine.good_through else { return };
+        if Some(bound) > self.bounds.deepest() {
+            let answer = verdict::bounded(self.circuit, &self.merges, &self.engine, bound);
+            self.bounds.0.push((bound, answer.steps));
+        }
+        let least = WORK_FOR_A_NODE * self.circuit.size() as u64;
+        self.next_bound = self.engine.work + least.max(self.engine.work / BETWEEN_BOUNDS);
+    }
+}

@@ -1,0 +1,173 @@
+//! One batch of 64 runs, and the few of them that between them fail every target that any does.
+
+use crr_budget::{Control, Stopped};
+use crr_checker::kernel::Circuit;
+use crr_formats::{bits::Run, time::Time};
+use crr_transform::Words;
+use fastrand::Rng;
+
+use crate::Target;
+
+/// The most words of inputs that are kept, beyond those of the given run.
+const MOST_WORDS: usize = 4_000_000;
+/// A run whose inputs break a constraint gets so many other choices.
+const REPAIRS: usize = 3;
+/// The lane that follows the given run exactly.
+const EXACT: u64 = 1;
+
+/// A legal run, with the time at which it first fails each of some targets, earliest first.
+pub struct Trace {
+    pub run: Run,
+    pub failures: Vec<(Target, Time)>,
+}
+
+impl Trace {
+    pub fn up_to(&self, last: Time) -> Run {
+        Run { state: self.run.state.clone(), inputs: self.run.inputs[..=last.index()].to_vec() }
+    }
+}
+
+/// How an input behaves throughout a batch. A reset must seldom be on, and an enable mostly.
+#[derive(Clone, Copy)]
+enum Habit {
+    Even,
+    Seldom,
+    Mostly,
+    Steady,
+}
+
+fn seldom(random: &mut Rng) -> u64 {
+    (0..4).fold(u64::MAX, |word, _| word & random.u64(..))
+}
+
+impl Habit {
+    /// Half of the lanes have no habit.
+    fn next(self, before: u64, random: &mut Rng) -> u64 {
+        let habitual = match self {
+            Self::Even => return random.u64(..),
+            Self::Seldom => seldom(random),
+            Self::Mostly => !seldom(random),
+            Self::Steady => before ^ seldom(random),
+        };
+        habitual >> 32 << 32 | u64::from(random.u32(..))
+    }
+}
+
+struct Batch<'a> {
+    circuit: &'a Circuit,
+    around: Option<&'a Run>,
+    habits: Vec<Habit>,
+    random: &'a mut Rng,
+}
+
+impl Batch<'_> {
+    /// The other lanes stray from the given run now and then, the higher ones more often.
+    fn input(&mut self, time: usize, index: usize, before: u64) -> u64 {
+        let given =
+            self.around.and_then(|run| Some((run.inputs.get(time)?[index], run.inputs.len())));
+        let Some((value, frames)) = given else {
+            return self.habits[index].next(before, self.random);
+        };
+        let lanes = if time + 2 >= frames { !EXACT } else { u64::MAX << 48 };
+        u64::from(value).wrapping_neg() ^ (seldom(self.random) & lanes)
+    }
+
+    fn first_frame(&mut self) -> Words {
+        let circuit = self.circuit;
+        Words::initial(circuit, |node| match (circuit.latch_index(node), self.around) {
+            (Some(latch), Some(run)) => u64::from(run.state[latch]).wrapping_neg(),
+            (Some(_), None) => self.random.u64(..),
+            (None, _) => {
+                let before = self.random.u64(..);
+                self.input(0, node.var() - 1, before)
+            }
+        })
+    }
+
+    fn advance(&mut self, words: &mut Words, time: usize, before: &[u64], alive: u64) {
+        words.advance_latches(self.circuit);
+        let mut choosing = u64::MAX;
+        for attempt in 0..=REPAIRS {
+            for (index, &before) in before.iter().enumerate() {
+                // What the constraints allowed a frame ago is likeliest to be allowed now.
+                let choice =
+                    if attempt == REPAIRS { before } else { self.input(time, index, before) };
+                words.0[1 + index] = words.0[1 + index] & !choosing | choice & choosing;
+            }
+            words.compute_gates(self.circuit, |_| None);
+            choosing = alive & !words.legal(self.circuit);
+            if choosing == 0 {
+                break;
+            }
+        }
+    }
+}
+
+/// Simulates so many frames. With a run to go `around`, its own failures come first.
+pub fn explore(
+    circuit: &Circuit,
+    around: Option<&Run>,
+    frames: usize,
+    targets: &[Target],
+    random: &mut Rng,
+    control: &Control,
+) -> Result<Vec<Trace>, Stopped> {
+    let given = around.map_or(0, |run| run.inputs.len());
+    let frames = frames.min(given.max(1) + MOST_WORDS / circuit.inputs.len().max(1));
+    let habit = |_| [Habit::Even, Habit::Seldom, Habit::Mostly, Habit::Steady][random.usize(..4)];
+    let habits = circuit.inputs.iter().map(habit).collect();
+    let mut batch = Batch { circuit, around, habits, random };
+    let mut words = batch.first_frame();
+    let state = words.0[circuit.latch_vars()].to_vec();
+    let (mut inputs, mut alive) = (Vec::<Vec<u64>>::new(), u64::MAX);
+    let (mut failed, mut failures) = (vec![0; targets.len()], vec![Vec::new(); 64]);
+    for time in 0..frames {
+        control.check()?;
+        if let Some(before) = inputs.last() {
+            batch.advance(&mut words, time, before, alive);
+        }
+        inputs.push(words.0[1..circuit.latch_vars().start].to_vec());
+        alive &= words.legal(circuit);
+        if alive == 0 {
+            break;
+        }
+        for (&target, failed) in targets.iter().zip(&mut failed) {
+            let mut fresh = words.of(circuit.bads[target.0]) & alive & !*failed;
+            *failed |= fresh;
+            while let Some(lane) = fresh.checked_ilog2() {
+                fresh ^= 1 << lane;
+                failures[lane as usize].push((target, Time::at(time)));
+            }
+        }
+    }
+    let trace = |(lane, failures): (usize, Vec<(Target, Time)>)| {
+        let bits = |words: &Vec<u64>| words.iter().map(|word| word >> lane & 1 == 1).collect();
+        let frames = failures.last().map_or(0, |(_, time)| time.index() + 1);
+        let run = Run { state: bits(&state), inputs: inputs[..frames].iter().map(bits).collect() };
+        Trace { run, failures }
+    };
+    Ok(cover(failures, around.is_some(), circuit.bads.len()).into_iter().map(trace).collect())
+}
+
+type Lane = (usize, Vec<(Target, Time)>);
+
+/// Takes the lane that fails most, and the shortest of those, until no target is left.
+fn cover(failures: Vec<Vec<(Target, Time)>>, exact_first: bool, targets: usize) -> Vec<Lane> {
+    let mut lanes: Vec<Lane> = failures.into_iter().enumerate().collect();
+    let (mut chosen, mut is_covered) = (Vec::new(), vec![false; targets]);
+    loop {
+        lanes.retain_mut(|(_, failures)| {
+            failures.retain(|(target, _)| !is_covered[target.0]);
+            !failures.is_empty()
+        });
+        let worth = |(lane, failures): &Lane| {
+            let length = failures.last().map(|&(_, time)| time);
+            (exact_first && *lane == 0, failures.len(), std::cmp::Reverse(length))
+        };
+        let Some(best) = (0..lanes.len()).max_by_key(|&at| worth(&lanes[at])) else {
+            return chosen;
+        };
+        lanes[best].1.iter().for_each(|(target, _)| is_covered[target.0] = true);
+        chosen.push(lanes.swap_remove(best));
+    }
+}

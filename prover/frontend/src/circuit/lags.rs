@@ -1,0 +1,221 @@
+//! A clock that comes from a flip-flop ticks while continuous assignments are still following the
+//! other flip-flops of that instant. So its procedures may read their old values, or the new.
+
+use std::collections::BTreeSet;
+
+use foldhash::{HashMap, HashSet};
+
+use super::{
+    Circuit,
+    process::{Process, Timing},
+};
+use crate::logic::{Bit, Node, Start, Substitution, deeply};
+
+/// A longer chain of copies may be a loop, and counts as logic.
+const MAX_COPIES: usize = 256;
+
+/// The flip-flops and undriven nets that a clock is made of.
+type Domain = BTreeSet<Bit>;
+
+/// By net.
+#[derive(Default)]
+struct Wiring {
+    flip_flops: HashMap<Bit, usize>,
+    /// From continuous assignments and combinational procedures.
+    drivers: HashMap<Bit, Vec<Bit>>,
+    /// Those of them that are assigned with `<=`.
+    late: HashSet<Bit>,
+    /// The flip-flops that are assigned with `<= #1`, and so lag like logic.
+    delayed: HashSet<Bit>,
+    /// The enables and values of latches.
+    latched: HashMap<Bit, Vec<Bit>>,
+}
+
+/// The design as one procedure on a derived clock may see it.
+struct View<'a> {
+    wiring: &'a Wiring,
+    /// By procedure: whether it has another clock.
+    is_foreign: Vec<bool>,
+    is_fed: HashMap<Bit, bool>,
+    seen: Substitution,
+    /// By the first wire of a signal: whether the reader comes before it changes.
+    is_early: HashMap<Bit, Bit>,
+    lagging: Option<Bit>,
+}
+
+impl Circuit<'_> {
+    pub(super) fn add_lags(&mut self, processes: &mut [Process]) {
+        self.give_up_on_delayed_clocks(processes);
+        let ticks = processes.iter().filter_map(|process| match process.timing {
+            Timing::Edges { tick, .. } => Some(tick),
+            _ => None,
+        });
+        if ticks.collect::<HashSet<_>>().len() < 2 {
+            return;
+        }
+        let wiring = self.wiring(processes);
+        let domain = |process: &Process| match &process.timing {
+            Timing::Edges { clocks, .. } => self.domain(&wiring, clocks.clone()),
+            _ => Domain::new(),
+        };
+        let domains: Vec<_> = processes.iter().map(domain).collect();
+        for (process, domain) in processes.iter_mut().zip(&domains) {
+            if domain.iter().any(|net| wiring.late.contains(net)) {
+                let cause = "this clock is assigned with `<=`, and so ticks as other registers change: use `assign`";
+                let unmodelled = self.unmodelled(process.place, cause);
+                self.change_reads(process, |_, _| unmodelled);
+            } else if domain.iter().any(|net| wiring.flip_flops.contains_key(net)) {
+                let view = View {
+                    wiring: &wiring,
+                    is_foreign: domains.iter().map(|other| other != domain).collect(),
+                    is_fed: HashMap::default(),
+                    seen: Substitution::default(),
+                    is_early: HashMap::default(),
+                    lagging: None,
+                };
+                self.add_lags_of(view, process);
+            }
+        }
+    }
+
+    /// Such a clock ticks in a later instant, and so samples other values than it would here.
+    fn give_up_on_delayed_clocks(&mut self, processes: &[Process]) {
+        if self.delayed.is_empty() {
+            return;
+        }
+        let wiring = self.wiring(processes);
+        for (edge, place) in self.edges.clone() {
+            let Node::Edge(clock) = self.logic.node(edge) else { continue };
+            let domain = self.domain(&wiring, vec![clock]);
+            let sources = self.delayed.iter().filter(|&&wire| domain.contains(&self.net_of(wire)));
+            for wire in Vec::from_iter(sources.copied()) {
+                let cause = "this clock comes from a register with a delay: remove its `#`";
+                let unmodelled = self.unmodelled(place, cause);
+                self.give_up_on(wire, unmodelled);
+            }
+        }
+    }
+
+    fn wiring(&self, processes: &[Process]) -> Wiring {
+        let delayed = self.delayed.iter().map(|&wire| self.net_of(wire)).collect();
+        let mut wiring = Wiring { delayed, ..Wiring::default() };
+        for (&wire, drivers) in &self.drivers {
+            wiring.drivers.entry(self.net_of(wire)).or_default().extend(drivers);
+        }
+        for (index, process) in processes.iter().enumerate() {
+            for write in &process.writes {
+                let net = self.net_of(write.wire);
+                match process.timing {
+                    Timing::Edges { .. } => _ = wiring.flip_flops.insert(net, index),
+                    Timing::Level if write.enable == Bit::TRUE => {
+                        wiring.drivers.entry(net).or_default().push(write.value);
+                        wiring.late.extend((!write.is_blocking).then_some(net));
+                    }
+                    Timing::Level => {
+                        wiring.latched.entry(net).or_default().extend([write.enable, write.value]);
+                    }
+                    Timing::Initial | Timing::Started | Timing::Global => {}
+                }
+            }
+        }
+        wiring
+    }
+
+    /// It looks behind no latch, since that of a clock gate is shut while the clock ticks.
+    fn domain(&self, wiring: &Wiring, clocks: Vec<Bit>) -> Domain {
+        let (mut domain, mut seen, mut open) = (Domain::new(), HashSet::default(), clocks);
+        while let Some(bit) = open.pop().map(|bit| self.net_of(bit.plain())) {
+            match (self.logic.node(bit), wiring.drivers.get(&bit)) {
+                _ if !seen.insert(bit) => {}
+                (Node::Wire(_), Some(drivers)) if !wiring.late.contains(&bit) => {
+                    open.extend(drivers)
+                }
+                (Node::Wire(_), _) => _ = domain.insert(bit),
+                (node, _) => open.extend(node.operands()),
+            }
+        }
+        domain
+    }
+
+    fn add_lags_of(&mut self, mut view: View, process: &mut Process) {
+        // A reset acts by its level, whatever the clock does.
+        if let Timing::Edges { resets, .. } = &process.timing {
+            view.seen.extend(self.logic.cone(resets.clone()).into_iter().map(|bit| (bit, bit)));
+        }
+        self.change_reads(process, |circuit, bit| circuit.seen_lagging(&mut view, bit));
+        if let Some(signal) = view.lagging.and_then(|wire| self.signal_of(wire)) {
+            let text = format!(
+                "this derived clock may tick before or after `{}` has followed the registers of \
+                 another clock, and both are checked: use a clock enable",
+                signal.name
+            );
+            self.warn(process.place, text);
+        }
+    }
+
+    fn seen_lagging(&mut self, view: &mut View, bit: Bit) -> Bit {
+        let plain = bit.plain();
+        if let Some(&seen) = view.seen.get(&plain) {
+            return seen.negated_if(bit.is_negated());
+        }
+        // A loop of wires ends here.
+        view.seen.insert(plain, plain);
+        let seen = deeply(|| match self.logic.node(plain) {
+            _ if !self.is_fed_by_other_clock(view, plain) => plain,
+            Node::Wire(_) => self.lagging_wire(view, plain),
+            node => {
+                let seen: Vec<_> = node.operands().map(|it| self.seen_lagging(view, it)).collect();
+                self.logic.with_operands(plain, seen)
+            }
+        });
+        view.seen.insert(plain, seen);
+        seen.negated_if(bit.is_negated())
+    }
+
+    fn lagging_wire(&mut self, view: &mut View, wire: Bit) -> Bit {
+        let net = self.net_of(wire);
+        let signal = self.signal_of(net).filter(|signal| !signal.name.is_empty());
+        let first = signal.map(|signal| signal.first);
+        match view.wiring.drivers.get(&net).map(Vec::as_slice) {
+            _ if self.copies_flip_flop(view.wiring, net) => return wire,
+            // A wire without a name is part of an expression.
+            Some(&[driver]) if first.is_none() => return self.seen_lagging(view, driver),
+            _ => {}
+        }
+        view.lagging.get_or_insert(net);
+        let choice = self.logic.choice();
+        let is_early = *view.is_early.entry(first.unwrap_or(net)).or_insert(choice);
+        let old = self.logic.previous(wire, Start::Any);
+        self.logic.mux(is_early, old, wire)
+    }
+
+    /// Simulators make one net of a signal and its copy, unless the copy is wider.
+    fn copies_flip_flop(&self, wiring: &Wiring, net: Bit) -> bool {
+        let copied = |&bit: &Bit| match (self.logic.node(bit), wiring.drivers.get(&bit)) {
+            _ if bit.is_negated() => None,
+            (Node::Buffer(source), _) => Some(self.net_of(source)),
+            (_, Some(drivers)) if drivers.len() == 1 => Some(self.net_of(drivers[0])),
+            _ => None,
+        };
+        let mut sources = std::iter::successors(Some(net), copied).take(MAX_COPIES);
+        let width = |wire| self.signal_of(wire).map(|signal| signal.range.length());
+        let is_prompt = |it| wiring.flip_flops.contains_key(&it) && !wiring.delayed.contains(&it);
+        sources.any(|source| is_prompt(source) && width(net) <= width(source))
+    }
+
+    fn is_fed_by_other_clock(&self, view: &mut View, bit: Bit) -> bool {
+        let (bit, wiring) = (self.net_of(bit.plain()), view.wiring);
+        if let Some(&writer) = wiring.flip_flops.get(&bit) {
+            return view.is_foreign[writer];
+        } else if let Some(&is_fed) = view.is_fed.get(&bit) {
+            return is_fed;
+        }
+        view.is_fed.insert(bit, false);
+        let wired = [&wiring.drivers, &wiring.latched].map(|table| table.get(&bit));
+        let mut feeders =
+            self.logic.node(bit).operands().chain(wired.into_iter().flatten().flatten().copied());
+        let is_fed = deeply(|| feeders.any(|feeder| self.is_fed_by_other_clock(view, feeder)));
+        view.is_fed.insert(bit, is_fed);
+        is_fed
+    }
+}

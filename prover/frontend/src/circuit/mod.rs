@@ -1,0 +1,183 @@
+//! A design as its readers find it: signals, what drives them, and what is said of them.
+
+mod histories;
+mod lags;
+mod names;
+mod process;
+mod races;
+mod reset;
+mod signals;
+mod sites;
+mod variables;
+
+use foldhash::{HashMap, HashSet};
+use histories::History;
+pub use names::{Title, named, property_matches};
+pub use process::{Process, Timing, Write};
+pub use signals::{Contest, Kind, Range, Signal};
+pub use sites::{CheckKind, Omission, Site, SiteId};
+
+use super::{
+    Stopped,
+    logic::{Bit, Logic, Node},
+    text::{Files, token::Place},
+};
+
+/// The most nodes of logic in a design.
+const MAX_NODES: usize = 30_000_000;
+
+/// One assertion, assumption or cover of one instance.
+pub struct Check {
+    pub kind: CheckKind,
+    pub title: Title,
+    /// The instants at which it fails or, if it is a cover, is reached.
+    pub fires: Bit,
+    /// The instants at which it has something to say.
+    pub trigger: Bit,
+    /// An `initial` block has no later turn, so `--reset` does not turn it off.
+    pub is_initial: bool,
+}
+
+pub struct Circuit<'a> {
+    pub logic: Logic,
+    pub files: &'a Files,
+    /// In the order of their wires.
+    pub signals: Vec<Signal>,
+    pub checks: Vec<Check>,
+    pub sites: Vec<Site>,
+    pub omitted: Vec<(Title, Omission)>,
+    /// The bind of each instance that one has made.
+    pub bound: Vec<SiteId>,
+    /// What assertions sample, whether or not their monitors are built.
+    pub observed: Vec<Bit>,
+    /// By the index in a [`Node::Unmodelled`].
+    pub causes: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Each [`Node::Edge`], with a place that waits for it.
+    pub edges: Vec<(Bit, Place)>,
+    /// Whether anything happens at every frame, whatever the clocks do.
+    pub has_global_clock: bool,
+    /// Where an abort needs each frame to be a tick.
+    pub needs_one_clock: Option<Place>,
+    /// The instants of the reset that the user asked for.
+    pub in_reset: Bit,
+    pub reset_condition: Option<Bit>,
+    pub contests: Vec<Contest>,
+    /// The nets that only their use declares.
+    pub undeclared: Vec<Bit>,
+    /// The clocks of the checks.
+    pub checked_ticks: Vec<(Bit, Place)>,
+    /// The wires that `<= #1` assigns.
+    pub delayed: HashSet<Bit>,
+    drivers: HashMap<Bit, Vec<Bit>>,
+    /// Leads from a wire to another of the same net.
+    joined: HashMap<Bit, Bit>,
+    /// What declarations give their variables.
+    declared_values: HashMap<Bit, Bit>,
+    /// The wires that have an unmodelled value, whatever else drives them.
+    given_up: HashMap<Bit, Bit>,
+    /// By cause.
+    unmodelled: HashMap<String, Bit>,
+    histories: Vec<History>,
+    processes: Vec<Process>,
+    must_stop: &'a dyn Fn() -> bool,
+}
+
+impl<'a> Circuit<'a> {
+    pub fn new(files: &'a Files, must_stop: &'a dyn Fn() -> bool) -> Self {
+        Self {
+            logic: Logic::default(),
+            files,
+            signals: Vec::new(),
+            checks: Vec::new(),
+            sites: Vec::new(),
+            omitted: Vec::new(),
+            bound: Vec::new(),
+            observed: Vec::new(),
+            causes: Vec::new(),
+            warnings: Vec::new(),
+            edges: Vec::new(),
+            has_global_clock: false,
+            needs_one_clock: None,
+            in_reset: Bit::FALSE,
+            reset_condition: None,
+            contests: Vec::new(),
+            undeclared: Vec::new(),
+            checked_ticks: Vec::new(),
+            delayed: HashSet::default(),
+            drivers: HashMap::default(),
+            joined: HashMap::default(),
+            declared_values: HashMap::default(),
+            given_up: HashMap::default(),
+            unmodelled: HashMap::default(),
+            histories: Vec::new(),
+            processes: Vec::new(),
+            must_stop,
+        }
+    }
+
+    pub fn warn(&mut self, place: Place, text: impl std::fmt::Display) {
+        self.warn_once(&format!("{}: {text}", self.files.describe(place)));
+    }
+
+    pub fn warn_once(&mut self, warning: &str) {
+        if !self.warnings.iter().any(|known| known == warning) {
+            self.warnings.push(warning.into());
+        }
+    }
+
+    pub fn add_site(&mut self, site: Site) -> SiteId {
+        self.sites.push(site);
+        SiteId(self.sites.len() - 1)
+    }
+
+    /// Of text that no compiler has seen.
+    pub fn add_omitted(&mut self, site: Site, reason: Omission) {
+        let site = self.add_site(site);
+        self.omitted.push((self.title(site, "", ""), reason));
+    }
+
+    /// A bit that refuses the design, with this cause, if a check depends on it.
+    pub fn unmodelled(&mut self, place: Place, cause: impl std::fmt::Display) -> Bit {
+        let cause = self.files.refusal(place, cause).to_string();
+        *self.unmodelled.entry(cause).or_insert_with_key(|cause| {
+            self.causes.push(cause.clone());
+            self.logic.fresh(Node::Unmodelled(self.causes.len() as u32 - 1))
+        })
+    }
+
+    pub fn give_up_on(&mut self, wire: Bit, unmodelled: Bit) {
+        self.given_up.entry(wire).or_insert(unmodelled);
+    }
+
+    /// Refuses to grow by so many nodes, if that is too many, or if the run must stop.
+    pub fn make_room(&self, nodes: usize) -> anyhow::Result<()> {
+        anyhow::ensure!(!(self.must_stop)(), Stopped);
+        anyhow::ensure!(
+            self.logic.size().saturating_add(nodes) <= MAX_NODES,
+            "the design needs more than {MAX_NODES} gates: make its memories or words smaller"
+        );
+        Ok(())
+    }
+
+    /// The instants at which a bit rises.
+    pub fn edge(&mut self, clock: Bit, place: Place) -> Bit {
+        let size = self.logic.size();
+        let edge = self.logic.shared(Node::Edge(clock));
+        if edge.var() >= size {
+            self.edges.push((edge, place));
+        }
+        edge
+    }
+
+    pub fn add_process(&mut self, process: Process) {
+        self.processes.push(process);
+    }
+
+    /// Gives each wire its driver.
+    pub fn finish(&mut self) {
+        self.settle_variables();
+        self.settle_nets();
+        self.settle_histories();
+    }
+}

@@ -1,0 +1,204 @@
+//! From a circuit to AIGER.
+
+mod relevance;
+mod symbols;
+mod timing;
+mod unfold;
+
+use anyhow::anyhow;
+use crr_formats::aiger::{Aig, MAX_VARIABLES, Section};
+use foldhash::{HashMap, HashSet};
+use symbols::Symbols;
+use timing::{Source, Timing, clock_of, roots};
+use unfold::{Obstacle, Unfolder};
+
+use super::{
+    circuit::{CheckKind, Circuit, Contest, named},
+    logic::{Bit, Node},
+};
+
+pub struct Clocks {
+    /// What each edge that counts is an edge of.
+    sources: HashMap<Bit, Source>,
+    /// The edges that no check depends on.
+    idle: HashSet<Bit>,
+    /// By node: whether some check depends on it.
+    is_needed: Vec<bool>,
+}
+
+pub struct Emitted {
+    pub aig: Aig,
+    pub warnings: Vec<String>,
+}
+
+impl Clocks {
+    /// Takes the idle edges out of a finished circuit.
+    pub fn of(circuit: &mut Circuit) -> anyhow::Result<Self> {
+        let (mut sources, is_needed) = (timing::sources(circuit), relevance::needed(circuit));
+        let idle = relevance::idle_edges(circuit, &is_needed, |edge| sources[&edge]);
+        circuit.edges.retain(|(edge, _)| !idle.contains(edge));
+        sources.retain(|edge, _| !idle.contains(edge));
+        for &(tick, place) in &circuit.checked_ticks {
+            if sources.get(&tick) == Some(&Source::Constant) {
+                let cause = "this is checked at the ticks of a constant clock, and so never: \
+                             connect the clock to an input";
+                return Err(circuit.files.refusal(place, cause));
+            }
+        }
+        Ok(Self { sources, idle, is_needed })
+    }
+
+    /// The ticks that measure the length of a reset.
+    pub fn for_reset(&self, circuit: &mut Circuit, condition: Bit) -> Vec<Bit> {
+        let (resets, _) = roots(&circuit.logic, condition);
+        let mut clocks = Vec::new();
+        let mut ticks: Vec<_> = circuit.edges.iter().map(|&(edge, _)| edge).collect();
+        ticks.retain(|edge| match self.sources[edge] {
+            Source::Input(clock)
+                if !resets.contains(&clock.plain()) && !clocks.contains(&clock) =>
+            {
+                clocks.push(clock);
+                true
+            }
+            _ => false,
+        });
+        if ticks.is_empty() {
+            ticks.push(circuit.logic.shared(Node::Opening));
+        }
+        ticks
+    }
+
+    /// A model with these bad states, and the circuit's assumptions.
+    pub fn emit(
+        &self,
+        circuit: &Circuit,
+        bads: &[(String, Bit)],
+        wires: bool,
+    ) -> anyhow::Result<Emitted> {
+        let attempt = |only_cone| self.attempt(circuit, bads, wires, only_cone);
+        attempt(false).or_else(|cause| {
+            let warning =
+                format!("{cause}. No property reads it, so waveforms show only what one does read");
+            let mut emitted = attempt(true)?;
+            emitted.warnings.push(warning);
+            Ok(emitted)
+        })
+    }
+
+    fn attempt(
+        &self,
+        circuit: &Circuit,
+        bads: &[(String, Bit)],
+        wires: bool,
+        only_cone: bool,
+    ) -> anyhow::Result<Emitted> {
+        let build = |timing: Timing| {
+            let mut unfolder = Unfolder::new(circuit, &timing);
+            build_checks(circuit, &mut unfolder, bads)?;
+            let is_blocked = relevance::blocked(circuit, &self.idle, timing.only_clock);
+            let must_be_built = |wire: Bit| only_cone || is_blocked[wire.var()];
+            let symbols = Symbols::of(circuit, &mut unfolder, timing.only_clock, must_be_built)?;
+            unfolder.close()?;
+            let lack = symbols.lacking.as_ref().filter(|_| !only_cone).map(|name| {
+                format!("waveforms lack `{name}` and others that no check depends on, and that need another clock or cannot be modelled")
+            });
+            let contests = refuse_contests(circuit, &timing, &self.is_needed);
+            Ok(contests.map(|contest| Emitted {
+                aig: symbols.apply(circuit, unfolder, wires),
+                warnings: contest.into_iter().chain(lack).collect(),
+            }))
+        };
+        let built = match Timing::of_one_clock(circuit, &self.sources).map(build) {
+            Some(Err(Obstacle::ReadsClock)) | None => {
+                if let Some(place) = circuit.needs_one_clock {
+                    let cause = "accept_on and reject_on need a design with one plain clock: use \
+                                 sync_accept_on or sync_reject_on";
+                    return Err(circuit.files.refusal(place, cause));
+                }
+                build(Timing::of_time_steps(circuit, self.sources.clone()))
+            }
+            Some(built) => built,
+        };
+        built.unwrap_or_else(|obstacle| Err(explain(circuit, obstacle)))
+    }
+}
+
+fn build_checks(
+    circuit: &Circuit,
+    unfolder: &mut Unfolder,
+    bads: &[(String, Bit)],
+) -> Result<(), Obstacle> {
+    for (index, (name, fires)) in bads.iter().enumerate() {
+        let bad = unfolder.ever(*fires)?;
+        unfolder.builder.aig.bads.push(bad);
+        unfolder.builder.aig.symbols.insert((Section::Bad, index), name.clone());
+    }
+    let assumptions = circuit.checks.iter().filter(|check| check.kind == CheckKind::Assume);
+    for (index, (name, fires)) in
+        named(assumptions.map(|it| (&it.title, it.fires)).collect()).into_iter().enumerate()
+    {
+        let violated = unfolder.ever(fires)?;
+        unfolder.builder.aig.constraints.push(!violated);
+        unfolder.builder.aig.symbols.insert((Section::Constraint, index), name);
+    }
+    unfolder.close()
+}
+
+/// Two different drivers that never let go are a mistake, though `x` would model them. Where ports
+/// join them, each instance may be right by itself, so that is only a warning.
+fn refuse_contests(
+    circuit: &Circuit,
+    timing: &Timing,
+    is_needed: &[bool],
+) -> anyhow::Result<Option<String>> {
+    let (mut trial, mut warning) = (Unfolder::new(circuit, timing), None);
+    for Contest { wire, drivers, is_joined } in
+        circuit.contests.iter().filter(|it| is_needed[it.wire.var()])
+    {
+        let firm: Vec<_> = drivers.iter().filter(|&&driver| !trial.may_be_z(driver)).collect();
+        let values: Vec<_> = firm.into_iter().map(|&driver| trial.settled(driver).ok()).collect();
+        if values.iter().any(|&value| value != values[0]) {
+            let cause =
+                about(circuit, *wire, |name| format!("{name} has conflicting drivers: leave one"));
+            anyhow::ensure!(is_joined, cause);
+            warning.get_or_insert_with(|| format!("{cause}. It is `x` where they differ"));
+        }
+    }
+    Ok(warning)
+}
+
+fn explain(circuit: &Circuit, obstacle: Obstacle) -> anyhow::Error {
+    match obstacle {
+        Obstacle::Loop(wire) => about(circuit, wire, |name| {
+            format!("there is a combinational loop through {name}: break it with a register")
+        }),
+        Obstacle::UndrivenClock(edge) => about(circuit, clock_of(&circuit.logic, edge), |name| {
+            format!("nothing drives the clock {name}: connect it to an input of the top module")
+        }),
+        Obstacle::Unmodelled(cause) => anyhow!("{}", circuit.causes[cause as usize]),
+        Obstacle::TooLarge | Obstacle::ReadsClock => {
+            anyhow!("the circuit needs more than {MAX_VARIABLES} gates: make its memories smaller")
+        }
+    }
+}
+
+/// A refusal that names the wire, or the nearest one behind it that has a name.
+fn about(circuit: &Circuit, wire: Bit, cause: impl Fn(&str) -> String) -> anyhow::Error {
+    let mut open = std::collections::VecDeque::from([wire]);
+    for _ in 0..10_000 {
+        let Some(bit) = open.pop_front().map(Bit::plain) else { break };
+        match (
+            circuit.signal_of(bit).filter(|signal| !signal.name.is_empty()),
+            circuit.logic.node(bit),
+        ) {
+            (Some(signal), _) => {
+                return circuit
+                    .files
+                    .refusal(signal.place, cause(&format!("`{}`", signal.bit_name(bit))));
+            }
+            (None, Node::Wire(driver)) => open.push_back(driver),
+            (None, node) => open.extend(node.operands()),
+        }
+    }
+    anyhow!(cause("a signal without a name"))
+}

@@ -1,0 +1,133 @@
+//! Sources to a [`Design`], by [`read`]. A job's Yosys cells take a way of their own, [`lower`].
+//!
+//! The rule: every behaviour that IEEE 1800 allows the design is a run of the circuit, and every
+//! assertion in the sources is checked or named as unchecked. What cannot be modelled is refused.
+//!
+//! `text` preprocesses, and `readings` chooses the macros and the reader. `slang`, or for what only
+//! Yosys reads `netlist`, makes a `circuit` of `logic`, with monitors from `sva`. `inventory`
+//! accounts for the checks, and `emit` cuts the circuit into frames.
+
+mod bridge;
+mod cells;
+mod circuit;
+mod design;
+mod emit;
+mod inventory;
+mod logic;
+mod netlist;
+mod options;
+mod readings;
+mod slang;
+mod sva;
+mod text;
+mod yosys;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+use bumpalo::Bump;
+use crr_budget::{Bytes, affordable_stack};
+use crr_formats::{Model, aiger::write_ascii};
+
+pub use self::{
+    cells::{Encoding, Memories, check_clocks, lower},
+    circuit::property_matches,
+    design::{Check, Design},
+    inventory::{Inventory, Unchecked},
+    options::{Options, Setting},
+    yosys::YosysCommand,
+};
+use self::{
+    circuit::{CheckKind, Circuit, named},
+    emit::Clocks,
+    logic::Bit,
+    readings::Reader,
+    text::Inputs,
+};
+
+/// slang and the reader of its model recurse as deeply as the design nests.
+const STACK_SIZE: Bytes = Bytes(128 << 20);
+
+/// The run had to stop before the design was read.
+#[derive(Debug, thiserror::Error)]
+#[error("stopped while the design was being read")]
+pub struct Stopped;
+
+/// Whether an argument is a Verilog file, or an option such as `+incdir+`.
+pub fn is_source(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["v", "sv", "vh", "svh"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        || text::is_plus_option(path)
+}
+
+/// Fails with [`Stopped`] soon after `must_stop` says so.
+pub fn read(files: &[PathBuf], options: &Options, must_stop: impl Fn() -> bool) -> Result<Design> {
+    let (arena, inputs) = (&Bump::new(), &Inputs::gather(files, options)?);
+    let reader = Reader { arena, inputs, options, must_stop: &must_stop };
+    let Bytes(stack) = affordable_stack(STACK_SIZE);
+    stacker::grow(stack as usize, || reader.read(&|circuit, top| finish(circuit, top, options)))
+}
+
+/// What a synthesiser's reading of these sources may hide from a proof.
+pub fn hazards(files: &[PathBuf], options: &Options) -> Vec<String> {
+    let Ok(inputs) = &Inputs::gather(files, options) else { return Vec::new() };
+    let reader = Reader { arena: &Bump::new(), inputs, options, must_stop: &|| false };
+    reader.sources(&["FORMAL", "YOSYS"]).map(|it| netlist::hazards(&it)).unwrap_or_default()
+}
+
+fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> {
+    circuit.finish();
+    let clocks = Clocks::of(&mut circuit)?;
+    if let Some(condition) = circuit.reset_condition {
+        let ticks = clocks.for_reset(&mut circuit, condition);
+        circuit.hold_reset(condition, options.reset_cycles.unwrap_or(1), &ticks);
+    }
+    let of_kind = |is_wanted: fn(CheckKind) -> bool| {
+        let checks = circuit.checks.iter().filter(|check| is_wanted(check.kind));
+        named(checks.map(|check| (&check.title, check)).collect())
+    };
+    let properties = of_kind(|kind| !matches!(kind, CheckKind::Assume | CheckKind::Cover));
+    let covers = of_kind(|kind| kind == CheckKind::Cover);
+    let inventory = Inventory::of(&circuit, options.covers)?;
+    if properties.is_empty() && (!options.covers || covers.is_empty()) {
+        let first = inventory
+            .unchecked
+            .first()
+            .map(|it| format!("\nunchecked: {}: {}", it.name, it.reason));
+        bail!(
+            "cannot check module {top}: it has no assertion to check: add one, such as `assert (count <= 4);`{}",
+            first.unwrap_or_default()
+        );
+    }
+    let mut warnings = circuit.warnings.clone();
+    if !covers.is_empty() && !options.covers {
+        warnings.push("cover statements are not checked without --cover".into());
+    }
+    let mut model = |bads: Vec<(String, Bit)>| -> Result<Model> {
+        // Without bad states, the outputs would be taken for properties.
+        let emitted = clocks.emit(&circuit, &bads, !options.no_wires && !bads.is_empty())?;
+        for warning in emitted.warnings {
+            warnings.extend((!warnings.contains(&warning)).then_some(warning));
+        }
+        Ok(Model::from_bytes(write_ascii(&emitted.aig).as_bytes())?)
+    };
+    let mut bads: Vec<_> = properties.iter().map(|(name, it)| (name.clone(), it.fires)).collect();
+    bads.extend(bads.is_empty().then(|| ("no assertion".into(), Bit::FALSE)));
+    let main = model(bads)?;
+    // `assert (0)`, `$error` and `unique` promise no more than that a place is not reached.
+    let trigger = |check: &circuit::Check| match check.kind {
+        CheckKind::Assert if check.trigger != check.fires || check.fires == Bit::FALSE => {
+            check.trigger
+        }
+        _ => Bit::TRUE,
+    };
+    let goals = covers.iter().map(|(name, check)| (name.clone(), check.fires));
+    let goals = goals.chain(properties.iter().map(|(name, check)| (name.clone(), trigger(check))));
+    let probes = options.probes.then(|| model(goals.collect())).transpose()?;
+    ensure!(
+        options.reset.is_none() || circuit.reset_condition.is_some(),
+        "the expression of --reset was lost"
+    );
+    let covers = covers.iter().map(|(name, _)| Check::named(name.clone())).collect();
+    Ok(Design { probes, covers, top: Some(top.into()), inventory, warnings, ..main.into() })
+}

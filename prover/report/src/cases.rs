@@ -1,0 +1,133 @@
+//! The results as rows: one for each assertion, cover and sign of vacuity.
+
+use std::path::Path;
+
+use crr_checker::Verdict;
+use crr_session::{Finding, Results, Standing, Status};
+
+use crate::names::printable;
+
+pub const VERDICTS: [&str; 4] = ["unsafe", "safe", "bounded", "unknown"];
+
+pub struct Case<'a> {
+    /// It is printable.
+    pub name: String,
+    pub headline: String,
+    /// Nothing for a remark, which neither passes nor fails.
+    pub status: Option<Status>,
+    pub finding: Option<&'a Finding>,
+    pub certificate: Option<&'a Path>,
+}
+
+impl<'a> Case<'a> {
+    fn of(name: &str, headline: String, status: Status, finding: Option<&'a Finding>) -> Self {
+        let certificate = finding.and_then(|it| it.evidence.certificate.as_deref());
+        Self { name: printable(name), headline, status: Some(status), finding, certificate }
+    }
+
+    pub fn assertion(name: &str, finding: Option<&'a Finding>) -> Self {
+        let headline = match finding {
+            None => "unknown: stopped before anything was certified".into(),
+            Some(Finding { verdict, standing: Standing::Open, .. }) => {
+                format!("not decided in time: {verdict}")
+            }
+            Some(Finding { verdict, proof, .. }) if proof.vacuous => {
+                format!("{verdict}, but only because the constraints allow no first frame")
+            }
+            Some(finding) => finding.verdict.to_string(),
+        };
+        Self::of(
+            name,
+            headline,
+            finding.map_or(Status::Undecided, |it| it.standing.of_assertion()),
+            finding,
+        )
+    }
+
+    pub fn waveform(&self) -> Option<&'a Path> {
+        self.finding?.evidence.waveform()
+    }
+
+    pub fn is_verified(&self) -> bool {
+        self.finding.is_none_or(|it| it.proof.verified)
+    }
+}
+
+pub fn assertions(results: &Results) -> Vec<Case<'_>> {
+    let Some(design) = &results.design else { return Vec::new() };
+    let case = |&it: &usize| {
+        Case::assertion(&design.model.aig().property_name(it), results.assertions.of(it))
+    };
+    results.assertions.properties.iter().map(case).collect()
+}
+
+/// Failures first, and of those the shallowest.
+pub fn ranked(results: &Results) -> Vec<Case<'_>> {
+    let mut ranked = assertions(results);
+    ranked.sort_by_key(|case| match case.finding.map(|finding| finding.verdict) {
+        Some(Verdict::Unsafe { depth }) => (case.status, depth),
+        _ => (case.status, 0),
+    });
+    ranked
+}
+
+pub fn covers(results: &Results) -> Vec<Case<'_>> {
+    let Results { design: Some(design), covers, .. } = results else { return Vec::new() };
+    let case = |&index: &usize| {
+        let headline = match covers.of(index).map(|finding| finding.verdict) {
+            Some(Verdict::Unsafe { depth }) => format!("reached at depth {depth}"),
+            Some(Verdict::Safe) => "unreachable: it can never be reached".into(),
+            Some(Verdict::Bounded { bound }) => format!("not reached up to depth {bound}"),
+            _ => "not decided in time".into(),
+        };
+        let name = format!("cover {}", design.covers[index].name());
+        Case::of(&name, headline, covers.standing(index).of_cover(), covers.of(index))
+    };
+    covers.properties.iter().map(case).collect()
+}
+
+/// The covers, and the signs of vacuity.
+pub fn others(results: &Results) -> Vec<Case<'_>> {
+    let signs = results.signs_of_vacuity().map(|remark| Case {
+        name: printable(&remark.text),
+        headline: "vacuous".into(),
+        status: results.is_strict.then_some(Status::Fails),
+        finding: None,
+        certificate: remark.certificate.as_deref(),
+    });
+    covers(results).into_iter().chain(signs).collect()
+}
+
+/// The one question: the assertion that fails or else all, and what is known of them.
+pub fn question(results: &Results) -> (Vec<usize>, Option<&Finding>) {
+    match results.assertions.failure() {
+        Some((property, finding)) => (vec![property], Some(finding)),
+        None => (results.assertions.properties.clone(), results.assertions.best.values().next()),
+    }
+}
+
+pub fn verdict(finding: Option<&Finding>) -> &'static str {
+    match finding.map(|finding| finding.verdict) {
+        Some(Verdict::Unsafe { .. }) => "unsafe",
+        Some(Verdict::Safe) => "safe",
+        Some(Verdict::Bounded { .. }) => "bounded",
+        _ => "unknown",
+    }
+}
+
+pub fn count(Results { assertions, .. }: &Results, wanted: &str) -> usize {
+    assertions.properties.iter().filter(|&&it| verdict(assertions.of(it)) == wanted).count()
+}
+
+/// As in `3 properties: 1 unsafe, 2 safe`.
+pub fn totals(results: &Results) -> String {
+    let counts =
+        VERDICTS.into_iter().map(|it| (count(results, it), it)).filter(|&(count, _)| count > 0);
+    let counts =
+        Vec::from_iter(counts.map(|(count, verdict)| format!("{count} {verdict}"))).join(", ");
+    match results.assertions.properties.len() {
+        0 => "stopped before the model was read".into(),
+        1 => format!("1 property: {counts}"),
+        count => format!("{count} properties: {counts}"),
+    }
+}

@@ -1,0 +1,120 @@
+//! `--json`. docs/commands.md lists the keys.
+
+use std::{collections::HashSet, path::Path};
+
+use crr_checker::Verdict;
+use crr_formats::Model;
+use crr_session::{
+    Finding, Results, Standing,
+    vacuity::{Remark, Topic},
+};
+use serde_json::{Value, json};
+
+use crate::cases::{VERDICTS, count, question, verdict};
+
+pub fn properties_json(model: &Model, indices: &[usize]) -> Value {
+    let property =
+        |&index: &usize| json!({"index": index, "name": model.aig().property_name(index)});
+    indices.iter().map(property).collect()
+}
+
+pub fn to_json(results: &Results) -> Value {
+    let signs = HashSet::<_>::from_iter(results.signs_of_vacuity().map(|remark| remark.topic));
+    let row = |&property: &usize| {
+        let mut object = result(results, &[property], results.assertions.of(property));
+        let is_vacuous = [Topic::RunsEnd, Topic::NeverTriggered { property }]
+            .iter()
+            .any(|it| signs.contains(it));
+        if is_vacuous && results.assertions.standing(property) == Standing::Unreached {
+            object["vacuous"] = json!(true);
+        }
+        object
+    };
+    let weakest =
+        ["unsafe", "unknown", "bounded", "safe"].into_iter().find(|it| count(results, it) > 0);
+    let mut object = match (&results.question, question(results)) {
+        (Some(_), (properties, finding)) => result(results, &properties, finding),
+        (None, _) => json!({
+            "verdict": weakest.unwrap_or("unknown"),
+            "summary": Value::from_iter(VERDICTS.map(|verdict| (verdict, count(results, verdict)))),
+            "results": Value::from_iter(results.assertions.properties.iter().map(row)),
+        }),
+    };
+    object["searched"] = json!(results.searched);
+    object["warnings"] = results.all_warnings().cloned().collect();
+    if let Some(design) = &results.design {
+        object["unchecked"] = json!(design.inventory.unchecked);
+        object["inventory"] = json!(design.inventory.sites);
+        let cover = |&index: &usize| {
+            let (finding, words) =
+                (results.covers.of(index), [("unsafe", "reached"), ("safe", "unreachable")]);
+            let mut object = with_files(json!({"name": design.covers[index].name()}), finding);
+            words
+                .iter()
+                .filter(|(old, _)| *old == verdict(finding))
+                .for_each(|(_, new)| object["verdict"] = json!(new));
+            object
+        };
+        if !results.covers.properties.is_empty() {
+            object["covers"] = results.covers.properties.iter().map(cover).collect();
+        }
+    }
+    if let Some(remarks) = &results.vacuity {
+        object["vacuity"] = remarks.iter().map(remark).collect();
+        object["vacuous"] = json!(object["vacuous"] == true || !signs.is_empty());
+    }
+    object
+}
+
+fn result(results: &Results, properties: &[usize], finding: Option<&Finding>) -> Value {
+    let proof = finding.map(|finding| &finding.proof);
+    let mut object = json!({
+        "property": null,
+        "engine": proof.map_or(results.engine, |proof| proof.engine).to_string(),
+        "steps": proof.map(|proof| proof.steps).unwrap_or_default(),
+        "decided": finding.is_some_and(|finding| finding.standing != Standing::Open),
+        "verified": proof.is_some_and(|proof| proof.verified),
+        "vacuous": proof.is_some_and(|proof| proof.vacuous),
+    });
+    object["steps"]["widened"] = json!(proof.map_or(0, |proof| proof.widened));
+    if let Some(design) = &results.design {
+        if let &[only] = properties {
+            object["property"] = json!(design.model.aig().property_name(only));
+        }
+        object["properties"] = properties_json(&design.model, properties);
+        (object["sha256"], object["top"]) = (json!(design.model.sha256()), json!(design.top));
+        object["unchecked"] = json!(design.inventory.unchecked);
+    }
+    with_files(object, finding)
+}
+
+/// With the verdict too.
+fn with_files(mut object: Value, finding: Option<&Finding>) -> Value {
+    object["verdict"] = json!(verdict(finding));
+    object["certificate"] = path(finding.and_then(|it| it.evidence.certificate.as_deref()));
+    object["waveform"] = path(finding.and_then(|it| it.evidence.waveform()));
+    match finding.map(|finding| finding.verdict) {
+        Some(Verdict::Unsafe { depth }) => object["depth"] = json!(depth),
+        Some(Verdict::Bounded { bound }) => object["bound"] = json!(bound),
+        _ => {}
+    }
+    object
+}
+
+fn remark(remark: &Remark) -> Value {
+    let mut object = match remark.topic {
+        Topic::RunsEnd => json!({"finding": "runs_end"}),
+        Topic::NeverTriggered { property } => {
+            json!({"finding": "never_triggered", "index": property})
+        }
+        Topic::Unneeded => json!({"finding": "unneeded_assumptions"}),
+        Topic::Undecided => json!({"finding": "undecided"}),
+    };
+    (object["text"], object["certificate"]) =
+        (json!(remark.text), path(remark.certificate.as_deref()));
+    object
+}
+
+fn path(file: Option<&Path>) -> Value {
+    json!(file.map(Path::to_string_lossy))
+}

@@ -1,0 +1,16 @@
+//! What is known, for a person or another program. Nothing here searches.
+
+mod cases;
+pub mod explain;
+mod json;
+mod junit;
+pub mod names;
+mod page;
+mod text;
+
+pub use self::{
+    json::{properties_json, to_json},
+    junit::write_junit,
+    page::write_page,
+    text::{Live, Text},
+};

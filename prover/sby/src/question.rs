@@ -1,0 +1,90 @@
+//! What a task's options ask of its design.
+
+use std::{sync::Arc, time::Duration};
+
+use crr_aig::{AigBuilder, Gates, Rewrite};
+use crr_budget::Limits;
+use crr_formats::{Model, aiger::write_binary, bits::Run};
+use crr_frontend::Design;
+use crr_session::{Goal, Inquiry};
+
+use crate::file::{Mode, Options};
+
+/// A job that expects UNKNOWN must end, so the engines other than k-induction get this long.
+const PATIENCE_FOR_A_PROOF: Duration = Duration::from_secs(60);
+/// The task has failed by then. This is only for a better reason than "not within the depth".
+const PATIENCE_FOR_COVERS: Duration = Duration::from_secs(2);
+
+pub struct Question {
+    pub design: Arc<Design>,
+    pub inquiry: Inquiry,
+    /// The option `depth`, in the design's cycles.
+    pub depth: u32,
+}
+
+impl Question {
+    pub fn new(
+        mut design: Design,
+        frames_per_step: u32,
+        options: &Options,
+    ) -> anyhow::Result<Self> {
+        let (kind, count, model) = match (options.mode, &mut design.probes) {
+            (Mode::Cover, Some(probes)) => ("cover statement", design.covers.len(), probes),
+            _ => ("assertion", design.assertions.len(), &mut design.model),
+        };
+        if count == 0 {
+            design.warnings.push(format!("the design has no {kind}, so nothing is checked"));
+        } else if options.skip >= options.depth && options.mode != Mode::Prove {
+            design.warnings.push("`skip` is no less than `depth`, so nothing is checked".into());
+        }
+        if options.skip > 0 {
+            let mut builder = AigBuilder::extending(model.aig().clone());
+            let counts = builder.since_cycle(options.skip);
+            builder.aig.bads =
+                model.aig().bads.iter().map(|&bad| builder.and(counts, bad)).collect();
+            *model = Model::from_bytes(&write_binary(&builder.aig))?;
+        }
+        // Covers keep `depth`: more frames might reach one that SymbiYosys does not.
+        let factor = if options.mode == Mode::Bmc { frames_per_step } else { 1 };
+        let depth = options.depth.saturating_mul(factor).min(i32::MAX as u32);
+        if depth != options.depth {
+            design.warnings.push(format!(
+                "without one plain clock a cycle takes two steps, so {depth} steps are checked"
+            ));
+        }
+        let mut inquiry =
+            Inquiry::about_all(model.clone(), Some(depth - 1), Goal::Any { shortest: true });
+        if options.mode == Mode::Cover {
+            inquiry.goal = Goal::Covers { patience: PATIENCE_FOR_COVERS };
+            inquiry.properties.truncate(count);
+        } else if options.mode == Mode::Prove {
+            let is_limited = options.may_give_up && options.timeout.is_none();
+            // `smtbmc` knows that a step does not start at the reset. Here that costs a cycle.
+            let (depth, patience) =
+                (options.depth + options.skip + 1, is_limited.then_some(PATIENCE_FOR_A_PROOF));
+            (inquiry.bound, inquiry.goal) = (None, Goal::Inductive { depth, patience });
+        }
+        Ok(Self { design: design.into(), inquiry, depth })
+    }
+
+    /// A run that reaches the property in the same step, and keeps the assumptions for so many more.
+    pub fn appended(
+        &self,
+        property: usize,
+        step: usize,
+        cycles: u32,
+        limits: &Limits,
+    ) -> anyhow::Result<Option<Run>> {
+        let (aig, step) = (self.inquiry.model.aig(), step as u32);
+        let mut rewrite = Rewrite::of(aig);
+        let is_due = rewrite.0.since_cycle(step);
+        let reached = rewrite.0.and(is_due, aig.bads[property]);
+        let later = rewrite.0.delayed(reached, cycles);
+        rewrite.add_bad(later, "the appended steps are over");
+        let (variant, goal) = (rewrite.finish()?, Goal::Any { shortest: true });
+        let findings =
+            Inquiry::about_all(variant.model.clone(), Some(step + cycles), goal).answer(limits)?;
+        let run = findings.failure().and_then(|(_, it)| it.proof.counterexample.as_ref());
+        Ok(run.map(|run| variant.run_in(aig, run)))
+    }
+}

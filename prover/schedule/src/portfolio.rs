@@ -1,0 +1,227 @@
+//! The one table of engines: which of them work on a question, and with what share of the cores.
+
+use std::time::Duration;
+
+use crr_budget::Share;
+use crr_checker::kernel::Circuit;
+use crr_engines::{
+    Search,
+    bmc::{Bmc, Hunt},
+    constrained::Constrained,
+    kind::KInduction,
+    mc_crr::McCrr,
+    pdr::{Pdr, Style},
+    sim::Simulation,
+};
+
+use super::{Engine, Options};
+
+/// What is asked, as far as it changes the shares.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Unbounded,
+    Bounded,
+    Inductive,
+    Shallow,
+}
+
+/// An engine, its weight for each [`Kind`] of question, and its credit in milliseconds. The first
+/// get the first turns, and one of weight 0 stays out. MC_CRR and simulation claim more of the
+/// cores while they get deeper.
+const TABLE: [(Engine, [u32; 4], u64); 8] = [
+    // Most easy models are PDR's, so at first it keeps a core to itself.
+    (Engine::Pdr, [7, 7, 7, 7], 300),
+    // The easy bugs are the hunt's, so it has most of another.
+    (Engine::Hunt, [5, 2, 0, 2], 200),
+    (Engine::Bmc, [1, 8, 0, 100], 0),
+    (Engine::Kind, [2, 2, 36, 2], 0),
+    // In this time an engine for deep bugs sees whether it gets deeper.
+    (Engine::Crr, [1, 1, 1, 1], 20),
+    (Engine::Sim, [1, 1, 1, 0], 20),
+    (Engine::Local, [5, 5, 5, 5], 0),
+    (Engine::Gates, [2, 2, 2, 2], 0),
+];
+/// For PDR that starts from the clauses of an earlier proof.
+const SEEDED_WEIGHT: u32 = 12;
+/// Up to this bound, BMC is expected to find the shortest counterexamples that are asked for.
+const SHALLOW: u32 = 200;
+/// BMC is alone so long on such a question, and so long on a deeper one. So an easy question always
+/// gets the same answer.
+const BMC_ALONE: Duration = Duration::from_secs(1);
+const BMC_ALONE_IF_DEEP: Duration = Duration::from_millis(100);
+
+/// Naming gates doubles the circuit, so on a larger one it enters only if cores are spare.
+const FEW_LATCHES: usize = 200;
+const FEW_GATES: usize = 50_000;
+const MANY_CORES: usize = 4;
+/// The others enter a little later, or just loading the circuit would delay an easy answer.
+const HANDICAP_PER_GATE: Duration = Duration::from_nanos(500);
+const SMALL_HANDICAP: Duration = Duration::from_millis(5);
+/// On a large circuit, the least shares would load it for seconds and hold the memory meanwhile.
+const MANY_GATES: u32 = 100_000;
+const HANDICAP_PER_FURTHER_GATE: Duration = Duration::from_micros(10);
+
+/// Of the time-out, what an engine gives up for certifying its bound while a verdict may yet come.
+const CLOSING_SHARE: f64 = 0.06;
+
+/// An engine, set up for a question.
+pub struct Member {
+    pub name: Engine,
+    pub search: Box<dyn Search>,
+    pub share: Share,
+    /// It starts so long after the run.
+    pub delay: Duration,
+    /// The most of the time-out that may go to certifying its bound.
+    pub closing_share: f64,
+}
+
+/// The engine that the options name, or else all that suit the question and the circuit.
+pub fn members(options: &Options, circuit: &Circuit, cores: usize) -> Vec<Member> {
+    let chosen = options.chosen_engine();
+    if chosen != Engine::Auto {
+        let seeded = Member::seeded(options).filter(|_| chosen == Engine::Pdr);
+        return vec![seeded.unwrap_or_else(|| Member::alone(chosen, options))];
+    }
+    let is_small = circuit.latches.len() <= FEW_LATCHES && circuit.gates.len() <= FEW_GATES;
+    let rows = rows(Kind::of(options), circuit.gates.len(), is_small || cores >= MANY_CORES);
+    let member = |(name, share)| Member {
+        delay: if name == Engine::Bmc { Duration::ZERO } else { head_start_of_bmc(options) },
+        ..Member::new(name, search(name, options, false), share)
+    };
+    let mut members = Vec::from_iter(rows.into_iter().map(member));
+    // Old clauses can lead astray, so the search that starts from nothing stays.
+    members.splice(..0, Member::seeded(options));
+    members
+}
+
+pub fn head_start_of_bmc(options: &Options) -> Duration {
+    match Kind::of(options) {
+        Kind::Shallow => BMC_ALONE,
+        _ if options.shortest => BMC_ALONE_IF_DEEP,
+        _ => Duration::ZERO,
+    }
+}
+
+fn rows(kind: Kind, gates: usize, may_name_gates: bool) -> Vec<(Engine, Share)> {
+    let row = |(name, weights, credit): (Engine, [u32; 4], u64)| {
+        let mut share = Share::of(weights[kind as usize]);
+        if kind == Kind::Unbounded || name != Engine::Hunt {
+            share.credit = Duration::from_millis(credit);
+        }
+        if kind == Kind::Unbounded {
+            share.handicap = handicap(name, gates as u32);
+        }
+        (name, share)
+    };
+    let mut rows = Vec::from_iter(TABLE.map(row));
+    rows.retain(|(name, share)| share.weight.0 > 0 && (*name != Engine::Gates || may_name_gates));
+    rows.sort_by_key(|&(name, _)| Some(name) != kind.favourite());
+    rows
+}
+
+impl Kind {
+    fn of(options: &Options) -> Self {
+        match options {
+            Options { inductive: true, .. } => Self::Inductive,
+            Options { shortest: true, bound: Some(..=SHALLOW), .. } => Self::Shallow,
+            Options { bound: Some(_), .. } => Self::Bounded,
+            _ => Self::Unbounded,
+        }
+    }
+
+    fn favourite(self) -> Option<Engine> {
+        match self {
+            Self::Inductive => Some(Engine::Kind),
+            Self::Shallow => Some(Engine::Bmc),
+            Self::Unbounded | Self::Bounded => None,
+        }
+    }
+}
+
+impl Member {
+    fn new(name: Engine, search: Box<dyn Search>, share: Share) -> Self {
+        Self { name, search, share, delay: Duration::ZERO, closing_share: CLOSING_SHARE }
+    }
+
+    /// Whoever names another engine than PDR may well be after its bound.
+    pub fn alone(name: Engine, options: &Options) -> Self {
+        let is_pdr = matches!(name, Engine::Pdr | Engine::Local | Engine::Gates);
+        let closing_share = if is_pdr { CLOSING_SHARE } else { 1.0 };
+        Self { closing_share, ..Self::new(name, search(name, options, true), Share::of(1)) }
+    }
+
+    fn seeded(options: &Options) -> Option<Self> {
+        let hints = Some(options.hints.clauses()).filter(|hints| !hints.is_empty())?;
+        Some(Self::new(
+            Engine::Pdr,
+            Box::new(Pdr { hints, ..Pdr::default() }),
+            Share::of(SEEDED_WEIGHT),
+        ))
+    }
+
+    /// Whether it clears one depth after another, so that its progress compares with the others'.
+    pub fn is_paced(&self) -> bool {
+        !matches!(self.name, Engine::Sim | Engine::Kind | Engine::Crr)
+    }
+}
+
+/// Beside the others, none need stand in for another.
+fn search(name: Engine, options: &Options, alone: bool) -> Box<dyn Search> {
+    let &Options { exact, trim, exportable, credit, inductive, .. } = options;
+    let pdr = |style| Box::new(Pdr { style, ..Pdr::default() });
+    match name {
+        Engine::Auto | Engine::Pdr => pdr(Style::Plain),
+        Engine::Local => pdr(Style::Localized),
+        Engine::Gates => pdr(Style::OverGates),
+        Engine::Bmc => Box::new(Bmc),
+        Engine::Hunt => Box::new(
+            credit.map(|credit| Hunt { first_conflicts: credit as u32 }).unwrap_or_default(),
+        ),
+        Engine::Sim => Box::new(Constrained(Simulation { is_racing: !alone })),
+        Engine::Kind => {
+            let deepest = if exportable { 1 } else { KInduction::default().deepest };
+            Box::new(KInduction { deepest, eager_base: alone || inductive })
+        }
+        Engine::Crr => {
+            Box::new(McCrr { exact, exportable, credit, trim: trim || !alone, prop_back: alone })
+        }
+    }
+}
+
+fn handicap(engine: Engine, gates: u32) -> Duration {
+    let small = SMALL_HANDICAP.min(HANDICAP_PER_GATE * gates);
+    match engine {
+        Engine::Pdr | Engine::Hunt => Duration::ZERO,
+        Engine::Bmc | Engine::Crr => {
+            small + HANDICAP_PER_FURTHER_GATE * gates.saturating_sub(MANY_GATES)
+        }
+        _ => small,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::ValueEnum;
+
+    use super::*;
+
+    fn names(kind: Kind, may_name_gates: bool) -> Vec<Engine> {
+        rows(kind, 1000, may_name_gates).into_iter().map(|(name, _)| name).collect()
+    }
+
+    #[test]
+    fn every_engine_works_on_a_plain_question() {
+        for &engine in Engine::value_variants().iter().filter(|&&engine| engine != Engine::Auto) {
+            assert!(names(Kind::Unbounded, true).contains(&engine), "{engine}");
+            assert!(names(Kind::Bounded, true).contains(&engine), "{engine}");
+            assert_eq!(names(Kind::Unbounded, false).contains(&engine), engine != Engine::Gates);
+        }
+    }
+
+    #[test]
+    fn the_engine_that_a_question_is_meant_for_comes_first() {
+        assert_eq!(names(Kind::Unbounded, true)[0], Engine::Pdr);
+        assert_eq!(names(Kind::Inductive, true)[0], Engine::Kind);
+        assert_eq!(names(Kind::Shallow, true)[0], Engine::Bmc);
+    }
+}

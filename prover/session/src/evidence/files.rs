@@ -1,0 +1,115 @@
+//! The files that were asked for by name, for one proof.
+
+use std::path::{Path, PathBuf};
+
+use crr_checker::Verdict;
+use crr_formats::{Model, witness::Witness};
+use crr_schedule::Proof;
+
+use super::{Draft, Evidence, Export, certifaiger::witness_circuit, earlier::files_in};
+
+pub struct Files {
+    pub certificate: PathBuf,
+    pub exports: Vec<(Export, PathBuf)>,
+}
+
+/// Nothing is replaced until everything is written.
+pub struct Drafts {
+    certificate: Draft,
+    exports: Vec<(Export, Draft)>,
+}
+
+impl Files {
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.exports.iter().map(|(_, path)| path).chain([&self.certificate]).map(PathBuf::as_path)
+    }
+
+    pub fn has_witness(&self) -> bool {
+        self.exports.iter().any(|(kind, _)| *kind == Export::Witness)
+    }
+
+    /// Those of one property: `cert.json` becomes `cert-0.json`.
+    pub fn numbered(&self, index: usize) -> Self {
+        let numbered = |path: &PathBuf| {
+            if path.exists() && !path.is_file() {
+                return path.clone(); // Such as /dev/null.
+            }
+            let mut name = path.file_stem().unwrap_or_default().to_owned();
+            name.push(format!("-{index}"));
+            if let Some(extension) = path.extension() {
+                name.push(".");
+                name.push(extension);
+            }
+            path.with_file_name(name)
+        };
+        let exports = self.exports.iter().map(|(kind, path)| (*kind, numbered(path))).collect();
+        Self { certificate: numbered(&self.certificate), exports }
+    }
+
+    /// The numbered files that are there already, whatever the number of properties was.
+    pub fn numbered_earlier(&self) -> Vec<PathBuf> {
+        let earlier = |path: &Path| {
+            let stem = format!("{}-", path.file_stem().unwrap_or_default().display());
+            let ending =
+                path.extension().map(|it| format!(".{}", it.display())).unwrap_or_default();
+            let is_numbered = |name: &str| {
+                let number = name.strip_prefix(&stem).and_then(|rest| rest.strip_suffix(&ending));
+                number.is_some_and(|it| it.parse::<usize>().is_ok_and(|at| at.to_string() == it))
+            };
+            files_in(path.parent().unwrap_or(path), is_numbered).unwrap_or_default()
+        };
+        self.paths().flat_map(earlier).collect()
+    }
+
+    /// It fails for a path that cannot be written, so call it before the search.
+    pub fn drafts(&self) -> anyhow::Result<Drafts> {
+        let certificate = Draft::create(&self.certificate)?;
+        let exports = self.exports.iter().map(|(kind, path)| Ok((*kind, Draft::create(path)?)));
+        Ok(Drafts { certificate, exports: exports.collect::<anyhow::Result<_>>()? })
+    }
+}
+
+impl Drafts {
+    pub fn commit(
+        self,
+        model: &Model,
+        asked: &[usize],
+        proof: Option<&Proof>,
+    ) -> anyhow::Result<Evidence> {
+        let aig = model.aig();
+        let certificate = proof
+            .map(|proof| self.certificate.filled(|file| proof.write_certificate(file)))
+            .transpose()?;
+        let (run, invariant) = proof.map_or((None, None), |proof| {
+            (proof.counterexample.as_ref(), proof.invariant.as_ref())
+        });
+        let mut filled = Vec::new();
+        for (kind, draft) in self.exports {
+            let draft = match kind {
+                Export::Witness => Some(draft.with_text(witness_text(proof, asked))),
+                Export::Waveform => {
+                    run.map(|run| draft.filled(|file| crr_formats::vcd::write(aig, run, file)))
+                }
+                Export::WitnessCircuit => invariant
+                    .map(|clauses| draft.with_circuit(&witness_circuit(aig, asked, clauses))),
+            };
+            filled.push((kind, draft.transpose()?));
+        }
+        let commit = |draft: Option<Draft>| draft.map(Draft::commit).transpose();
+        let exports = filled.into_iter().map(|(kind, draft)| Ok((kind, commit(draft)?)));
+        let exports = exports.collect::<anyhow::Result<_>>()?;
+        Ok(Evidence { certificate: commit(certificate)?, exports })
+    }
+}
+
+/// An AIGER witness: the counterexample, or else the status 0 for safe or 2 for unknown.
+pub fn witness_text(proof: Option<&Proof>, properties: &[usize]) -> String {
+    if let Some(proof @ Proof { counterexample: Some(run), .. }) = proof {
+        let failing = proof.verdicts().into_iter().map(|(index, _)| index).collect();
+        return Witness { failing, run: run.clone() }.to_string();
+    }
+    let status =
+        if proof.is_some_and(|proof| proof.verdict == Some(Verdict::Safe)) { 0 } else { 2 };
+    let properties: String = properties.iter().map(|index| format!("b{index}")).collect();
+    format!("{status}\n{properties}\n.\n")
+}

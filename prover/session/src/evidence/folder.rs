@@ -1,0 +1,143 @@
+//! The folder of a run with many properties. Each result is there as soon as it is verified.
+//!
+//! An earlier run's files move to `earlier/` first, so that the folder never mixes two models, and
+//! a run that is cut short loses no hint.
+
+use std::{
+    collections::BTreeSet,
+    fs, io,
+    path::{Path, PathBuf},
+    sync::Mutex,
+};
+
+use anyhow::{Context, bail};
+use crr_checker::Verdict;
+use crr_schedule::Proof;
+
+use super::{
+    Evidence, Export,
+    earlier::{
+        Lock, files_in, {self},
+    },
+    files::Files,
+};
+
+const EARLIER: &str = "earlier";
+const PAGE: &str = "index.html";
+
+pub struct Folder {
+    path: PathBuf,
+    stems: Mutex<BTreeSet<String>>,
+    _lock: Lock,
+}
+
+/// The certificates in a folder, and those of the runs before, in order.
+pub fn certificates_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let is_wanted =
+        |name: &str| name.ends_with(".json") || earlier::is_hidden_certificate(name.as_ref());
+    let mut paths = files_in(folder, is_wanted)?;
+    paths.extend(files_in(&folder.join(EARLIER), is_wanted).unwrap_or_default());
+    Ok(paths)
+}
+
+/// Whether a run gives this name to a file.
+fn is_own(name: &str) -> bool {
+    let stem = name.strip_suffix(".json").or(name.strip_suffix(".vcd"));
+    let (kind, numbers) = stem.and_then(|stem| stem.split_once('-')).unwrap_or_default();
+    let is_numbered = numbers.split('-').all(|number| number.parse::<usize>().is_ok());
+    name == "safe.json"
+        || name == PAGE
+        || ["safe", "unsafe", "bounded"].contains(&kind) && is_numbered
+}
+
+/// Writes a proof's certificate, and a run's waveform.
+fn store(stem: &Path, proof: &Proof) -> anyhow::Result<Evidence> {
+    let waveform =
+        proof.counterexample.as_ref().map(|_| (Export::Waveform, stem.with_extension("vcd")));
+    let files =
+        Files { certificate: stem.with_extension("json"), exports: Vec::from_iter(waveform) };
+    files.drafts()?.commit(&proof.model, &[], Some(proof))
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> anyhow::Result<Self> {
+        let (lock, cannot_write) =
+            (Lock::on(path)?, || format!("cannot write to {}", path.display()));
+        let own = files_in(path, is_own).with_context(cannot_write)?;
+        let (outputs, others): (Vec<_>, Vec<_>) = own.iter().partition(|it| earlier::is_output(it));
+        let move_away = |file: &&PathBuf| {
+            fs::create_dir_all(path.join(EARLIER))?;
+            fs::rename(file, path.join(EARLIER).join(file.file_name().unwrap_or_default()))
+        };
+        outputs.iter().try_for_each(move_away).with_context(cannot_write)?;
+        if let Some(other) = others.first() {
+            bail!("crr did not write {}, and would replace it: move it away", other.display());
+        }
+        Ok(Self { path: path.into(), stems: Mutex::default(), _lock: lock })
+    }
+
+    pub fn page(&self) -> PathBuf {
+        self.path.join(PAGE)
+    }
+
+    pub fn store(&self, proof: &Proof) -> anyhow::Result<Evidence> {
+        store(&self.path.join(self.stem(proof)), proof)
+    }
+
+    /// The verdict and the first property. Only the growing certificate's name is used again.
+    fn stem(&self, proof: &Proof) -> String {
+        let kind = match proof.verdict {
+            _ if proof.is_cumulative => return "safe".into(),
+            Some(Verdict::Unsafe { .. }) => "unsafe",
+            Some(Verdict::Safe) => "safe",
+            _ => "bounded",
+        };
+        let first = proof.verdicts().into_iter().map(|(index, _)| index).min().unwrap_or(0);
+        let mut stems = self.stems.lock().expect("naming does not panic");
+        let mut names = (1..).map(|serial| match serial {
+            1 => format!("{kind}-{first}"),
+            _ => format!("{kind}-{first}-{serial}"),
+        });
+        names.find(|name| stems.insert(name.clone())).expect("numbers do not end")
+    }
+
+    /// For when every property is decided. What cannot be removed does no harm.
+    pub fn forget_earlier_run(&self) {
+        let folder = self.path.join(EARLIER);
+        let own = files_in(&folder, is_own).into_iter().flatten();
+        own.filter(|file| earlier::is_output(file)).for_each(|file| _ = fs::remove_file(file));
+        _ = fs::remove_dir(folder);
+    }
+}
+
+/// Where evidence about other circuits than the model goes: that of covers and of vacuity. It is
+/// made when it is first needed.
+pub struct ProbeFolder(pub Option<PathBuf>);
+
+impl ProbeFolder {
+    pub fn inside(folder: &Path) -> anyhow::Result<Self> {
+        Self::emptied(folder.join("probes"))
+    }
+
+    /// There is none beside a device or a pipe.
+    pub fn beside(certificate: &Path) -> anyhow::Result<Self> {
+        let is_file = !certificate.exists() || certificate.is_file() && !certificate.is_symlink();
+        if is_file { Self::emptied(certificate.with_extension("probes")) } else { Ok(Self(None)) }
+    }
+
+    fn emptied(folder: PathBuf) -> anyhow::Result<Self> {
+        let is_own = |name: &str| name.starts_with("cover-") || name.starts_with("vacuity-");
+        for file in files_in(&folder, is_own).unwrap_or_default() {
+            if earlier::is_output(&file) && fs::remove_file(&file).is_err() && file.exists() {
+                bail!("cannot remove {}, which an earlier run has left", file.display());
+            }
+        }
+        Ok(Self(Some(folder)))
+    }
+
+    pub fn store(&self, stem: &str, proof: &Proof) -> anyhow::Result<Evidence> {
+        let Some(folder) = &self.0 else { return Ok(Evidence::default()) };
+        fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+        store(&folder.join(stem), proof)
+    }
+}

@@ -1,0 +1,166 @@
+//! `crr check`'s run: the assertions and the covers side by side, and then vacuity.
+//!
+//! Each result is written to its files and recorded as it comes, so the reports can be made at any time.
+
+use std::{
+    num::NonZeroUsize,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    thread,
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, Result};
+use crr_budget::Limits;
+use crr_frontend::Design;
+use crr_schedule::{Options, Proof};
+
+use crate::{
+    Findings, Goal, Inquiry, Results, Standing,
+    evidence::{
+        files::Files,
+        folder::{Folder, ProbeFolder},
+    },
+    farm::Farm,
+    vacuity::{self, VacuityOptions},
+};
+
+/// Less would often end before the first answer, on a busy machine.
+const LEAST_VACUITY_TIME: Duration = Duration::from_millis(300);
+/// Up to so many covers each get files of their own.
+const FEW_COVERS: usize = 32;
+
+/// How the assertions are asked, and where their evidence goes.
+#[derive(Clone, Copy)]
+pub enum Query<'a> {
+    /// All together, with the time for shortening a counterexample.
+    Together(&'a Files, Option<Duration>),
+    /// Each with numbered files of its own.
+    Separate(&'a Files),
+    Shared(&'a Folder),
+}
+
+pub struct Session<'a> {
+    pub design: Arc<Design>,
+    pub query: Query<'a>,
+    pub options: Options,
+    pub limits: &'a Limits,
+    pub checks_covers: bool,
+    pub vacuity: VacuityOptions,
+    pub probes: &'a ProbeFolder,
+    /// With the number of its jobs.
+    pub farm: Option<(Farm, Option<NonZeroUsize>)>,
+    pub results: &'a Mutex<Results>,
+}
+
+impl Session<'_> {
+    pub fn run(&self) -> Result<()> {
+        let (started, Design { model, probes, covers, .. }) = (Instant::now(), &*self.design);
+        let goal = match self.query {
+            Query::Together(..) => Goal::Any { shortest: false },
+            Query::Separate(_) => Goal::Each { apart: true },
+            Query::Shared(_) => Goal::Each { apart: false },
+        };
+        let (properties, bound) = (self.options.asked(model)?, self.options.bound);
+        let assertions = Inquiry { model: model.clone(), properties, bound, goal };
+        let covers = self.checks_covers.then(|| {
+            let model = probes.clone().filter(|_| !covers.is_empty());
+            let model = model.context("--cover needs Verilog with a cover statement")?;
+            let goal = Goal::Each { apart: covers.len() <= FEW_COVERS };
+            anyhow::Ok(Inquiry { model, properties: (0..covers.len()).collect(), bound, goal })
+        });
+        let covers = covers.transpose()?;
+        {
+            let results = &mut *self.results();
+            (results.design, results.searched) = (Some(self.design.clone()), true);
+            results.assertions = Findings::none(&assertions);
+            results.covers = covers.as_ref().map(Findings::none).unwrap_or_default();
+            results.question.take_if(|_| matches!(goal, Goal::Each { .. }));
+        }
+        // An error on one side must not leave the other to search for ever.
+        let or_stop = &|done: Result<()>| done.inspect_err(|_| self.limits.monitor.interrupt());
+        thread::scope(|scope| {
+            let covers = covers.as_ref().map(|it| scope.spawn(move || or_stop(self.covers(it))));
+            let assertions = or_stop(self.assertions(&assertions));
+            covers.map_or(Ok(()), |it| it.join().expect("the search has panicked")).and(assertions)
+        })?;
+        self.results().searched = self.limits.monitor.has_searched();
+        if self.design.top.is_some() || self.vacuity.is_asked_for() {
+            let usual = vacuity::time_after(started.elapsed(), LEAST_VACUITY_TIME);
+            let findings = self.results().assertions.clone();
+            let remarks =
+                self.vacuity.examine(&self.design, &findings, self.limits, usual, self.probes)?;
+            self.results().vacuity = remarks;
+        }
+        Ok(())
+    }
+
+    fn results(&self) -> MutexGuard<'_, Results> {
+        self.results.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn assertions(&self, inquiry: &Inquiry) -> Result<()> {
+        let Inquiry { model, properties, .. } = inquiry;
+        let write = |files: &Files, asked: &[usize], proof: Option<&Proof>| {
+            files.drafts()?.commit(model, asked, proof)
+        };
+        let take = |proof: &Proof| {
+            let shorter = match self.query {
+                Query::Together(_, Some(limit)) => {
+                    Some(proof.clone().shortened(limit, &self.options.within(self.limits))?)
+                }
+                _ => None,
+            };
+            let (proof, first) = (shorter.as_ref().unwrap_or(proof), proof.verdicts()[0].0);
+            let evidence = match self.query {
+                Query::Together(files, _) => write(files, properties, Some(proof))?,
+                Query::Separate(files) => write(&files.numbered(first), &[first], Some(proof))?,
+                Query::Shared(folder) => folder.store(proof)?,
+            };
+            let results = &mut *self.results();
+            results.assertions.record_stored(proof, &evidence);
+            results.question.iter_mut().for_each(|known| known.clone_from(&evidence));
+            Ok(())
+        };
+        // A wrong path must not cost a search.
+        match self.query {
+            Query::Together(files, _) => drop(files.drafts()?),
+            Query::Separate(files) => drop(files.numbered(0).drafts()?),
+            Query::Shared(_) => {}
+        }
+        match &self.farm {
+            Some((farm, jobs)) => farm.search(inquiry, *jobs, self.limits, take)?,
+            None => inquiry.search(&self.options, self.limits, &take)?,
+        }
+        // A witness can say "unknown" too.
+        let Results { assertions, question, .. } = &mut *self.results();
+        let mut unknown = properties.iter().copied().filter(|&it| assertions.of(it).is_none());
+        match self.query {
+            Query::Together(files, _) if assertions.best.is_empty() => {
+                *question = Some(write(files, properties, None)?)
+            }
+            Query::Separate(files) if files.has_witness() => {
+                unknown.try_for_each(|it| write(&files.numbered(it), &[it], None).map(drop))?;
+            }
+            Query::Shared(folder) if assertions.with(Standing::Open).is_empty() => {
+                folder.forget_earlier_run()
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A named engine may find no runs, or prove nothing, so the covers always get all.
+    fn covers(&self, inquiry: &Inquiry) -> Result<()> {
+        let mut options = Options::default();
+        options.verify = true;
+        inquiry.search(&options, self.limits, &|proof| {
+            let is_open = |&cover: &usize| self.results().covers.standing(cover) == Standing::Open;
+            let covers = proof.verdicts().into_iter().map(|(cover, _)| cover);
+            let Some(first) = covers.filter(is_open).min() else { return Ok(()) };
+            let name = if proof.is_cumulative { "unreachable".into() } else { first.to_string() };
+            let evidence = self.probes.store(&format!("cover-{name}"), proof)?;
+            self.results().covers.record_stored(proof, &evidence);
+            Ok(())
+        })
+    }
+}

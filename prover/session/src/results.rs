@@ -1,0 +1,74 @@
+//! All that a run has found, and the only input of every report.
+
+use std::sync::Arc;
+
+use crr_frontend::Design;
+use crr_schedule::Engine;
+
+use crate::{Findings, Standing, evidence::Evidence, vacuity::Remark};
+
+#[derive(Default)]
+pub struct Results {
+    /// Nothing, until it is read. It holds the front end's warnings, and what is unchecked.
+    pub design: Option<Arc<Design>>,
+    /// The engine that was asked for.
+    pub engine: Engine,
+    pub assertions: Findings,
+    /// The files of the one question about all assertions, unless each is asked on its own.
+    pub question: Option<Evidence>,
+    pub covers: Findings,
+    /// Nothing, if that check was not made.
+    pub vacuity: Option<Vec<Remark>>,
+    /// A vacuous proof is a failure.
+    pub is_strict: bool,
+    /// Whether any engine ran.
+    pub searched: bool,
+    /// Of the run itself.
+    pub warnings: Vec<String>,
+}
+
+/// In the order in which a person wants to hear of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Fails,
+    Undecided,
+    /// Also up to the bound that was asked for.
+    Holds,
+}
+
+impl Standing {
+    pub fn of_assertion(self) -> Status {
+        match self {
+            Self::Reached => Status::Fails,
+            Self::Open => Status::Undecided,
+            Self::Unreached => Status::Holds,
+        }
+    }
+
+    pub fn of_cover(self) -> Status {
+        match self {
+            Self::Unreached => Status::Fails,
+            Self::Open => Status::Undecided,
+            Self::Reached => Status::Holds,
+        }
+    }
+}
+
+impl Results {
+    /// One bug makes the design unsafe, and it is safe only if every assertion is.
+    pub fn status(&self) -> Status {
+        let Self { assertions, covers, .. } = self;
+        let own = assertions.properties.iter().map(|&it| assertions.standing(it).of_assertion());
+        let covers = covers.properties.iter().map(|&it| covers.standing(it).of_cover());
+        let vacuous = self.signs_of_vacuity().filter(|_| self.is_strict).map(|_| Status::Fails);
+        own.chain(covers).chain(vacuous).min().unwrap_or(Status::Undecided)
+    }
+
+    pub fn signs_of_vacuity(&self) -> impl Iterator<Item = &Remark> {
+        self.vacuity.iter().flatten().filter(|remark| remark.topic.is_vacuity())
+    }
+
+    pub fn all_warnings(&self) -> impl Iterator<Item = &String> {
+        self.design.iter().flat_map(|design| &design.warnings).chain(&self.warnings)
+    }
+}

@@ -1,0 +1,178 @@
+//! Whether a proof says less than it seems to. Each finding comes with a verified certificate.
+
+mod assumptions;
+mod runs;
+
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use anyhow::Result;
+use crr_aig::Rewrite;
+use crr_budget::Limits;
+use crr_formats::aiger::{AigerLit, Section};
+use crr_frontend::Design;
+use crr_schedule::Proof;
+
+pub use self::runs::{Ending, Runs, lasting};
+use crate::{Findings, Goal, Inquiry, Standing, evidence::folder::ProbeFolder};
+
+/// Unless it is told otherwise, the check takes this part of the time that the proof took.
+const SHARE_OF_THE_PROOF: u32 = 10;
+/// The least time, if a finding would be a failure.
+const STRICT_TIME: Duration = Duration::from_secs(30);
+
+pub fn time_after(proof: Duration, least: Duration) -> Duration {
+    least.max(proof / SHARE_OF_THE_PROOF)
+}
+
+/// How hard to look for vacuity.
+#[derive(Clone, Copy, Default, clap::Args)]
+#[command(next_help_heading = "Vacuity")]
+pub struct VacuityOptions {
+    /// Count a vacuous proof as a failure
+    #[arg(long)]
+    pub strict: bool,
+    /// Look for vacuity so long, or with 0 not at all [default: a tenth of the proof's time]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub vacuity_time: Option<Duration>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds")
+}
+
+impl VacuityOptions {
+    pub fn is_asked_for(self) -> bool {
+        self.strict || self.vacuity_time.is_some()
+    }
+
+    pub fn is_off(self) -> bool {
+        self.vacuity_time == Some(Duration::ZERO)
+    }
+
+    /// Of the assertions that hold. Nothing, if none does or the check is turned off.
+    pub fn examine(
+        self,
+        design: &Design,
+        assertions: &Findings,
+        limits: &Limits,
+        usual: Duration,
+        folder: &ProbeFolder,
+    ) -> Result<Option<Vec<Remark>>> {
+        let (proved, spare) =
+            (assertions.with(Standing::Unreached), self.vacuity_time.unwrap_or(usual));
+        if proved.is_empty() || self.is_off() {
+            return Ok(None);
+        }
+        let is_thorough = self.strict && self.vacuity_time.is_none();
+        let limits = limits.at_most(if is_thorough { spare.max(STRICT_TIME) } else { spare });
+        let (aig, mut remarks, mut open) = (design.model.aig(), Vec::new(), Vec::new());
+        let mut add = |topic, text, name: &str, proof: &Proof| {
+            let certificate = folder.store(&format!("vacuity-{name}"), proof)?.certificate;
+            remarks.push(Remark { topic, text, certificate });
+            anyhow::Ok(())
+        };
+        match Runs::examine(aig, &limits.share(3))? {
+            Runs::Endless => {}
+            Runs::End(ending) => {
+                add(Topic::RunsEnd, format!("vacuous: {ending}"), "runs", &ending.proof)?
+            }
+            Runs::Undecided { at_least: 0 } => open.push("the length of runs".into()),
+            Runs::Undecided { at_least } => {
+                open.push(format!("runs of more than {at_least} cycles"))
+            }
+        }
+        let (triggered, triggers) = triggers(design, &proved, &limits.most_of())?;
+        for (&index, finding) in
+            triggers.best.iter().filter(|(_, it)| it.standing == Standing::Unreached)
+        {
+            let property = triggered[index];
+            let text = format!("vacuous: {} is never triggered", aig.property_name(property));
+            add(
+                Topic::NeverTriggered { property },
+                text,
+                &format!("trigger-{property}"),
+                &finding.proof,
+            )?;
+        }
+        match triggers.with(Standing::Open).len() {
+            0 => {}
+            1 => open.insert(0, "1 trigger".into()),
+            count => open.insert(0, format!("{count} triggers")),
+        }
+        // Unneeded assumptions make no proof vacuous, so they get no more than the usual time.
+        let subject = Inquiry {
+            model: design.model.clone(),
+            properties: proved,
+            bound: assertions.bound,
+            goal: Goal::Any { shortest: true },
+        };
+        if let Some((spared, proof)) = assumptions::unneeded(&subject, &limits.at_most(spare))? {
+            let names =
+                Vec::from_iter(spared.into_iter().map(|it| aig.name(Section::Constraint, it)));
+            add(
+                Topic::Unneeded,
+                format!("assumptions not needed: {}", names.join(", ")),
+                "assumptions",
+                &proof,
+            )?;
+        }
+        if !open.is_empty() {
+            let text = format!("vacuity check: no time was left for {}", open.join(" and "));
+            remarks.push(Remark { topic: Topic::Undecided, text, certificate: None });
+        }
+        Ok(Some(remarks))
+    }
+}
+
+/// Those of the assertions that have a trigger, and by position among them whether it is reached.
+fn triggers(design: &Design, proved: &[usize], limits: &Limits) -> Result<(Vec<usize>, Findings)> {
+    let Some(probes) = &design.probes else { return Ok(Default::default()) };
+    let (mut rewrite, mut triggered) = (Rewrite::of(probes.aig()), Vec::new());
+    for &property in proved.iter().filter(|&&it| it < design.assertions.len()) {
+        let trigger = probes.aig().bads[design.covers.len() + property];
+        if trigger != AigerLit::TRUE {
+            rewrite
+                .add_bad(trigger, format!("{} is triggered", design.assertions[property].name()));
+            triggered.push(property);
+        }
+    }
+    if triggered.is_empty() {
+        return Ok(Default::default());
+    }
+    let inquiry = Inquiry::about_all(rewrite.finish()?.model, None, Goal::Each { apart: false });
+    Ok((triggered, inquiry.answer(limits)?))
+}
+
+/// A sentence for the user, and the file that proves it.
+pub struct Remark {
+    pub topic: Topic,
+    pub text: String,
+    pub certificate: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Topic {
+    RunsEnd,
+    NeverTriggered { property: usize },
+    Unneeded,
+    Undecided,
+}
+
+impl Topic {
+    pub fn is_vacuity(self) -> bool {
+        matches!(self, Self::RunsEnd | Self::NeverTriggered { .. })
+    }
+}
+
+impl Remark {
+    /// With the certificate's path as seen from `base`.
+    pub fn line(&self, base: &Path) -> String {
+        let path = self.certificate.as_ref().map(|path| path.strip_prefix(base).unwrap_or(path));
+        let proof = path.map(|path| format!(" [{}]", path.display()));
+        format!("{}{}", self.text, proof.unwrap_or_default())
+    }
+}

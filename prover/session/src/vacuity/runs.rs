@@ -1,0 +1,104 @@
+//! Whether the assumptions end every run.
+
+use std::{fmt, sync::Arc};
+
+use crr_aig::{Gates, Rewrite, Word, cone};
+use crr_budget::Limits;
+use crr_formats::aiger::{Aig, AigerLit};
+use crr_schedule::Proof;
+
+use crate::{Goal, Inquiry, Standing};
+
+const SHORTEST: Goal = Goal::Any { shortest: true };
+
+/// Runs of 4, 16, 64 … cycles are tried.
+const GROWTH: u32 = 4;
+const LONGEST: u32 = 1 << 16;
+
+pub enum Runs {
+    /// Some run comes back to a state, so it can go on for ever.
+    Endless,
+    End(Ending),
+    Undecided {
+        at_least: u32,
+    },
+}
+
+pub struct Ending {
+    /// No run has more cycles than this.
+    pub cycles: u32,
+    pub proof: Arc<Proof>,
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.cycles {
+            0 => write!(f, "the assumptions allow no first cycle"),
+            cycles => {
+                write!(f, "the assumptions end every run: none gets past cycle {}", cycles - 1)
+            }
+        }
+    }
+}
+
+impl Runs {
+    pub fn examine(aig: &Aig, limits: &Limits) -> anyhow::Result<Self> {
+        if aig.constraints.iter().all(|&constraint| constraint == AigerLit::TRUE) {
+            return Ok(Self::Endless);
+        }
+        let repeating = repeating(aig).finish()?.model;
+        let mut at_least = 0;
+        while at_least < LONGEST {
+            let cycles = at_least.max(1) * GROWTH;
+            match lasting(aig, cycles, limits)? {
+                Self::Undecided { at_least: 0 } => break,
+                Self::Undecided { .. } => at_least = cycles,
+                decided => return Ok(decided),
+            }
+            let inquiry = Inquiry::about_all(repeating.clone(), Some(cycles), SHORTEST);
+            if inquiry.answer(&limits.share(2))?.failure().is_some() {
+                return Ok(Self::Endless);
+            }
+        }
+        Ok(Self::Undecided { at_least })
+    }
+}
+
+/// Finds a run of so many cycles, or else where runs end, unless time runs out.
+pub fn lasting(aig: &Aig, cycles: u32, limits: &Limits) -> anyhow::Result<Runs> {
+    let (mut longest, mut ending) = (0, None::<Ending>);
+    let mut wanted = cycles;
+    while wanted > longest {
+        let mut rewrite = Rewrite::of(aig);
+        let last = rewrite.0.since_cycle(wanted - 1);
+        rewrite.add_bad(last, format!("a run gets to cycle {}", wanted - 1));
+        let findings = Inquiry::about_all(rewrite.finish()?.model, Some(wanted - 1), SHORTEST)
+            .answer(limits)?;
+        match (findings.standing(0), findings.of(0)) {
+            (Standing::Reached, _) => longest = wanted,
+            (Standing::Unreached, Some(finding)) => {
+                ending = Some(Ending { cycles: wanted - 1, proof: finding.proof.clone() });
+            }
+            _ => break,
+        }
+        wanted = ending.as_ref().map_or(0, |ending| (longest + ending.cycles).div_ceil(2));
+    }
+    Ok(ending.map_or(Runs::Undecided { at_least: longest }, Runs::End))
+}
+
+/// Its bad state is a state, of the latches that the assumptions read, that the run has had before.
+fn repeating(aig: &Aig) -> Rewrite {
+    let is_read = cone(aig, &aig.constraints);
+    let state: Word =
+        aig.latches.iter().map(|one| one.lit).filter(|lit| is_read[lit.var()]).collect();
+    let mut rewrite = Rewrite::of(aig);
+    let words = &mut rewrite.0;
+    let guess: Word = state.iter().map(|_| words.latch(None).0).collect();
+    let is_there = words.equal(&state, &guess);
+    let (was_there, latch) = words.latch(Some(false));
+    let has_been_there = words.or(was_there, is_there);
+    words.drive(latch, has_been_there);
+    let is_back = words.and(was_there, is_there);
+    rewrite.add_bad(is_back, "a state repeats");
+    rewrite
+}

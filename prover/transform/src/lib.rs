@@ -1,0 +1,38 @@
+//! Makes the circuit smaller for the search. What is merged becomes a fact of the certificate.
+
+mod assertive;
+mod correspondence;
+mod definitions;
+mod eliminate;
+mod facts;
+mod foresight;
+mod graph;
+mod guess;
+mod hashed;
+mod merges;
+mod part;
+mod recover;
+mod reduction;
+mod runs;
+mod simulate;
+mod state_gates;
+mod structural;
+mod system;
+mod unrolling;
+
+pub use self::{
+    assertive::{Guesses, assertive_merges},
+    definitions::{Definitions, Support},
+    eliminate::is_subset,
+    facts::{Side, needed_facts},
+    foresight::with_foresight,
+    hashed::Keep,
+    merges::Merges,
+    part::Part,
+    recover::{folded_constraints, lasting_conditions},
+    reduction::Reduction,
+    runs::{onto_cone, over_whole_model},
+    simulate::{Words, sign},
+    system::System,
+    unrolling::Unrolling,
+};
