@@ -4,7 +4,9 @@ use std::{
     env, fs,
     io::{self, Write},
     path::{Path, PathBuf},
-    process::{Command, Stdio},
+    process::{Child, Command, Stdio},
+    thread,
+    time::{Duration, Instant},
 };
 
 use serde_json::Value;
@@ -22,7 +24,7 @@ pub fn installed(programs: &[&str]) -> bool {
     let is_found = |program: &str| env::split_paths(&path).any(|dir| dir.join(program).is_file());
     let Some(missing) = programs.iter().find(|program| !is_found(program)) else { return true };
     assert!(env::var_os("CRR_REQUIRE_TOOLS").is_none(), "{missing} is not installed");
-    let thread = std::thread::current();
+    let thread = thread::current();
     let test = thread.name().unwrap_or("a test");
     // The test harness would hide what `eprintln!` prints.
     let notice = format!("SKIPPED {test}: {missing} is not installed\n");
@@ -84,6 +86,28 @@ impl Sandbox {
         command
     }
 
+    /// Starts a script that can be sent signals, even if the tests run under `nohup` or in the
+    /// background, where some are ignored.
+    #[cfg(unix)]
+    pub fn start(&self, script: &str) -> Running {
+        let mut command = self.command(script);
+        let restore = || {
+            for signal in [libc::SIGHUP, libc::SIGINT] {
+                // SAFETY: it may be called between fork and exec.
+                unsafe { libc::signal(signal, libc::SIG_DFL) };
+            }
+            Ok(())
+        };
+        // SAFETY: it does nothing else.
+        unsafe { std::os::unix::process::CommandExt::pre_exec(&mut command, restore) };
+        Running(Some(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()))
+    }
+
+    #[track_caller]
+    pub fn wait_for(&self, name: &str) {
+        wait_until(&format!("{name} is there"), || self.path(name).exists());
+    }
+
     /// Runs a shell script, which must exit with `code`.
     #[track_caller]
     pub fn run(&self, code: i32, script: &str) -> Printed {
@@ -106,6 +130,52 @@ impl Sandbox {
         let printed = self.run(code, script);
         assert_contains(&printed.stderr, cause);
         assert_eq!(printed.stdout, "", "{script}");
+    }
+}
+
+/// A script in the background. Dropping it kills it.
+pub struct Running(Option<Child>);
+
+impl Running {
+    pub fn signal(&self, signal: &str) -> &Self {
+        let id = self.0.as_ref().unwrap().id();
+        assert!(
+            Command::new("sh")
+                .args(["-c", &format!("kill -{signal} {id}")])
+                .status()
+                .unwrap()
+                .success()
+        );
+        self
+    }
+
+    /// It must exit with `code`, or else be killed. It must print little meanwhile.
+    #[track_caller]
+    pub fn ends(mut self, code: Option<i32>) -> Printed {
+        wait_until("it ends", || self.0.as_mut().unwrap().try_wait().unwrap().is_some());
+        let output = self.0.take().unwrap().wait_with_output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8_lossy(&it).into_owned());
+        assert_eq!(output.status.code(), code, "{stdout}\n{stderr}");
+        Printed { stdout, stderr }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.iter_mut().for_each(|child| _ = child.kill().and_then(|()| child.wait()));
+    }
+}
+
+/// Only a broken test waits so long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+#[track_caller]
+pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < PATIENCE, "waited in vain until {what}");
+        thread::sleep(Duration::from_millis(30));
     }
 }
 

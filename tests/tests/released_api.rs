@@ -1,4 +1,4 @@
-//! A program written against release 0.1.0. It names every public item of the three crates, so it
+//! A program written against the releases 9bbbf26 and 426c67f. It names every public item of the three crates, so it
 //! must go on compiling and passing as it is.
 
 use std::{fmt::Debug, io, num::NonZeroUsize, panic::UnwindSafe, path::PathBuf, time::Duration};
@@ -140,4 +140,30 @@ fn a_monitor_watches_and_an_interrupt_leaves_a_bound() {
     assert!(monitor.is_justifying() && !proof.decided);
     let verified = crr_checker::verify(&certificate(&proof)[..], &Default::default()).unwrap();
     assert!(matches!(verified.verdict, Verdict::Bounded { bound: 19.. }), "{verified}");
+}
+
+#[test]
+fn each_property_gets_a_proof_of_its_own_or_a_shared_one() {
+    fn choice<T: Copy + Debug + Eq + Send + Sync + UnwindSafe>(_: T) {}
+    let model = Model::from_bytes(TOGGLE).unwrap();
+    let engines = [Engine::Sim, Engine::Local, Engine::Gates, Engine::Hunt];
+    assert_eq!(engines.map(|one| one.to_string()), ["sim", "local", "gates", "hunt"]);
+    for certificates in [crr::Certificates::Shared, crr::Certificates::Separate] {
+        choice(certificates);
+        let (mut options, found) = (crr::Options::default(), std::sync::Mutex::new(Vec::new()));
+        options.memory = Some(1_u64 << 40);
+        let ended: Result<(), crr::Error> =
+            crr::prove_each(&model, &[0, 1], certificates, &options, |proof: &Proof| {
+                let verified =
+                    crr::checker::verify(&certificate(proof)[..], &Default::default()).unwrap();
+                let (verdicts, depth): (Vec<(usize, Verdict)>, Option<usize>) =
+                    (proof.verdicts(), verified.properties[0].depth);
+                found.lock().unwrap().push((verdicts[0].0, verdicts[0].1, depth));
+                Ok(())
+            });
+        ended.unwrap();
+        let mut found = found.into_inner().unwrap();
+        found.sort_by_key(|&(property, ..)| property);
+        assert_eq!(found, [(0, Verdict::Unsafe { depth: 1 }, Some(1)), (1, Verdict::Safe, None)]);
+    }
 }

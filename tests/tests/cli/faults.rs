@@ -1,13 +1,8 @@
 //! Time-outs, signals, full disks and closed pipes: no half file, and no unchecked verdict.
 
-use std::{
-    io,
-    process::{Child, Stdio},
-    thread::sleep,
-    time::Duration,
-};
+use std::{io, thread::sleep, time::Duration};
 
-use crr_tests::sandbox::{Sandbox, assert_contains};
+use crr_tests::sandbox::{Running, Sandbox, assert_contains};
 use serde_json::Value;
 
 fn with_earlier_certificate() -> Sandbox {
@@ -24,10 +19,9 @@ fn assert_untouched(sandbox: &Sandbox) {
 }
 
 /// Returns once the search is under way: the model comes through a pipe that `crr` must open.
-fn start_endless_search(sandbox: &Sandbox) -> Child {
+fn start_endless_search(sandbox: &Sandbox) -> Running {
     sandbox.run(0, "mkfifo pipe");
-    let mut command = sandbox.command("exec crr check pipe --engine crr --json");
-    let child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let child = sandbox.start("exec crr check pipe --engine crr --json");
     sandbox.run(0, "cat endless.aag > pipe && rm pipe");
     sleep(Duration::from_millis(700));
     child
@@ -51,10 +45,11 @@ fn ctrl_c_and_its_like_give_the_best_certified_bound() {
     for signal in ["INT", "TERM", "HUP"] {
         let sandbox = with_earlier_certificate();
         let child = start_endless_search(&sandbox);
-        sandbox.run(0, &format!("kill -{signal} {}", child.id()));
-        let output = child.wait_with_output().unwrap();
-        assert_eq!(output.status.code(), Some(30), "{signal}");
-        assert_bound_is_certified(&sandbox, &serde_json::from_slice(&output.stdout).unwrap());
+        child.signal(signal);
+        assert_bound_is_certified(
+            &sandbox,
+            &serde_json::from_str(&child.ends(Some(30)).stdout).unwrap(),
+        );
     }
 }
 
@@ -72,9 +67,9 @@ fn the_time_out_covers_yosys() {
 #[cfg(target_os = "linux")]
 fn a_kill_leaves_nothing_behind() {
     let sandbox = with_earlier_certificate();
-    let mut child = start_endless_search(&sandbox);
-    child.kill().unwrap();
-    assert_eq!(child.wait_with_output().unwrap().stdout, b"");
+    let child = start_endless_search(&sandbox);
+    child.signal("KILL");
+    assert_eq!(child.ends(None).stdout, "");
     assert_untouched(&sandbox);
 }
 
@@ -102,21 +97,22 @@ fn a_full_device_is_an_error_for_any_output() {
 }
 
 #[test]
-fn a_closed_pipe_is_an_error_and_no_verdict() {
+fn a_closed_pipe_does_not_change_the_exit_code() {
     let sandbox = with_earlier_certificate();
     for (command, code) in [
-        ("crr check counter.aag", 1),
-        ("crr check counter.aag --cert /dev/stdout", 1),
-        ("crr explain cert.json", 1),
-        ("crr properties counter.aag", 1),
-        ("crr completions bash", 1),
-        ("crr-verify cert.json", 2),
+        ("crr check counter.aag", 10),
+        ("crr check counter.aag --cert /dev/stdout", 10),
+        ("crr check counter.aag --each-property --json --bound 1", 20),
+        ("crr explain cert.json", 0),
+        ("crr properties counter.aag", 0),
+        ("crr completions bash", 0),
+        ("crr-verify cert.json", 0),
+        ("crr-verify cert.json --model endless.aag", 1),
     ] {
         let (reader, writer) = io::pipe().unwrap();
         drop(reader);
         let output = sandbox.command(command).stdout(writer).output().unwrap();
         assert_eq!(output.status.code(), Some(code), "{command}");
-        assert_contains(&String::from_utf8_lossy(&output.stderr), "Broken pipe");
     }
 }
 
@@ -127,4 +123,74 @@ fn an_output_sent_to_a_redirected_stdout_keeps_its_place() {
     let log = sandbox.read("log");
     assert!(log.starts_with("before\n1\nb0\n"), "{log}");
     assert_contains(&log, "\n.\nunsafe");
+}
+
+/// Each of these keeps one phase busy for longer than a test waits.
+const SLOW_IN_SLANG: &str = "function automatic int slow(int n); return n < 2 ? 1 : slow(n - 1) + slow(n - 2); endfunction
+for (genvar i = 0; i < 100000; i++) begin : g localparam P = slow(16 + i % 2); end assert property (@(posedge clk) a || !a);";
+const ENDLESS: &str = "bit [59:0] n; always @(posedge clk) n <= n + 1;";
+
+#[test]
+fn a_time_out_or_a_signal_ends_every_phase() {
+    let quick = "always_comb assert (a || !a);";
+    for (code, body, flags, first) in [
+        (30, SLOW_IN_SLANG.into(), "", None),
+        (
+            30,
+            format!("{ENDLESS} {quick} always_comb assert (!(&n));"),
+            "--each-property",
+            Some("cert-0.json"),
+        ),
+        (30, format!("{ENDLESS} {quick} always_comb cover (&n);"), "--cover", Some("cert.json")),
+        (
+            20,
+            format!("{ENDLESS} assert property (@(posedge clk) &n |-> n[0]);"),
+            "--vacuity-time 600",
+            Some("cert.json"),
+        ),
+    ] {
+        let (sandbox, check) =
+            (crate::verilog::design(&body), format!("exec crr check design.sv {flags}"));
+        let run = sandbox.start(&check);
+        first.map_or_else(|| sleep(Duration::from_secs(1)), |file| sandbox.wait_for(file));
+        run.signal("INT");
+        run.ends(Some(code));
+        sandbox.start(&format!("{check} --timeout 4")).ends(Some(code));
+    }
+}
+
+#[test]
+fn a_hard_cover_starves_no_assertion() {
+    let sandbox = crate::verilog::design(&format!(
+        "{ENDLESS} always_comb begin cover (&n); assert (n != 300); end"
+    ));
+    let run = sandbox.start("exec crr check design.sv --cover --jobs 1");
+    sandbox.wait_for("cert.json");
+    run.signal("TERM");
+    assert_contains(&run.ends(Some(10)).stdout, "unsafe");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn memory_limits_hold_while_the_design_is_read() {
+    let sandbox = crate::verilog::design(
+        "logic [31:0] m [1 << 15]; wire [14:0] at = $anyseq, to = $anyseq; wire [31:0] d = $anyseq;
+         always @(posedge clk) m[to] <= d; always_comb assert (m[at] != 7);",
+    );
+    assert_contains(
+        &sandbox.run(30, "crr check design.sv --memory 100M").stderr,
+        "memory ran short",
+    );
+    let output = sandbox.command("ulimit -v 400000; exec crr check design.sv").output().unwrap();
+    assert!(matches!(output.status.code(), Some(1 | 30)), "{output:?}");
+    assert_contains(&String::from_utf8_lossy(&output.stderr), "memory");
+}
+
+#[test]
+fn a_temporary_folder_that_cannot_be_written_is_named() {
+    let sandbox = Sandbox::with(&["certs/fifo.sv"]);
+    sandbox.write("fifo.sv", sandbox.read("fifo.sv") + crr_tests::designs::ONLY_YOSYS);
+    for limit in ["export TMPDIR=/dev/null/none", "trap '' XFSZ; ulimit -f 0"] {
+        sandbox.refuses(1, &format!("{limit}; crr check fifo.sv"), "is it read-only or full?");
+    }
 }

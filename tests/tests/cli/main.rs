@@ -8,11 +8,14 @@ mod edge_models;
 mod explain;
 mod export;
 mod faults;
+mod growth;
 mod many;
+mod modes;
 mod other_tools;
 mod range;
 mod recipes;
 mod released;
+mod stale;
 mod verdicts;
 mod verilog;
 

@@ -1,12 +1,6 @@
 //! `--each-property --out`, the reports, `--reuse`, and what a signal or a memory cap leaves.
 
-use std::{
-    process::{Child, Stdio},
-    thread::sleep,
-    time::Duration,
-};
-
-use crr_tests::sandbox::{Sandbox, assert_contains, installed};
+use crr_tests::sandbox::{Running, Sandbox, assert_contains, installed};
 use serde_json::{Value, json};
 
 /// Property 0 fails at depth 2 and property 1 at depth 1, on the only run. Property 2 holds.
@@ -188,13 +182,9 @@ fn comments_and_names_need_no_search_and_a_new_bug_is_found() {
 }
 
 /// Returns once the two easy properties are in the folder.
-fn start_until_two_are_decided(sandbox: &Sandbox) -> Child {
-    let mut command = sandbox.command("exec crr check three.aag --each-property --out o --json");
-    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
-    while !["o/safe.json", "o/unsafe-2.json"].iter().all(|file| sandbox.path(file).exists()) {
-        assert_eq!(child.try_wait().unwrap(), None);
-        sleep(Duration::from_millis(20));
-    }
+fn start_until_two_are_decided(sandbox: &Sandbox) -> Running {
+    let child = sandbox.start("exec crr check three.aag --each-property --out o --json");
+    ["o/safe.json", "o/unsafe-2.json"].iter().for_each(|file| sandbox.wait_for(file));
     child
 }
 
@@ -203,16 +193,15 @@ fn every_signal_leaves_the_verified_results() {
     for signal in ["INT", "TERM", "HUP", "KILL"] {
         let sandbox = with_three_kinds();
         let child = start_until_two_are_decided(&sandbox);
-        sandbox.run(0, &format!("kill -{signal} {}", child.id()));
-        let output = child.wait_with_output().unwrap();
+        child.signal(signal);
+        let output = child.ends((signal != "KILL").then_some(10));
         let verified = sandbox.json(0, "crr-verify o --model three.aag");
         assert_eq!(verified["undecided"], json!([{"index": 0, "name": "b0"}]), "{signal}");
         if signal == "KILL" {
             let resumed = sandbox.json(20, "crr check three.aag --property 1 --reuse o");
             assert_eq!(resumed["searched"], false);
         } else {
-            assert_eq!(output.status.code(), Some(10), "{signal}");
-            let printed: Value = serde_json::from_slice(&output.stdout).unwrap();
+            let printed: Value = serde_json::from_str(&output.stdout).unwrap();
             assert_eq!(printed["summary"], verified["summary"], "{signal}");
         }
     }

@@ -1,12 +1,14 @@
-//! The commands of release 0.1.0: every flag, exit code and JSON key. More may come, and none may go.
+//! The commands of the releases 9bbbf26 and 426c67f: every flag, exit code and JSON key. More may come, and none may go.
 
 use crr_tests::sandbox::{Sandbox, assert_contains, installed};
 use serde_json::{Value, json};
 
-const VERILOG: &str = "--top -P --param -D --define -I --include --no-wires";
-const BUDGET: &str = "--timeout -j --jobs --no-verify";
-const CHECK_KEYS: &str =
-    "verdict decided property properties engine steps verified vacuous certificate sha256 top";
+const VERILOG: &str = "--top -P --param -D --define -I --include --no-wires -U --undefine -f \
+                       --file-list -F --relative-file-list -y --library --reset --reset-cycles";
+const FARM: &str = "--strict --vacuity-time --slurm --sbatch --slurm-folder --slurm-crr";
+const BUDGET: &str = "--timeout -j --jobs --no-verify --memory";
+const CHECK_KEYS: &str = "verdict decided property properties engine steps verified vacuous certificate sha256 top \
+     waveform unchecked";
 const STEP_KEYS: &str = "pqe d_sequents equivalent_clauses unreachability_clauses collapses";
 const VERIFIED_KEYS: &str = "verified verdict properties model_properties sha256 vacuous steps";
 
@@ -24,10 +26,15 @@ fn assert_keys(object: &Value, keys: &str) {
 #[test]
 fn every_flag_is_in_its_help() {
     let check = "--bound --engine --exact --property --each-property --trim --json --cert \
-                 --witness --vcd --certifaiger";
+                 --witness --vcd --certifaiger --reuse --shorten[=<SECONDS>] --out --junit --html \
+                 --cover --slurm-jobs";
     for (command, flags) in [
-        ("crr", &["check explain properties aiger range sby hwmcc completions -V --version"][..]),
-        ("crr check", &[check, BUDGET, VERILOG]),
+        (
+            "crr",
+            &["check run explain properties aiger range sby hwmcc completions -V --version"][..],
+        ),
+        ("crr check", &[check, BUDGET, VERILOG, FARM]),
+        ("crr run", &["-f -d --prefix -j --jobs --dumptasks --dumpcfg", FARM]),
         ("crr explain", &["--html --vcd"]),
         ("crr properties", &["--json", VERILOG]),
         ("crr aiger", &["-o --output", VERILOG]),
@@ -57,6 +64,16 @@ fn every_command_keeps_its_exit_codes() {
         (10, "crr check fifo-buggy.aag --each-property"),
         (20, "crr check fifo.aag --each-property --engine crr --bound 3"),
         (30, "crr check endless.aag --each-property --timeout 0.3"),
+        (10, "crr check fifo-buggy.aag --each-property --out proofs --junit j.xml --html p.html"),
+        (10, "crr check fifo-buggy.aag --reuse proofs --shorten=1 --memory 1G --engine sim"),
+        (10, "crr check fifo-buggy.aag --engine hunt --strict --vacuity-time 0"),
+        (20, "crr check fifo.aag --engine local; crr check fifo.aag --engine gates"),
+        (
+            20,
+            "echo fifo.sv > list; crr check -f list -U FORMAL -y . --top fifo -D UNUSED=1 -I . --no-wires",
+        ),
+        (20, "crr check -F list --reset '!clk' --reset-cycles 2 +define+UNUSED"),
+        (0, "crr-verify proofs && crr-verify cert.json cert.json"),
         (1, "crr check missing.aag"),
         (2, "crr check fifo.aag --property 0 --each-property"),
         (0, "crr explain bug.json --html page.html --vcd again.vcd"),
@@ -79,7 +96,14 @@ fn every_command_keeps_its_exit_codes() {
         sandbox.run(code, command);
     }
     if installed(&["yosys"]) {
-        sandbox.run(20, "crr check fifo.sv --top fifo -D UNUSED=1 -I . --no-wires");
+        let script = "[script]\nread -formal fifo.sv\nprep -top fifo\n[files]\nfifo.sv";
+        for (code, options) in
+            [(0, "mode prove"), (1, "mode bmc\nexpect fail"), (16, "mode bmc\n[engines]\nnonsense")]
+        {
+            sandbox.write("job.sby", format!("[options]\n{options}\n{script}"));
+            sandbox.run(code, "crr run -f job.sby -j 1 --prefix work");
+            sandbox.run(0, "cd work && ls status logfile.txt job.xml config.sby src");
+        }
     }
 }
 
@@ -128,4 +152,41 @@ fn the_other_commands_keep_their_json() {
     let rejected = sandbox.json(1, "crr-verify cert.json --model fifo.aag");
     assert_keys(&rejected, "verified step rule cause");
     assert_keys(&sandbox.json(2, "crr-verify fifo.aag"), "verified error");
+}
+
+#[test]
+fn covers_vacuity_and_folders_keep_their_json() {
+    let sandbox = crate::verilog::design(
+        "bit q; always @(posedge clk) q <= a; default clocking @(posedge clk); endclocking
+         assert property (a && !a |-> q);
+         assert property (!q);
+         cover property (q);
+         cover property (q && !q);
+         assert property (s_eventually q);",
+    );
+    let found =
+        sandbox.json(10, "crr check design.sv --each-property --out proofs --cover --strict");
+    assert_keys(&found, "verdict summary results searched covers vacuity vacuous");
+    assert_keys(&found["covers"][0], "name verdict depth certificate waveform");
+    assert_eq!(
+        [&found["covers"][0]["verdict"], &found["covers"][1]["verdict"]],
+        ["reached", "unreachable"]
+    );
+    assert_eq!(found["covers"][0]["certificate"], "proofs/probes/cover-0.json");
+    assert_keys(&found["vacuity"][0], "finding index text certificate");
+    assert_eq!(
+        (&found["vacuity"][0]["finding"], &found["results"][0]["vacuous"]),
+        (&json!("never_triggered"), &json!(true))
+    );
+    assert_keys(&found["results"][0]["unchecked"][0], "name reason");
+    assert_eq!(
+        [&found["results"][0]["certificate"], &found["results"][1]["waveform"]],
+        ["proofs/safe.json", "proofs/unsafe-1.vcd"]
+    );
+    assert_keys(&sandbox.json(10, "crr check design.sv"), "searched");
+    assert_keys(&sandbox.json(0, "crr properties design.sv"), "properties unchecked");
+
+    let folder = sandbox.json(0, "crr-verify proofs");
+    assert_keys(&folder, "verified verdict summary failing undecided vacuous sha256 certificates");
+    assert_keys(&folder["certificates"][0], &format!("{VERIFIED_KEYS} file"));
 }

@@ -6,27 +6,14 @@ use std::{
     path::PathBuf,
     process::{Child, Command},
     thread,
-    time::{Duration, Instant},
 };
 
-use crr_tests::sandbox::installed;
+use crr_tests::sandbox::{installed, wait_until};
 use tempfile::TempDir;
 
 pub struct Cluster {
     daemons: Vec<Child>,
     folder: TempDir,
-}
-
-/// Only a broken test waits so long.
-const PATIENCE: Duration = Duration::from_secs(120);
-
-#[track_caller]
-pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
-    let started = Instant::now();
-    while !condition() {
-        assert!(started.elapsed() < PATIENCE, "waited in vain until {what}");
-        thread::sleep(Duration::from_millis(100));
-    }
 }
 
 impl Cluster {
@@ -47,6 +34,7 @@ impl Cluster {
              SlurmctldPidFile={here}/controller.pid\nSlurmdPidFile={here}/node.pid\n\
              ProctrackType=proctrack/linuxproc\nTaskPlugin=task/none\nMpiDefault=none\n\
              SelectType=select/cons_tres\nSelectTypeParameters=CR_CPU\nReturnToService=2\n\
+             MaxArraySize=5\n\
              SlurmdParameters=config_overrides\nSchedulerParameters=batch_sched_delay=0\n\
              CommunicationParameters=NoCtldInAddrAny,NoInAddrAny\n\
              NodeName={host} NodeAddr=127.0.0.1 CPUs=4\n\

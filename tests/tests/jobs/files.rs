@@ -139,7 +139,7 @@ fn a_folder_is_replaced_only_on_request_and_never_with_the_sources() {
     sandbox.refuses(1, "RTL=rtl crr run -f job.sby -d rtl", "as it holds rtl/design.sv");
     sandbox.refuses(1, "RTL=rtl crr run -f job.sby -d .", "as it holds job.sby");
     assert_eq!(sandbox.read("job/notes.txt"), "mine");
-    sandbox.run(0, "RTL=rtl crr run -f job.sby && test ! -e job/notes.txt");
+    sandbox.run(0, "RTL=rtl crr run -f job.sby && test -e job/PASS && test -e job/notes.txt");
 }
 
 #[test]

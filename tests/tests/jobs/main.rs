@@ -7,10 +7,12 @@ mod cluster;
 mod engines;
 mod faults;
 mod files;
+mod habits;
 mod modes;
 mod probes;
 mod scripts;
 mod slurm;
+mod stale;
 
 use crr_tests::sandbox::{Sandbox, installed};
 

@@ -2,14 +2,10 @@
 
 use std::process::Stdio;
 
-use crr_tests::sandbox::{Sandbox, assert_contains};
+use crr_tests::sandbox::{Sandbox, assert_contains, wait_until};
 use serde_json::Value;
 
-use crate::{
-    COUNTER,
-    cluster::{Cluster, wait_until},
-    counter_job, verdict, with_job,
-};
+use crate::{COUNTER, cluster::Cluster, counter_job, verdict, with_job};
 
 fn on(cluster: &Cluster, script: &str) -> String {
     format!("export SLURM_CONF='{}'; {script}", cluster.configuration().display())
@@ -23,16 +19,15 @@ fn ctrl_c_cancels_the_array_and_a_second_call_resumes() {
     let Some((sandbox, cluster)) = with_job(&text).zip(Cluster::start()) else { return };
 
     let held = on(&cluster, "exec crr run job.sby --slurm --sbatch \"--hold -J 'my name'\"");
-    let first =
-        sandbox.command(&held).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let first = sandbox.start(&held);
     wait_until("the array is queued", || cluster.jobs("pending").len() == 3);
     assert_eq!(cluster.ask("squeue -h -o %j | sort -u"), "my name");
     cluster.ask(&format!("scontrol release {}", cluster.jobs("pending")[0]));
     wait_until("one job is done", || cluster.jobs("completed").len() == 1);
-    sandbox.run(0, &format!("kill -INT {}", first.id()));
-    let first = first.wait_with_output().unwrap();
-    assert_eq!(first.status.code(), Some(1));
-    assert_contains(&String::from_utf8_lossy(&first.stderr), "the jobs are cancelled");
+    first.signal("INT");
+    let news = first.ends(Some(1)).stderr;
+    assert_contains(&news, "the jobs are cancelled");
+    assert_contains(&news, "JobHeldUser: `scontrol release ");
     assert_eq!(cluster.jobs("pending,running"), [""; 0]);
 
     let second = sandbox.run(2, &on(&cluster, "crr run job.sby --slurm"));
@@ -52,10 +47,10 @@ fn ctrl_c_cancels_the_array_and_a_second_call_resumes() {
 const UNRELIABLE_NODE: &str = r#"#!/bin/sh
 if [ "$3" = 0 ] && mkdir ../../hung; then exec sleep 600; fi
 if [ "$3" != 1 ] || ! mkdir ../../lied; then exec crr "$@"; fi
-tray=../$(cut -d'"' -f4 trays.json)
+order=../$(cut -d'"' -f4 orders.json)
 crr check ../*.model --property 1 --engine bmc --cert true.json
 sed -e 's/"unsafe":.*/"safe":{"properties":[1]}},/' -e '/"counterexample"/d' true.json > false.json
-mv false.json "$tray/cert-forged.json" && touch "$tray/done"
+mv false.json "$order/cert-forged.json" && touch "$order/done"
 "#;
 
 #[test]
@@ -100,5 +95,36 @@ fn sbatch_options_that_would_break_the_array_are_refused() {
     let sandbox = Sandbox::with(&[]);
     sandbox.write("job.sby", "[options]\nmode bmc");
     sandbox.refuses(1, "crr run job.sby --slurm --sbatch=--array=1-2", "cannot have --array");
+    for quiet in ["-Q", "-HQ", "--quiet", "--qui"] {
+        let name = if quiet.starts_with("--") { "--quiet" } else { "-Q" };
+        sandbox.refuses(
+            1,
+            &format!("crr run job.sby --slurm --sbatch={quiet}"),
+            &format!("cannot have {name}"),
+        );
+    }
     sandbox.refuses(1, "crr run job.sby --slurm --sbatch \"-J 'a\"", "a quote is not closed");
+}
+
+/// Stands before one of Slurm's commands, and at first fails as it does when the controller is busy.
+const BUSY_AT_FIRST: &str = r#"#!/bin/sh
+name=$(basename "$0")
+echo "$@" >> "$0.calls"
+if mkdir "$0.busy" 2>/dev/null; then echo "$name: error: Socket timed out on send/recv operation" >&2; exit 1; fi
+PATH=${PATH#*:} exec "$name" "$@"
+"#;
+
+#[test]
+fn arrays_fit_the_site_and_a_busy_controller_is_asked_again() {
+    let Some((sandbox, cluster)) = with_job("").zip(Cluster::start()) else { return };
+    let checks =
+        String::from_iter((10..16).map(|it| format!("always @* assert (count != {it});\n")));
+    sandbox.write("top.sv", COUNTER.replace("CHECKS", &checks));
+    ["bin/sbatch", "bin/squeue"].iter().for_each(|name| sandbox.write(name, BUSY_AT_FIRST));
+    let check = "chmod +x bin/*; PATH=$PWD/bin:$PATH crr check top.sv --each-property --slurm --slurm-throttle 2";
+    let printed = sandbox.run(20, &on(&cluster, check));
+    assert_contains(&printed.stdout, "6 properties: 6 safe");
+    assert_eq!(printed.stderr.matches("It is tried again").count(), 2, "{}", printed.stderr);
+    // The site takes arrays of at most five.
+    assert_eq!(sandbox.read("bin/sbatch.calls").matches("--array=0-2%2").count(), 2);
 }
