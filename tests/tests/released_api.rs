@@ -164,6 +164,6 @@ fn each_property_gets_a_proof_of_its_own_or_a_shared_one() {
         ended.unwrap();
         let mut found = found.into_inner().unwrap();
         found.sort_by_key(|&(property, ..)| property);
-        assert_eq!(found, [(0, Verdict::Unsafe { depth: 1 }, Some(1)), (1, Verdict::Safe, None)]);
+        assert_eq!(found, [(0, Verdict::Unsafe { depth: 1 }, None), (1, Verdict::Safe, None)]);
     }
 }

@@ -3,9 +3,7 @@
 use std::{
     io,
     os::unix::process::CommandExt,
-    process::{
-        Command, ExitStatus, Stdio, {self},
-    },
+    process::{self, Command, ExitStatus, Stdio},
     thread,
 };
 

@@ -13,9 +13,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::system::{
-    Limits, PageFaults, {self},
-};
+use super::system::{self, Limits, PageFaults};
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(3);
 /// Shares of the limit. A table that doubles takes much at once, and certifying needs room too.

@@ -7,9 +7,7 @@ use std::{
         Arc, Condvar, Mutex, MutexGuard, OnceLock,
         atomic::{AtomicU32, AtomicU64, Ordering::Relaxed},
     },
-    thread::{
-        ThreadId, {self},
-    },
+    thread::{self, ThreadId},
     time::{Duration, Instant},
 };
 

@@ -6,9 +6,7 @@
 use std::{
     ffi::{OsString, c_void},
     fs,
-    io::{
-        PipeReader, PipeWriter, Read, Write, {self},
-    },
+    io::{self, PipeReader, PipeWriter, Read, Write},
     marker::PhantomData,
     os::fd::AsRawFd,
     slice,

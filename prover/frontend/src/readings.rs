@@ -8,9 +8,7 @@ use super::{
     bridge::Message,
     circuit::{CheckKind, Circuit, Omission, Site},
     netlist,
-    slang::{
-        Compiled, {self},
-    },
+    slang::{self, Compiled},
     text::{Files, Inputs, Sources},
 };
 

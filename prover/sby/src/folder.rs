@@ -6,9 +6,7 @@ use std::{
 };
 
 use anyhow::{Context, bail, ensure};
-use crr_session::evidence::earlier::{
-    Lock, {self},
-};
+use crr_session::evidence::earlier::{self, Lock};
 
 use super::{
     Status,

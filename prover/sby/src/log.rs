@@ -3,9 +3,7 @@
 use std::{
     fmt::Display,
     fs::File,
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     path::Path,
 };
 

@@ -30,6 +30,7 @@ impl Question {
     ) -> anyhow::Result<Self> {
         let (kind, count, model) = match (options.mode, &mut design.probes) {
             (Mode::Cover, Some(probes)) => ("cover statement", design.covers.len(), probes),
+            (Mode::Cover, None) => ("cover statement", 0, &mut design.model),
             _ => ("assertion", design.assertions.len(), &mut design.model),
         };
         if count == 0 {

@@ -12,9 +12,7 @@ use crr_frontend::YosysCommand;
 use crr_session::{
     Findings, Inquiry,
     evidence::{
-        earlier::{
-            Lock, {self},
-        },
+        earlier::{self, Lock},
         write_whole,
     },
     vacuity::VacuityOptions,

@@ -1,9 +1,7 @@
 //! Runs a task's script, and then the passes that SymbiYosys adds to it.
 
 use std::{
-    fs::{
-        File, {self},
-    },
+    fs::{self, File},
     path::Path,
     process::Stdio,
 };

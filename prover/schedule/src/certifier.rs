@@ -1,9 +1,7 @@
 //! Turns an engine's answer into a claim and justified steps, and has the checker verify them.
 
 use std::{
-    io::{
-        BufWriter, {self},
-    },
+    io::{self, BufWriter},
     iter,
     num::NonZeroUsize,
     thread,
@@ -21,9 +19,7 @@ use crr_formats::{
     Model,
     aiger::Aig,
     bits::Run,
-    certificate::{
-        Claim, Clause, Step, packed_line, step_line, {self},
-    },
+    certificate::{self, Claim, Clause, Step, packed_line, step_line},
     time::{Level, Time},
 };
 use crr_transform::over_whole_model;

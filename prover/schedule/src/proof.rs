@@ -1,9 +1,7 @@
 //! What a run has found, with its certificate.
 
 use std::{
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     sync::Arc,
     time::Duration,
 };
@@ -12,9 +10,7 @@ use crr_checker::{StepCounts, Verdict};
 use crr_formats::{
     Model,
     bits::Run,
-    certificate::{
-        Claim, Clause, Failure, {self},
-    },
+    certificate::{self, Claim, Clause, Failure},
 };
 
 use crate::Engine;

@@ -9,9 +9,7 @@ use crr_engines::{
     mc_crr::pqe::{
         Setting,
         anchors::Anchors,
-        exact::{
-            Noise, {self},
-        },
+        exact::{self, Noise},
         finder::Finder,
         query::{Meter, Query},
     },

@@ -2,9 +2,7 @@
 
 use std::{
     fs::File,
-    io::{
-        Seek, {self},
-    },
+    io::{self, Seek},
     path::{Path, PathBuf},
 };
 

@@ -16,9 +16,7 @@ mod sby;
 mod watch;
 
 use std::{
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     process::ExitCode,
 };
 

@@ -4,12 +4,8 @@ use std::{
     collections::HashSet,
     fmt::Display,
     fs,
-    io::{
-        Write, {self},
-    },
-    path::{
-        Path, PathBuf, {self},
-    },
+    io::{self, Write},
+    path::{self, Path, PathBuf},
 };
 
 use anyhow::{Context, bail};

@@ -6,13 +6,9 @@ use anyhow::ensure;
 use clap::ValueHint;
 use crr_budget::Limits;
 use crr_frontend::YosysCommand;
-use crr_sby::{
-    Batch, Invocation, JobFile, Leftovers, Place, Task, {self},
-};
+use crr_sby::{self, Batch, Invocation, JobFile, Leftovers, Place, Task};
 use crr_session::{
-    farm::{
-        FarmOptions, {self},
-    },
+    farm::{self, FarmOptions},
     vacuity::VacuityOptions,
 };
 

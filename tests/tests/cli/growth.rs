@@ -35,5 +35,5 @@ fn a_module_that_instantiates_itself_is_named() {
     let sandbox = design(
         "endmodule module inner(input a); inner again(a); always_comb assert (a); endmodule module outer(input a); inner first(a);",
     );
-    sandbox.refuses(1, "crr check design.sv --top outer", "inner");
+    sandbox.refuses(1, "crr check design.sv --top outer", "recursive instantiation of 'again'");
 }

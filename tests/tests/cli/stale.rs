@@ -24,7 +24,7 @@ fn after_a_run(mode: &str) -> (Sandbox, String) {
 
 /// The files in sight that speak of the design.
 fn results(sandbox: &Sandbox) -> Vec<String> {
-    let script = "grep -rl -e early -e '^b1' -e cover --exclude-dir=earlier --exclude='.*' --exclude='*.sv' . || true";
+    let script = "grep -rl -e early -e '^b0' -e cover --exclude-dir=earlier --exclude='.*' --exclude='*.sv' . || true";
     sandbox.run(0, script).stdout.lines().map(String::from).collect()
 }
 
@@ -85,7 +85,11 @@ fn a_verdict_without_a_waveform_leaves_none_and_fewer_properties_leave_fewer_fil
     for mode in MODES {
         let (sandbox, _) = after_a_run(mode);
         sandbox.write("top.sv", "module top(input a); always_comb assert (a || !a); endmodule");
-        sandbox.run(20, &format!("crr check top.sv --junit report.xml --html page.html {mode}"));
+        let flags = mode.replace(" --witness bug.aiw", "");
+        sandbox.run(
+            20,
+            &format!("rm -f *.aiw; crr check top.sv --junit report.xml --html page.html {flags}"),
+        );
         assert_withdrawn(&sandbox, mode);
         assert_eq!(sandbox.run(0, "find . -name '*.vcd'").stdout, "");
     }
@@ -108,7 +112,7 @@ fn one_certificate_names_the_properties_that_it_leaves_out() {
     let sandbox = Sandbox::with(&[]);
     sandbox.write("top.sv", DESIGN);
     sandbox.run(20, "crr check top.sv --property low");
-    let left_out = json!([{"index": 1, "name": "early (top.sv:2)"}]);
+    let left_out = json!([{"index": 0, "name": "early (top.sv:2)"}]);
     assert_eq!(sandbox.json(0, "crr-verify cert.json")["undecided"], left_out);
 }
 

@@ -55,7 +55,7 @@ fn files_and_tasks_are_listed_without_a_run() {
         [script]\nread x.v\n[files]\nx.v\nb: y.v rtl/z.v\n";
     let Some(sandbox) = with_job(text) else { return };
     assert_eq!(sandbox.run(0, "crr run job.sby --dumpfiles a").stdout, "x.v\n");
-    assert_eq!(sandbox.run(0, "crr run job.sby --dumpfiles").stdout, "rtl/z.v\nx.v\n");
+    assert_eq!(sandbox.run(0, "crr run job.sby --dumpfiles a b").stdout, "rtl/z.v\nx.v\n");
     let info: Value =
         serde_json::from_str(&sandbox.run(0, "crr run job.sby --dumptaskinfo").stdout).unwrap();
     let task = json!({"mode": "prove", "engines": {"null": [["smtbmc", "z3"]]}, "script": ["read x.v"], "cancelledby": []});

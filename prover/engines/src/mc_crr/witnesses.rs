@@ -14,9 +14,7 @@ use super::{
     pqe::{
         Setting,
         anchors::Anchors,
-        exact::{
-            Noise, {self},
-        },
+        exact::{self, Noise},
         finder::{Finder, Sample},
         lift::{Alignment, Lifter, Pairing},
         query::{Halt, Query},

@@ -91,7 +91,8 @@ pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::R
     let model = with_bad_states(aig.clone(), &assertions)?;
     // Only a cover's run is shown.
     let aig = if covers.is_empty() { crr_aig::Rewrite::of(&aig).0.aig } else { aig };
-    let probes = Some(with_bad_states(aig, &[&covers[..], &triggers].concat())?);
+    let goals = [&covers[..], &triggers].concat();
+    let probes = (!goals.is_empty()).then(|| with_bad_states(aig, &goals)).transpose()?;
     let [assertions, covers] =
         [assertions, covers].map(|all| all.into_iter().map(|it| it.0).collect());
     Ok(Design {

@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 
-use crate::text::token::{
-    FileId, Kind, Token, {self},
-};
+use crate::text::token::{self, FileId, Kind, Token};
 
 /// Changes to a list of tokens, by position.
 #[derive(Clone, Default)]

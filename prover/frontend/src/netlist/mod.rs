@@ -20,9 +20,7 @@ pub use guards::hazards;
 use self::edits::Written;
 use super::{
     circuit::{Circuit, Omission, SiteId},
-    options::{
-        Options, {self},
-    },
+    options::{self, Options},
     text::Sources,
 };
 use crate::yosys::{Yosys, netlist};

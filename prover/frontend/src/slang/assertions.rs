@@ -16,9 +16,7 @@ use super::{
 use crate::{
     circuit::{Check, CheckKind, Omission},
     logic::{Bit, Node, Word},
-    sva::{
-        Prop, Terms, Watch, {self},
-    },
+    sva::{self, Prop, Terms, Watch},
 };
 
 /// One assertion on its way to terms.

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 
 use super::{
     model::{
-        DeclarationId, Edge, Event, EventSource, Expression, Part, Statement, SymbolKind, {self},
+        self, DeclarationId, Edge, Event, EventSource, Expression, Part, Statement, SymbolKind,
     },
     procedures::Awaited,
     reader::{Defaults, Reader, Reading},

@@ -6,9 +6,7 @@ use anyhow::Result;
 use foldhash::HashSet;
 
 use super::{
-    model::{
-        Direction, Freedom, Instance, Member, Model, NetKind, SymbolId, SymbolKind, {self},
-    },
+    model::{self, Direction, Freedom, Instance, Member, Model, NetKind, SymbolId, SymbolKind},
     reader::{Binding, Defaults, Reader, Scope, Variable, wires},
     types::{Shape, Type},
 };

@@ -5,9 +5,7 @@ use foldhash::HashSet;
 
 use super::{
     effects::Effects,
-    model::{
-        Part, ProcedureKind, Statement, StatementKind, {self},
-    },
+    model::{self, Part, ProcedureKind, Statement, StatementKind},
     reader::{Binding, Context, Reader, Reading, Run, Within, wires},
     store::{Key, Store},
     unmodelled::DELAYS,

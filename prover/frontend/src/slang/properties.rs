@@ -4,9 +4,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::{
     assertions::Translation,
-    model::{
-        Bounds, Comparison, Connective, Expression, PropertyKind, TemporalOperator, {self},
-    },
+    model::{self, Bounds, Comparison, Connective, Expression, PropertyKind, TemporalOperator},
     reader::{Reader, Reading},
     sequences::{Clock, count, is_sequence},
     unmodelled::INVALID,

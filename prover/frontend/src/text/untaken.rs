@@ -8,12 +8,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::{
     BranchKind, Files, Inputs, Preprocessed,
-    outline::{
-        Outline, is_surely_instance, {self},
-    },
-    token::{
-        FileId, Kind, Token, text_at, text_before, {self},
-    },
+    outline::{self, Outline, is_surely_instance},
+    token::{self, FileId, Kind, Token, text_at, text_before},
     tokens_of,
 };
 use crate::{

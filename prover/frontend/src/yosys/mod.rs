@@ -5,12 +5,8 @@ pub mod netlist;
 use std::{
     env,
     ffi::{OsStr, OsString},
-    fs::{
-        File, {self},
-    },
-    path::{
-        Path, {self},
-    },
+    fs::{self, File},
+    path::{self, Path},
     process::{Command, ExitStatus},
 };
 

@@ -4,9 +4,7 @@
 //! holds, which keeps tens of thousands of steps cheap, and its search still finds them.
 
 use std::{
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     ops::Range,
 };
 

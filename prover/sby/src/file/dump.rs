@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::{JobFile, sections::Sections};
 
 impl JobFile {
-    /// The files that these tasks copy. Without any, those that all lines of the job name.
+    /// The files that these tasks copy. Without any, those of the lines that need no tag.
     pub fn files(&mut self, tasks: &[String]) -> anyhow::Result<BTreeSet<String>> {
         let mut files = BTreeSet::new();
         let whole = tasks.is_empty().then_some(None);

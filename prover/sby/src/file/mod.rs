@@ -11,9 +11,7 @@ mod tasks;
 use std::{
     fmt::Display,
     fs::File,
-    io::{
-        Read, {self},
-    },
+    io::{self, Read},
 };
 
 use anyhow::Context;

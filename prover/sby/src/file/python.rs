@@ -4,9 +4,7 @@ use std::{
     collections::BTreeSet,
     env,
     ffi::OsString,
-    io::{
-        BufRead, BufReader, Write, {self},
-    },
+    io::{self, BufRead, BufReader, Write},
     num::NonZeroUsize,
     path::PathBuf,
     process::{ChildStdin, ChildStdout, Command, Stdio},

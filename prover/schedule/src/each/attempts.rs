@@ -21,9 +21,7 @@ use crate::{
     Engine,
     certifier::Certifier,
     portfolio::Member,
-    race::{
-        Bounds, Outcome, {self},
-    },
+    race::{self, Bounds, Outcome},
 };
 
 const FIRST_SLICE: Duration = Duration::from_millis(50);

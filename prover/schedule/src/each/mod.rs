@@ -35,9 +35,7 @@ use self::{
 };
 use super::{
     Engine, Error, Options, Proof, cone_of,
-    portfolio::{
-        Member, {self},
-    },
+    portfolio::{self, Member},
     vacuous,
 };
 

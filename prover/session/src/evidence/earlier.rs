@@ -5,12 +5,8 @@
 
 use std::{
     ffi::OsString,
-    fs::{
-        File, {self},
-    },
-    io::{
-        Read, {self},
-    },
+    fs::{self, File},
+    io::{self, Read},
     os::fd::AsRawFd,
     path::{Path, PathBuf},
 };

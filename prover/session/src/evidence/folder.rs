@@ -16,9 +16,7 @@ use crr_schedule::Proof;
 
 use super::{
     Evidence, Export,
-    earlier::{
-        Lock, files_in, {self},
-    },
+    earlier::{self, Lock, files_in},
     files::Files,
 };
 

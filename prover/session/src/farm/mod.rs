@@ -8,13 +8,9 @@ mod slurm;
 
 use std::{
     collections::{BTreeMap, HashSet},
-    io::{
-        Write, {self},
-    },
+    io::{self, Write},
     num::NonZeroUsize,
-    path::{
-        PathBuf, {self},
-    },
+    path::{self, PathBuf},
     thread,
     time::{Duration, Instant},
 };

@@ -132,11 +132,14 @@ impl VacuityOptions {
 fn triggers(design: &Design, proved: &[usize], limits: &Limits) -> Result<(Vec<usize>, Findings)> {
     let Some(probes) = &design.probes else { return Ok(Default::default()) };
     let (mut rewrite, mut triggered) = (Rewrite::of(probes.aig()), Vec::new());
-    for &property in proved.iter().filter(|&&it| it < design.assertions.len()) {
-        let trigger = probes.aig().bads[design.covers.len() + property];
-        if trigger != AigerLit::TRUE {
-            rewrite
-                .add_bad(trigger, format!("{} is triggered", design.assertions[property].name()));
+    for &property in proved {
+        // The property of a design without assertions has none.
+        let trigger = probes.aig().bads.get(design.covers.len() + property);
+        if let Some(&trigger) = trigger.filter(|&&it| it != AigerLit::TRUE) {
+            rewrite.add_bad(
+                trigger,
+                format!("{} is triggered", design.model.aig().property_name(property)),
+            );
             triggered.push(property);
         }
     }

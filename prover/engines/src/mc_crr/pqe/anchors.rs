@@ -5,9 +5,7 @@ use std::ops::Index;
 use crr_checker::kernel::Circuit;
 use crr_formats::{
     bits::{Bits, Run},
-    certificate::{
-        Pqe, Start, Term, Terms, {self},
-    },
+    certificate::{self, Pqe, Start, Term, Terms},
     time::Time,
 };
 use foldhash::HashMap;
