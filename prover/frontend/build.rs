@@ -20,7 +20,8 @@ mod slang {
         new: &'static str,
     }
 
-    /// The linker meets these copies first, and so never needs the originals. Each has a test.
+    /// The linker meets these copies first, and so never needs the originals. Each that changes a
+    /// result has a test.
     const PATCHES: &[Patch] = &[
         // 7.4.1: a packed array of a named type has no sign, whatever its elements have.
         Patch {
@@ -47,6 +48,45 @@ mod slang {
             file: "ast/expressions/MiscExpressions.cpp",
             old: "if (currInst->argDetails)\n            currInst",
             new: "if (currInst->argDetails || !currInst->symbol) currInst",
+        },
+        // Sequences that each use the one before twice would fill the memory.
+        Patch {
+            file: "ast/expressions/MiscExpressions.cpp",
+            old: "ASTContext context = parentContext;\n    context.tryFillAssertionDetails();",
+            new: "static thread_local int nested;\nif (!parentContext.assertionInstance) nested = 0;\n\
+                  if (++nested > 100000) throw std::length_error(\"`\" + std::string(symbol.name) + \
+                  \"` is one of over 100000 sequences, properties and lets in one expression\");\n\
+                  ASTContext context = parentContext;\ncontext.tryFillAssertionDetails();",
+        },
+        // So would such macros.
+        Patch {
+            file: "parsing/Preprocessor_macros.cpp",
+            old: "std::pair<MacroActualArgumentListSyntax*, Trivia> Preprocessor::handleTopLevelMacro(\n    \
+                  Token directive, const MacroDef& macro) {",
+            new: "static thread_local int expansions;\n\
+                  std::pair<MacroActualArgumentListSyntax*, Trivia> Preprocessor::handleTopLevelMacro(\n\
+                  Token directive, const MacroDef& macro) {\nexpansions = 0;",
+        },
+        Patch {
+            file: "parsing/Preprocessor_macros.cpp",
+            old: "MacroActualArgumentListSyntax* actualArgs) {\n    if (macro.isIntrinsic()) {",
+            new: "MacroActualArgumentListSyntax* actualArgs) {\n\
+                  if (++expansions > 200000) throw std::length_error(\"a macro expands to over 200000 others\");\n\
+                  if (macro.isIntrinsic()) {",
+        },
+        // These two would each walk all of `a ^ b ^ c ^ ...` for every operator.
+        Patch {
+            file: "ast/expressions/OperatorExpressions.cpp",
+            old: "bool bothStrings = lhs.isImplicitString() && rhs.isImplicitString();",
+            new: "bool bothStrings = rhs.isImplicitString() && lhs.isImplicitString();",
+        },
+        Patch {
+            file: "ast/expressions/OperatorExpressions.cpp",
+            old: "syntax.operatorToken.range(),\n                                  syntax.sourceRange(), context);",
+            new: "syntax.operatorToken.range(), lhs->kind == ExpressionKind::BinaryOp && \
+                  BinaryExpressionSyntax::isKind(syntax.left->kind) ? \
+                  SourceRange(lhs->sourceRange.start(), syntax.right->sourceRange().end()) : \
+                  syntax.sourceRange(), context);",
         },
         // 11.5.1: a write that lies partly outside a word leaves the next word alone.
         Patch {

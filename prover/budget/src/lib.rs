@@ -15,6 +15,8 @@ mod turns;
 
 use std::time::{Duration, Instant};
 
+pub use crr_tunables::{Weight, budget::PATIENCE_FOR_A_BOUND};
+
 use self::memory::Memory;
 pub use self::{
     child::Child,
@@ -22,14 +24,11 @@ pub use self::{
     limits::Limits,
     memory::Bytes,
     monitor::Monitor,
-    shares::{Share, Weight},
+    shares::Share,
     signals::listen_for_signals,
     system::{Counted, affordable_stack},
     turns::{Boost, Cores, Worker},
 };
-
-/// After an interrupt, a better bound than the one that is certified already is worth this wait.
-pub const PATIENCE_FOR_A_BOUND: Duration = Duration::from_secs(3);
 
 /// The limits of one search, and what it has spent.
 pub struct Budget {

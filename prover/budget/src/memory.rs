@@ -10,17 +10,12 @@ use std::{
         Arc, Mutex, MutexGuard, PoisonError, Weak,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
-    time::{Duration, Instant},
+    time::Instant,
 };
 
-use super::system::{self, Limits, PageFaults};
+use crr_tunables::budget_memory::*;
 
-const BETWEEN_LOOKS: Duration = Duration::from_millis(3);
-/// Shares of the limit. A table that doubles takes much at once, and certifying needs room too.
-const WORTH_ATTRIBUTING: f64 = 0.1;
-const SCARCE: f64 = 0.4;
-const EVICTING: f64 = 0.65;
-const CRITICAL: f64 = 0.85;
+use super::system::{self, Limits, PageFaults};
 
 /// An amount of memory, written as in `512M` or `4GiB`. The units are powers of 1024.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,20 +7,7 @@
 use std::time::Duration;
 
 use crr_formats::time::Time;
-
-/// The credit that a result earns, and the most that can be saved up.
-const REWARD: Duration = Duration::from_millis(50);
-const MOST_CREDIT: Duration = Duration::from_millis(500);
-/// Time that credit covers is charged at one part in so many.
-const DISCOUNT: u32 = 8;
-
-/// A worker has stalled once a depth has taken this long, and longer than all before it together.
-const STALLED_AFTER: Duration = Duration::from_millis(300);
-const STALLED_SURCHARGE: u32 = 3;
-
-/// A share of the cores, relative to the others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Weight(pub u32);
+use crr_tunables::{Weight, budget_shares::*};
 
 /// What a worker starts with.
 #[derive(Clone, Copy)]

@@ -1,16 +1,13 @@
 //! Ctrl-C, and the signals with which CI, clusters and closed terminals end a job.
 
-use std::{
-    io, process,
-    time::{Duration, Instant},
-};
+use std::{io, process, time::Instant};
+
+use crr_tunables::budget_signals::*;
 
 use super::Monitor;
 
 /// As shells report a program that Ctrl-C has killed.
 const ABANDONED: i32 = 130;
-/// `timeout` signals both its child and their group, and a closed terminal hangs up twice.
-const SAME_REQUEST: Duration = Duration::from_millis(250);
 
 /// The first SIGINT, SIGTERM or SIGHUP interrupts the run, and a later one ends the program.
 /// Under `nohup`, SIGHUP stays ignored. Call this once.

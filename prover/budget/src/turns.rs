@@ -11,15 +11,12 @@ use std::{
     time::{Duration, Instant},
 };
 
+use crr_tunables::budget_turns::*;
+
 use super::{
     Control,
     shares::{Share, Shares, WorkerId},
 };
-
-/// Turns start short, so that an easy model meets the right engine at once. They grow with the
-/// run, since each change of turn costs the caches.
-const SHORTEST_TURN: Duration = Duration::from_millis(2);
-const LONGEST_TURN: Duration = Duration::from_millis(50);
 
 /// The cores of a run. Searches that have clones of one share them.
 #[derive(Clone)]

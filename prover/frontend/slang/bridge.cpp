@@ -156,6 +156,8 @@ extern "C" void crr_slang_serve(const Request* request) noexcept {
     } catch (const std::bad_alloc&) {
         fail("slang has run out of memory: does a macro, a `let` or a generate block multiply "
              "itself?");
+    } catch (const std::length_error& error) {
+        fail(std::string(error.what()) + ": does one multiply itself?");
     } catch (const std::exception& error) {
         fail(std::string("slang has failed on this design: ") + error.what());
     }

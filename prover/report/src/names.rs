@@ -14,13 +14,13 @@ const MAX_TERMS: usize = 24;
 pub struct Names {
     pub signals: Vec<Signal>,
     /// The place of each variable that has a name.
-    places: HashMap<usize, Place>,
+    places: HashMap<usize, BitPosition>,
     /// A latch for each variable that is a next state, negated as that is.
     latch_after: HashMap<usize, AigerLit>,
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct BitPosition {
     signal: usize,
     /// From the most significant bit.
     position: usize,
@@ -35,7 +35,7 @@ impl Names {
         ranked.sort_by_key(|(_, signal)| signal.section);
         for (index, signal) in ranked {
             for (position, lit) in signal.bits.iter().enumerate() {
-                places.entry(lit.var()).or_insert(Place { signal: index, position });
+                places.entry(lit.var()).or_insert(BitPosition { signal: index, position });
             }
         }
         places.remove(&0);

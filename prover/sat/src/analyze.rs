@@ -1,6 +1,7 @@
 //! Learning from a conflict, and tracing a failure back to the assumptions.
 
 use crr_checker::kernel::Lit;
+use crr_tunables::sat_analyze::*;
 
 use super::{
     Solver,
@@ -14,9 +15,6 @@ pub enum Mark {
     Seen,
     NotImplied,
 }
-
-/// How far the search for a literal's redundancy follows reasons.
-const MINIMIZATION_DEPTH: usize = 30;
 
 impl Solver {
     /// Learns the clause of the first unique implication point, jumps back and asserts it.

@@ -1,8 +1,8 @@
 //! Forgetting the learnt clauses that have been idle longest, and reclaiming their memory.
 
-use super::{Solver, clauses::Worth, trail::Value};
+pub use crr_tunables::sat_reduce::FIRST_LEARNT_LIMIT;
 
-pub const FIRST_LEARNT_LIMIT: usize = 2000;
+use super::{Solver, clauses::Worth, trail::Value};
 
 impl Solver {
     pub(super) fn tidy_if_due(&mut self) {

@@ -2,15 +2,12 @@
 
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Lit;
+use crr_tunables::sat_search::*;
 
 use super::{
     Solver,
     trail::{Value, set_both},
 };
-
-const RESTART_UNIT: u64 = 64;
-/// Assignments between two looks at the control: about a millisecond.
-const WORK_BETWEEN_CHECKS: u64 = 20_000;
 
 impl Solver {
     pub(super) fn search(

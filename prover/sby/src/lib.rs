@@ -34,7 +34,7 @@ pub use self::{
 };
 
 /// Where the work folders go.
-pub enum Place {
+pub enum Destination {
     /// The folder of the only task.
     Exactly(PathBuf),
     /// To this path, each task adds `_` and its name.
@@ -43,7 +43,7 @@ pub enum Place {
     Temporary,
 }
 
-impl Place {
+impl Destination {
     fn of(&self, task: Option<&str>) -> Option<PathBuf> {
         match self {
             Self::Exactly(folder) => Some(folder.clone()),
@@ -75,7 +75,7 @@ impl Place {
 /// withdrawn in any case, so that none passes for this run's.
 pub fn tasks(
     invocation: &Invocation,
-    place: &Place,
+    place: &Destination,
     leftovers: Leftovers,
 ) -> anyhow::Result<Vec<Task>> {
     let job = invocation.job.as_deref();
@@ -115,7 +115,7 @@ pub fn tasks(
 
 fn read_configs(
     invocation: &Invocation,
-    place: &Place,
+    place: &Destination,
 ) -> anyhow::Result<Vec<(Option<String>, Config)>> {
     let (mut file, named) = (JobFile::read(invocation)?, &invocation.tasks);
     let names = if named.is_empty() { file.task_names()?.default } else { named.to_vec() };
@@ -133,7 +133,7 @@ fn read_configs(
             "a task's name must have no `/`"
         );
         ensure!(
-            count == 1 || !matches!(place, Place::Exactly(_)),
+            count == 1 || !matches!(place, Destination::Exactly(_)),
             "-d is for one task, and there are {count}: name one, or use --prefix"
         );
         Ok((name, config))

@@ -12,6 +12,7 @@ use crr_session::{
     evidence::{Draft, Export, folder::ProbeFolder},
     vacuity::{self, Runs, Topic, VacuityOptions},
 };
+use crr_tunables::sby_outcome::*;
 
 use crate::{
     Status,
@@ -19,9 +20,6 @@ use crate::{
     folder::TRACES,
     question::Question,
 };
-
-/// Jobs come by the hundred, and most take under a second.
-const LEAST_VACUITY_TIME: Duration = Duration::from_millis(100);
 
 pub struct Outcome {
     pub status: Status,

@@ -1,19 +1,15 @@
 //! What a task's options ask of its design.
 
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
 
 use crr_aig::{AigBuilder, Gates, Rewrite};
 use crr_budget::Limits;
 use crr_formats::{Model, aiger::write_binary, bits::Run};
 use crr_frontend::Design;
 use crr_session::{Goal, Inquiry};
+use crr_tunables::sby_question::*;
 
 use crate::file::{Mode, Options};
-
-/// A job that expects UNKNOWN must end, so the engines other than k-induction get this long.
-const PATIENCE_FOR_A_PROOF: Duration = Duration::from_secs(60);
-/// The task has failed by then. This is only for a better reason than "not within the depth".
-const PATIENCE_FOR_COVERS: Duration = Duration::from_secs(2);
 
 pub struct Question {
     pub design: Arc<Design>,

@@ -4,7 +4,7 @@ use std::{
     path::{Path, PathBuf},
     sync::mpsc,
     thread,
-    time::{Duration, Instant},
+    time::Instant,
 };
 
 use crr_budget::Limits;
@@ -17,6 +17,7 @@ use crr_session::{
     },
     vacuity::VacuityOptions,
 };
+use crr_tunables::sby_task::*;
 use tempfile::TempDir;
 
 use super::{
@@ -28,10 +29,6 @@ use super::{
     outcome::{Judge, Outcome},
     question::Question,
 };
-
-/// The log tells how deep the search is after so long, and then ever more seldom.
-const FIRST_NEWS: Duration = Duration::from_secs(1);
-const LATEST_NEWS: Duration = Duration::from_secs(30);
 
 pub struct Task {
     /// The job file's name without its folder and `.sby`.

@@ -13,22 +13,9 @@ use crr_budget::Control;
 use crr_checker::Verdict;
 use crr_engines::{Listener, StepsFor};
 use crr_formats::time::Time;
+use crr_tunables::schedule_bounds::*;
 
 use super::{Error, Proof, certifier::Certifier, portfolio::Member};
-
-/// A checkpoint may take this share of the search so far.
-const CHECKPOINT_SHARE: f64 = 0.02;
-/// A search that ends sooner has no checkpoint.
-const FIRST_CHECKPOINT: Duration = Duration::from_millis(200);
-/// After less search than this, a checkpoint measures only what every certificate costs.
-const LEAST_SEARCH: Duration = Duration::from_millis(4);
-/// Each checkpoint covers at least so many times the search of the one before.
-const GROWTH: u32 = 3;
-/// A measurement is trusted for up to so many times as much search, give or take the margin.
-const REACH: u32 = 8;
-const MARGIN: f64 = 1.3;
-/// Bounds whose searches differ by less than one part in so many count as one.
-const RESOLUTION: u32 = 64;
 
 /// What all engines of a race have reached and certified.
 pub struct BestBound {

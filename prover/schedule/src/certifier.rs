@@ -23,11 +23,9 @@ use crr_formats::{
     time::{Level, Time},
 };
 use crr_transform::over_whole_model;
+use crr_tunables::schedule_certifier::*;
 
 use super::{Engine, Error, Options, Proof};
-
-/// A shorter step stays readable.
-const WORTH_PACKING: usize = 8 << 10;
 
 /// For the answers to one question.
 pub struct Certifier<'a> {
@@ -85,7 +83,7 @@ impl<'a> Certifier<'a> {
             Finding::Unsafe(run) => {
                 let failing = properties[failing_bad(circuit, &run)?];
                 let depth = Time::at(run.inputs.len() - 1);
-                let run = widened(self.model.aig(), circuit, run);
+                let run = over_all_inputs(self.model.aig(), circuit, run);
                 answer.steps.push(Step::Counterexample(run.clone()));
                 proof.counterexample = Some(run);
                 let verdict = Verdict::Unsafe { depth: depth.index() };
@@ -94,9 +92,9 @@ impl<'a> Certifier<'a> {
         };
         (proof.claim, proof.verdict) = (Some(claim), Some(verdict));
         if answer.is_on_whole_model || leaves_cone(circuit, &answer.steps) {
-            let mut widened = Answer::new(Finding::Safe, vec![Step::Whole {}]);
-            widened.append(Answer { finding: Finding::Safe, ..answer });
-            answer = widened;
+            let mut whole = Answer::new(Finding::Safe, vec![Step::Whole {}]);
+            whole.append(Answer { finding: Finding::Safe, ..answer });
+            answer = whole;
         }
         let complete = |proof: Proof, steps: Vec<Step>, justified: &[usize], control: &Control| {
             let proof = match &steps[..] {
@@ -225,7 +223,7 @@ fn invariant(steps: &[Step]) -> Vec<Clause> {
 }
 
 /// The run over the whole model. Frames that hold their inputs share them.
-fn widened(aig: &Aig, cone: &Circuit, Run { state, inputs }: Run) -> Run {
+fn over_all_inputs(aig: &Aig, cone: &Circuit, Run { state, inputs }: Run) -> Run {
     let holds = inputs.chunk_by(|one, next| one == next);
     let (lengths, inputs): (Vec<_>, _) = holds.map(|hold| (hold.len(), hold[0].clone())).unzip();
     let Run { state, inputs } = over_whole_model(aig, cone, &Run { state, inputs });

@@ -17,6 +17,7 @@ use crr_engines::{Answer, Finding, forever};
 use crr_formats::Model;
 use crr_sat::Solver;
 use crr_transform::Reduction;
+use crr_tunables::schedule::*;
 
 use self::{certifier::Certifier, race::Bounds};
 pub use self::{
@@ -25,9 +26,6 @@ pub use self::{
     proof::{Error, Proof},
     range::{random_clause, range},
 };
-
-/// Constraints that are harder to refute than this are left to the engines.
-const VACUITY_CONFLICTS: u64 = 1000;
 
 /// Decides whether a bad state can be reached, and certifies the answer.
 pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {

@@ -84,9 +84,9 @@ pub struct Options {
     /// Give only what the checker has accepted, within the same time-out.
     #[doc(hidden)]
     pub verify: bool,
-    /// The properties were written to be proved by k-induction, so that engine comes first.
+    /// The properties were written to be proved by k-induction of this depth, so that engine comes first.
     #[doc(hidden)]
-    pub inductive: bool,
+    pub inductive: Option<u32>,
     /// Shortest counterexamples are wanted, so BMC comes first.
     #[doc(hidden)]
     pub shortest: bool,

@@ -13,6 +13,7 @@ use crr_engines::{
     pdr::{Pdr, Style},
     sim::Simulation,
 };
+use crr_tunables::schedule_portfolio::*;
 
 use super::{Engine, Options};
 
@@ -41,28 +42,6 @@ const TABLE: [(Engine, [u32; 4], u64); 8] = [
     (Engine::Local, [5, 5, 5, 5], 0),
     (Engine::Gates, [2, 2, 2, 2], 0),
 ];
-/// For PDR that starts from the clauses of an earlier proof.
-const SEEDED_WEIGHT: u32 = 12;
-/// Up to this bound, BMC is expected to find the shortest counterexamples that are asked for.
-const SHALLOW: u32 = 200;
-/// BMC is alone so long on such a question, and so long on a deeper one. So an easy question always
-/// gets the same answer.
-const BMC_ALONE: Duration = Duration::from_secs(1);
-const BMC_ALONE_IF_DEEP: Duration = Duration::from_millis(100);
-
-/// Naming gates doubles the circuit, so on a larger one it enters only if cores are spare.
-const FEW_LATCHES: usize = 200;
-const FEW_GATES: usize = 50_000;
-const MANY_CORES: usize = 4;
-/// The others enter a little later, or just loading the circuit would delay an easy answer.
-const HANDICAP_PER_GATE: Duration = Duration::from_nanos(500);
-const SMALL_HANDICAP: Duration = Duration::from_millis(5);
-/// On a large circuit, the least shares would load it for seconds and hold the memory meanwhile.
-const MANY_GATES: u32 = 100_000;
-const HANDICAP_PER_FURTHER_GATE: Duration = Duration::from_micros(10);
-
-/// Of the time-out, what an engine gives up for certifying its bound while a verdict may yet come.
-const CLOSING_SHARE: f64 = 0.06;
 
 /// An engine, set up for a question.
 pub struct Member {
@@ -122,7 +101,7 @@ fn rows(kind: Kind, gates: usize, may_name_gates: bool) -> Vec<(Engine, Share)> 
 impl Kind {
     fn of(options: &Options) -> Self {
         match options {
-            Options { inductive: true, .. } => Self::Inductive,
+            Options { inductive: Some(_), .. } => Self::Inductive,
             Options { shortest: true, bound: Some(..=SHALLOW), .. } => Self::Shallow,
             Options { bound: Some(_), .. } => Self::Bounded,
             _ => Self::Unbounded,
@@ -180,7 +159,8 @@ fn search(name: Engine, options: &Options, alone: bool) -> Box<dyn Search> {
         Engine::Sim => Box::new(Constrained(Simulation { is_racing: !alone })),
         Engine::Kind => {
             let deepest = if exportable { 1 } else { KInduction::default().deepest };
-            Box::new(KInduction { deepest, eager_base: alone || inductive })
+            let favour = inductive.map(|depth| (depth as usize, KIND_BEYOND_ITS_DEPTH));
+            Box::new(KInduction { deepest, eager_base: alone || favour.is_some(), favour })
         }
         Engine::Crr => {
             Box::new(McCrr { exact, exportable, credit, trim: trim || !alone, prop_back: alone })

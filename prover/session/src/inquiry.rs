@@ -85,7 +85,7 @@ impl Inquiry {
                 one(&options, limits)
             }
             Goal::Inductive { depth, patience } => {
-                options.inductive = true;
+                options.inductive = Some(depth);
                 let first = patience.map_or_else(|| limits.clone(), |time| limits.at_most(time));
                 one(&options, &first)?;
                 let is_open = patience.is_some() && open().len() == self.properties.len();

@@ -13,6 +13,7 @@ use anyhow::{Context, Result};
 use crr_budget::Limits;
 use crr_frontend::Design;
 use crr_schedule::{Options, Proof};
+use crr_tunables::session_query::*;
 
 use crate::{
     Findings, Goal, Inquiry, Results, Standing,
@@ -23,11 +24,6 @@ use crate::{
     farm::Farm,
     vacuity::{self, VacuityOptions},
 };
-
-/// Less would often end before the first answer, on a busy machine.
-const LEAST_VACUITY_TIME: Duration = Duration::from_millis(300);
-/// Up to so many covers each get files of their own.
-const FEW_COVERS: usize = 32;
 
 /// How the assertions are asked, and where their evidence goes.
 #[derive(Clone, Copy)]

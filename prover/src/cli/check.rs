@@ -27,7 +27,7 @@ use super::{
     limits::{Budget, all_properties, seconds},
     output::{Draft, claim, keep_apart, print, print_in_colour, warn},
     properties,
-    watch::{Phase, Watch},
+    watch::{Phase, Watchdog},
 };
 
 const EXAMPLES: &str = "\
@@ -161,7 +161,7 @@ impl Arguments {
 
     fn check(
         &self,
-        watch: &Watch,
+        watch: &Watchdog,
         query: Query,
         probes: &ProbeFolder,
         results: &Arc<Mutex<Results>>,
@@ -210,7 +210,12 @@ impl Arguments {
         .run()
     }
 
-    fn conclude(&self, watch: &Watch, results: &Results, reports: Reports) -> anyhow::Result<Exit> {
+    fn conclude(
+        &self,
+        watch: &Watchdog,
+        results: &Results,
+        reports: Reports,
+    ) -> anyhow::Result<Exit> {
         reports.commit(results)?;
         if let Some(finding) =
             results.question.as_ref().and(results.assertions.best.values().next())

@@ -6,14 +6,14 @@ use std::{
 };
 
 use crr::Model;
-use crr_certify::reuse::Hints;
+use crr_certify::reuse::{Earlier, Hints};
 use crr_session::evidence::{earlier, folder::certificates_in};
 
-use super::{output::warn, watch::Watch};
+use super::{output::warn, watch::Watchdog};
 
 const MOST_WARNINGS: usize = 5;
 
-pub fn read(paths: &[PathBuf], model: &Model, watch: &Watch) -> Hints {
+pub fn read(paths: &[PathBuf], model: &Model, watch: &Watchdog) -> Hints {
     let (mut hints, mut faults) = (Hints::default(), Vec::new());
     let mut note = |path: &Path, cause: &dyn std::fmt::Display| {
         faults.push(format!("{} is not reused: {cause}", path.display()));
@@ -22,9 +22,21 @@ pub fn read(paths: &[PathBuf], model: &Model, watch: &Watch) -> Hints {
         match if path.is_dir() { certificates_in(path) } else { Ok(with_earlier(path)) } {
             Ok(files) if files.is_empty() => note(path, &"it holds no certificate"),
             Ok(files) => {
-                for file in files.iter().take_while(|_| !watch.must_stop()) {
-                    let mut add = || anyhow::Ok(hints.add(model, File::open(file)?)?);
-                    add().unwrap_or_else(|cause| note(file, &cause));
+                for batch in
+                    files.chunks(watch.limits.cores.count()).take_while(|_| !watch.must_stop())
+                {
+                    std::thread::scope(|scope| {
+                        let read = |file| {
+                            scope.spawn(move || anyhow::Ok(Earlier::read(File::open(file)?)?))
+                        };
+                        for (file, reading) in
+                            batch.iter().zip(Vec::from_iter(batch.iter().map(read)))
+                        {
+                            let read = reading.join().expect("reading does not panic");
+                            read.and_then(|it| Ok(hints.take(model, it)?))
+                                .unwrap_or_else(|cause| note(file, &cause));
+                        }
+                    });
                 }
             }
             Err(cause) => note(path, &cause),

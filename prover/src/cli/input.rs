@@ -9,7 +9,7 @@ use crr_frontend::{self as design, Design};
 
 use super::{
     output::warn,
-    watch::{Watch, progress_line},
+    watch::{Watchdog, progress_line},
 };
 
 const NO_LIVENESS: &str =
@@ -28,14 +28,14 @@ pub struct Input {
 
 impl Input {
     /// Nothing, if the run was stopped first.
-    pub fn load(&self, watch: &Watch) -> anyhow::Result<Option<Design>> {
+    pub fn load(&self, watch: &Watchdog) -> anyhow::Result<Option<Design>> {
         self.load_with(watch, false, false)
     }
 
     /// With the probes of Verilog, for its triggers or its covers.
     pub fn load_with(
         &self,
-        watch: &Watch,
+        watch: &Watchdog,
         triggers: bool,
         covers: bool,
     ) -> anyhow::Result<Option<Design>> {
@@ -64,14 +64,14 @@ impl Input {
 
     /// For commands without a time-out.
     pub fn load_now(&self) -> anyhow::Result<Design> {
-        let watch = Watch::start(crr_budget::Limits::new(None, None))?;
+        let watch = Watchdog::start(crr_budget::Limits::new(None, None))?;
         let loaded = self.load(&watch)?;
         loaded.context(watch.warnings().next().unwrap_or("interrupted"))
     }
 
     fn synthesise(
         &self,
-        watch: &Watch,
+        watch: &Watchdog,
         mut options: design::Options,
     ) -> anyhow::Result<Option<Design>> {
         let progress = progress_line("reading the design");

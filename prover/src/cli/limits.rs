@@ -5,7 +5,7 @@ use std::{num::NonZeroUsize, time::Duration};
 use crr::{Model, Options, Proof};
 use crr_budget::{Bytes, Limits};
 
-use super::{output::warn, watch::Watch};
+use super::{output::warn, watch::Watchdog};
 
 /// The options of every command that makes a certificate.
 #[derive(clap::Args)]
@@ -40,8 +40,8 @@ impl Budget {
         options
     }
 
-    pub fn watch(&self) -> anyhow::Result<Watch> {
-        Watch::start(Limits { memory: self.memory, ..Limits::new(self.timeout, self.jobs) })
+    pub fn watch(&self) -> anyhow::Result<Watchdog> {
+        Watchdog::start(Limits { memory: self.memory, ..Limits::new(self.timeout, self.jobs) })
     }
 
     pub fn show_timing(&self, justification: Duration) {
@@ -53,7 +53,7 @@ impl Budget {
     /// Nothing, if no verdict was found and verified in time.
     pub fn search(
         &self,
-        watch: &Watch,
+        watch: &Watchdog,
         search: impl FnOnce(Options) -> Result<Proof, crr::Error>,
     ) -> anyhow::Result<Option<Proof>> {
         let progress = watch.search_line();

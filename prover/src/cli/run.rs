@@ -6,13 +6,13 @@ use anyhow::ensure;
 use clap::ValueHint;
 use crr_budget::Limits;
 use crr_frontend::YosysCommand;
-use crr_sby::{self, Batch, Invocation, JobFile, Leftovers, Place, Task};
+use crr_sby::{self, Batch, Destination, Invocation, JobFile, Leftovers, Task};
 use crr_session::{
     farm::{self, FarmOptions},
     vacuity::VacuityOptions,
 };
 
-use super::{Exit, output::print, watch::Watch};
+use super::{Exit, output::print, watch::Watchdog};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -94,8 +94,8 @@ impl Arguments {
         let usual = self.job.as_ref().filter(|_| !self.temporary).map(|job| job.with_extension(""));
         let prefix = self.folder.clone().or(self.prefix).or(usual);
         let place = match (self.folder, prefix.clone()) {
-            (Some(folder), _) => Place::Exactly(folder),
-            (None, prefix) => prefix.map_or(Place::Temporary, Place::Prefix),
+            (Some(folder), _) => Destination::Exactly(folder),
+            (None, prefix) => prefix.map_or(Destination::Temporary, Destination::Prefix),
         };
         let leftovers = match (self.backup, self.force, self.farm.slurm) {
             (true, ..) => Leftovers::BackUp,
@@ -115,7 +115,7 @@ impl Arguments {
             tasks: &tasks,
             yosys: YosysCommand::new(self.yosys.as_deref())?,
             is_sequential: self.sequential,
-            limits: Watch::start(Limits::new(None, self.jobs))?.limits,
+            limits: Watchdog::start(Limits::new(None, self.jobs))?.limits,
             vacuity_options: self.vacuity_options,
         };
         let codes = farm.map_or_else(|| batch.run_here(), |farm| batch.run_on(&farm))?;

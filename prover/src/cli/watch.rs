@@ -27,14 +27,14 @@ pub enum Phase {
     OnFarm,
 }
 
-pub struct Watch {
+pub struct Watchdog {
     pub limits: Limits,
     /// It tells when the deadline has passed, or memory has run out.
     control: Control,
     phase: Mutex<Phase>,
 }
 
-impl Watch {
+impl Watchdog {
     /// The first signal ends the search, and the second the program. Call this once.
     pub fn start(limits: Limits) -> anyhow::Result<Self> {
         listen_for_signals(&limits.monitor).context("cannot listen for signals")?;

@@ -8,6 +8,7 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Lit, Node};
 use crr_sat::ConeSolver;
+use crr_tunables::transform_assertive::*;
 use fastrand::Rng;
 
 use super::{
@@ -15,9 +16,6 @@ use super::{
     graph::{Graph, image},
     guess::{candidates, split_on_legal_runs},
 };
-
-const CONFLICTS_EACH: u64 = 1000;
-const FIRST_PATIENCE: usize = 8;
 
 /// What is guessed beyond the merges that are known.
 #[derive(Clone, Copy)]

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Lit, Node};
 use crr_sat::ConeSolver;
+use crr_tunables::transform_correspondence::*;
 use fastrand::Rng;
 use foldhash::HashSet;
 
@@ -17,11 +18,6 @@ use super::{
     graph::{Graph, image},
     guess::{guess, refute_by_simulation},
 };
-
-const CONFLICTS_EACH: u64 = 300;
-/// One assignment of the solver takes as long as simulating, or hashing, so many gates.
-const GATES_SIMULATED: usize = 40;
-const GATES_HASHED: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Case {

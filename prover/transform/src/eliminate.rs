@@ -6,10 +6,7 @@
 
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Lit;
-
-const MOST_READERS: usize = 6;
-const MOST_CLAUSES: usize = 24;
-const LONGEST_CLAUSE: usize = 24;
+use crr_tunables::transform_eliminate::*;
 
 /// Sorted clauses. The gate's own literal is the last of each.
 pub type Definition = Vec<Vec<Lit>>;

@@ -2,16 +2,13 @@
 
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Node};
+use crr_tunables::transform_guess::*;
 use fastrand::Rng;
 
 use super::{
     Merges,
     simulate::{Words, in_reset_functions},
 };
-
-/// Simulation ends after so many frames in a row that refute no guess.
-const PATIENCE: usize = 8;
-const MOST_FRAMES: usize = 500;
 
 pub fn guess(circuit: &Circuit, with_gates: bool, control: &Control) -> Result<Merges, Stopped> {
     let mut random = Rng::with_seed(0);

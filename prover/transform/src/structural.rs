@@ -7,12 +7,10 @@ use std::hash::BuildHasher;
 
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Node};
+use crr_tunables::transform_structural::*;
 use foldhash::quality::FixedState;
 
 use super::{Merges, guess::guess};
-
-/// The most gates that are hashed, over all rounds.
-const BUDGET: usize = 30_000_000;
 
 /// Stands for the structure of a node, so that no table of gates is needed. The low bit is its sign,
 /// and 0 is false. Should two ever collide, the merge would fail to be justified.

@@ -5,6 +5,14 @@ use std::{collections::BTreeSet, fs, path::Path};
 use crr_tests::sandbox::{Sandbox, installed, project_file};
 use serde_json::Value;
 
+/// The longest searches are the benchmark's. These bugs are still thousands of cycles deep.
+const SHORTER: [(&str, &str); 4] = [
+    ("prescale != 49 || period != 200", "period != 900"),
+    ("PACKETS = 300", "PACKETS = 40"),
+    ("POWER_UP = 20000", "POWER_UP = 2000"),
+    ("DIVIDER = 125", "DIVIDER = 20"),
+];
+
 /// Each assertion as a cover of its failure.
 fn as_covers(source: &str) -> String {
     let line =
@@ -36,7 +44,9 @@ fn labels(list: &Value, verdict: &str, key: &str) -> BTreeSet<String> {
 
 /// Returns whether the design has a bug.
 fn compare_modes(path: &Path) -> bool {
-    let (sandbox, source) = (Sandbox::with(&[]), fs::read_to_string(path).unwrap());
+    let shorten = |text: String, (long, short): (&str, &str)| text.replace(long, short);
+    let (sandbox, source) =
+        (Sandbox::with(&[]), SHORTER.into_iter().fold(fs::read_to_string(path).unwrap(), shorten));
     let json = |arguments: &str| {
         let command = format!("crr check {arguments} --vacuity-time 0 --timeout 600 --json");
         serde_json::from_slice::<Value>(&sandbox.command(&command).output().unwrap().stdout)

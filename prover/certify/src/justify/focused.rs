@@ -4,11 +4,7 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Formula, Frame, Lit};
 use crr_sat::{Derivation, LemmaId, Solver};
-
-const NEAREST: usize = 40;
-const CONFLICTS: u64 = 3000;
-/// After so many lemmas the solver starts afresh.
-const MOST_LEMMAS: usize = 30_000;
+use crr_tunables::justify_focused::*;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Reach {

@@ -8,18 +8,13 @@ use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Formula, Judge, Lit, Obligation, Propagator, Unproved};
 use crr_formats::certificate::Proof;
 use crr_sat::{Cadical, Derivation, LemmaId, Solver, varisat};
+use crr_tunables::justify_judge::*;
 
 use super::{
     Failure,
     focused::{Attempt, Focused},
     precedent,
 };
-
-/// The other solvers take longer to start than a step of a deep chain may cost in all. Our own
-/// gives no antecedents, so its lemmas go untrimmed, and must be few.
-const FEW_CONFLICTS: u64 = 48;
-const QUICK_FORMULA_CLAUSES: usize = 16_000;
-const SMALL_FORMULA_CLAUSES: usize = 4000;
 
 /// What one thread reuses from obligation to obligation.
 pub struct Tools<'a> {

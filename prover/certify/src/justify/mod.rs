@@ -13,9 +13,7 @@ use crr_checker::{
     kernel::{Obligation, State},
 };
 use crr_formats::certificate::{MAX_STEP_BYTES, Step, step_line};
-
-/// A thread takes steps until their obligations are this large in all.
-const BATCH_SIZE: usize = 200_000;
+use crr_tunables::certify_justify::*;
 
 #[derive(Debug)]
 pub enum Failure {

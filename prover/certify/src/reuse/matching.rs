@@ -6,10 +6,8 @@
 use std::hash::BuildHasher;
 
 use crr_formats::aiger::{Aig, AigerLit, Section};
+use crr_tunables::reuse_matching::*;
 use foldhash::{HashMap, HashSet, fast::FixedState};
-
-/// Two designs are unrelated if fewer than one old gate in so many has a counterpart.
-const FEW_GATES: usize = 20;
 
 pub struct Matching {
     /// By old variable.

@@ -10,7 +10,7 @@ use crr_formats::{
     Model,
     aiger::AigerLit,
     bits::Run,
-    certificate::{Claim, Clause, ReadError, Reader, Step},
+    certificate::{Claim, Clause, Header, ReadError, Reader, Step},
     time::Level,
 };
 use foldhash::HashSet;
@@ -52,13 +52,27 @@ pub struct EarlierProof {
     pub is_on_same_circuit: bool,
 }
 
+/// A certificate that has been read, which is most of the work.
+pub struct Earlier(Header, Vec<Step>);
+
+impl Earlier {
+    pub fn read(certificate: impl Read) -> Result<Self, Useless> {
+        let (header, mut reader) = Reader::open(certificate)?;
+        let steps = std::iter::from_fn(|| reader.next_step().transpose());
+        Ok(Self(header, steps.collect::<Result<_, _>>()?))
+    }
+}
+
 impl Hints {
     pub fn add(&mut self, model: &Model, certificate: impl Read) -> Result<(), Useless> {
-        let (header, mut reader) = Reader::open(certificate)?;
-        let mut steps = Vec::new();
-        while let Some(step) = reader.next_step()? {
-            steps.push(step);
-        }
+        self.take(model, Earlier::read(certificate)?)
+    }
+
+    pub fn take(
+        &mut self,
+        model: &Model,
+        Earlier(header, mut steps): Earlier,
+    ) -> Result<(), Useless> {
         let (old, new, hash) = (header.model.aig(), model.aig(), header.model.sha256());
         let known = self.matching.take().filter(|(known, _)| known == hash);
         let matching = known.unwrap_or_else(|| (hash.into(), Arc::new(Matching::new(old, new))));

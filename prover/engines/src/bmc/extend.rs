@@ -9,15 +9,10 @@ use crr_formats::{
 };
 use crr_sat::ConeSolver;
 use crr_transform::{Merges, Unrolling};
+use crr_tunables::bmc_extend::*;
 use foldhash::HashMap;
 
 use crate::{Board, Target, simulator::Trace};
-
-/// A target is looked for within so many more frames, with so many conflicts for each.
-const WINDOW: usize = 4;
-const CONFLICTS: u64 = 100;
-/// The run ends after so many targets in a row that it cannot be led to.
-const MOST_MISSES: usize = 8;
 
 /// Adds frames to the trace, until it fails so many more of the open targets.
 pub fn extend(

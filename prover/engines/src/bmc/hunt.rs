@@ -9,19 +9,11 @@ use crr_checker::kernel::{Circuit, Lit, Node};
 use crr_formats::{bits::Run, time::Time};
 use crr_sat::{Cadical, Gates};
 use crr_transform::{Merges, Unrolling, lasting_conditions};
+use crr_tunables::bmc_hunt::*;
 
 use super::unroller::OPTIONS;
 use crate::{Answer, Finding, Listener, Question, Search};
 
-/// For one depth in the first pass, and how many times as many in each further one.
-const FIRST_CONFLICTS: u32 = 2000;
-const GROWTH: u32 = 4;
-/// A pass ends at so many times the first open depth, and so many frames more.
-const REACH: usize = 3;
-const SPARE_FRAMES: usize = 40;
-/// Nodes of all frames, built or not, and gates that are built.
-const MOST_NODES: usize = 50_000_000;
-const MOST_GATES: usize = 2_000_000;
 /// A run that holds its inputs still costs one propagation to try, and fills any queue.
 const LUCKY: (&str, i32) = ("lucky", 1);
 

@@ -13,13 +13,11 @@ use crr_formats::{
     certificate::{Proof, Step, Unroll},
     time::Time,
 };
+use crr_tunables::bmc::*;
 
 use self::unroller::Unroller;
 pub use self::{extend::extend, hunt::Hunt, shared::SharedBmc, shortest::ShortestRuns};
 use super::{Answer, Finding, Listener, Question, Search, in_file};
-
-/// Past this, the solver starts afresh on a new step. That bounds memory, and a step's size.
-const WEIGHT_OF_ONE_STEP: usize = 20_000_000;
 
 pub struct Bmc;
 

@@ -8,17 +8,9 @@ use crr_checker::kernel::Lit;
 use crr_formats::time::Time;
 use crr_sat::{ConeSolver, Gates};
 use crr_transform::Unrolling;
+use crr_tunables::bmc_shared::*;
 
 use crate::{Board, Sweep, Target};
-
-/// For one target at one time. What is passed over gets four times as many in the next pass.
-const FIRST_CONFLICTS: u64 = 300;
-const MOST_FRAMES: usize = 4096;
-/// Nodes of all frames, built or not, and gates that are built.
-const MOST_NODES: usize = 50_000_000;
-const MOST_GATES: usize = 3_000_000;
-/// A pass ends when this many queries in a row were too hard, for each target that is open.
-const PATIENCE: usize = 3;
 
 pub struct SharedBmc;
 

@@ -1,6 +1,6 @@
 //! `--engine kind`: k-induction without simple paths. BMC shows the base.
 
-use crr_budget::{Control, Stopped};
+use crr_budget::{Control, Stopped, Weight};
 use crr_checker::kernel::{Known, MAX_WINDOW_FRAMES, window};
 use crr_formats::{
     bits::Run,
@@ -19,11 +19,13 @@ pub struct KInduction {
     pub deepest: usize,
     /// The base grows a frame with each depth, and so finds bugs. Otherwise it waits for the step.
     pub eager_base: bool,
+    /// It has a large share of the cores up to this depth, and then goes on with this weight.
+    pub favour: Option<(usize, Weight)>,
 }
 
 impl Default for KInduction {
     fn default() -> Self {
-        Self { deepest: MAX_WINDOW_FRAMES, eager_base: true }
+        Self { deepest: MAX_WINDOW_FRAMES, eager_base: true, favour: None }
     }
 }
 
@@ -71,6 +73,9 @@ impl KInduction {
         step.push(&Known::default());
         while base.has_room() && question.bound.is_none_or(|bound| base.next_time() <= bound) {
             let depth = step.frames();
+            if let Some((_, weight)) = self.favour.filter(|&(last, _)| depth > last) {
+                control.claim_share(weight);
+            }
             let mut inductive = false;
             if depth <= self.deepest && step.has_room() {
                 step.forget_goals();

@@ -6,6 +6,7 @@
 
 use crr_checker::kernel::{Circuit, Node, window::state_cube};
 use crr_formats::{aiger::AigerLit, bits::Run, certificate::Step, time::Time};
+use crr_tunables::mc_crr_abstraction::*;
 
 use super::{
     End, McCrr,
@@ -15,8 +16,6 @@ use super::{
     pqe::query::{Meter, Query},
 };
 use crate::{Answer, Finding, Listener, Question, StepsFor};
-
-const MOST_ABSTRACTIONS: usize = 8;
 
 pub struct Abstractions<'s, 'a> {
     pub settings: McCrr,

@@ -2,19 +2,19 @@
 
 use std::convert::Infallible;
 
-use crr_budget::Weight;
 use crr_checker::kernel::Node;
 use crr_formats::{
     certificate::{NoBadState, Step},
     time::Time,
 };
+use crr_tunables::mc_crr_algorithm::*;
 use fastrand::Rng;
 
 use super::{
     End, McCrr,
     abstraction::Abstractions,
     bounds::Bounds,
-    chain::{Chain, Precision, Status},
+    chain::{Chain, ChainState, Precision},
     cover::Coverer,
     credit::Credit,
     ground::Ground,
@@ -30,12 +30,6 @@ use super::{
     witnesses::Scout,
 };
 use crate::{Listener, Question};
-
-/// A chain that is still narrow at this length is worth a larger share of the cores.
-const DEEP: usize = 256;
-const WEIGHT_WHEN_DEEP: Weight = Weight(8);
-/// No other engine is as likely to reach a far bound.
-const WEIGHT_WHEN_BOUNDED: Weight = Weight(32);
 
 pub struct Procedures<'a> {
     settings: McCrr,
@@ -138,7 +132,7 @@ impl<'a> Procedures<'a> {
         if chain.good_until != Some(chain.time()) {
             self.elim_bad_states(chain)?;
         }
-        if chain.status != Status::Running {
+        if chain.status != ChainState::Running {
             return Ok(());
         }
         if Some(chain.time()) == self.ground.bound {
@@ -147,7 +141,7 @@ impl<'a> Procedures<'a> {
         }
         self.stepper().solve_pqe(chain, finder)?;
         let is_exact_choice = chain.precision == Precision::Exact && chain.is_first_choice;
-        if chain.status == Status::Stuck && is_exact_choice {
+        if chain.status == ChainState::Stuck && is_exact_choice {
             return Err(self.prop_back_alone());
         }
         self.earn(chain.time(), chain.is_long_and_narrow());
@@ -166,7 +160,7 @@ impl<'a> Procedures<'a> {
                     return Err(End::Counterexample(run));
                 }
                 if !chain.is_first_choice || chain.precision == Precision::Listed {
-                    chain.status = Status::Stuck;
+                    chain.status = ChainState::Stuck;
                     return Ok(());
                 }
                 self.prop_back(chain.latest(), time)?;
@@ -256,12 +250,12 @@ impl<'a> Procedures<'a> {
         let mut others = Rivals::excluding_all(&self.ground, Precision::Listed);
         std::mem::swap(&mut self.rivals, &mut others);
         let status = |rivals: &Rivals| rivals.first_choice().map(|chain| chain.status);
-        while status(&self.rivals) == Some(Status::Running)
+        while status(&self.rivals) == Some(ChainState::Running)
             && let Some(turn) = self.next_turn()
         {
             self.take_turn(turn, finder)?;
         }
-        if status(&self.rivals) == Some(Status::Stuck) {
+        if status(&self.rivals) == Some(ChainState::Stuck) {
             std::mem::swap(&mut self.rivals, &mut others);
         }
         self.log.abandoned(others.take_all(), &mut self.anchors);

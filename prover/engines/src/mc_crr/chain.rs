@@ -2,6 +2,7 @@
 
 use crr_checker::kernel::{Circuit, NodeLists, negations};
 use crr_formats::{certificate::Step, time::Time};
+use crr_tunables::mc_crr_chain::*;
 
 use super::{history::History, stage::Stage, templates::Templates};
 use crate::{
@@ -10,7 +11,7 @@ use crate::{
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+pub enum ChainState {
     Running,
     /// It cannot go on at its present precision.
     Stuck,
@@ -32,8 +33,6 @@ pub enum Precision {
     AllStates,
 }
 
-const NARROW: usize = 6;
-const LONG: usize = 32;
 const DEAR: Effort = 6_000_000;
 const DEAR_A_STEP: Effort = 300_000;
 
@@ -44,7 +43,7 @@ pub struct Chain {
     /// D for each time from the stage.
     excluded: Vec<NodeLists>,
     pub good_until: Option<Time>,
-    pub status: Status,
+    pub status: ChainState,
     pub precision: Precision,
     pub is_first_choice: bool,
     /// They wait here until the chain ends, as a certificate has one open chain at a time.
@@ -66,7 +65,7 @@ impl Chain {
             stage: stage.time(),
             excluded: vec![negations(&clauses)],
             good_until: None,
-            status: Status::Running,
+            status: ChainState::Running,
             precision,
             is_first_choice: false,
             steps: vec![Step::Exclude { clauses: in_file(circuit, &clauses) }],
@@ -114,7 +113,7 @@ impl Chain {
     /// Takes the next D. If that is empty, the chain has ended by itself.
     pub fn advance(&mut self, excluded: NodeLists) {
         if excluded.is_empty() {
-            self.status = Status::Equivalent;
+            self.status = ChainState::Equivalent;
         } else {
             self.excluded.push(excluded);
         }
@@ -128,12 +127,12 @@ impl Chain {
     /// Ends the chain, whose latest D is good.
     pub fn close(&mut self) {
         self.steps.push(Step::Close {});
-        self.status = Status::Equivalent;
+        self.status = ChainState::Equivalent;
     }
 
     /// The last resort for a chain that is stuck.
     pub fn widen(&mut self) {
-        self.status = Status::Running;
+        self.status = ChainState::Running;
         self.history.stale_steps = 0;
         self.spent_unwidened = self.spent;
         self.precision = match self.precision {

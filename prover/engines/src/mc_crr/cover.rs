@@ -1,5 +1,6 @@
 //! One pass over the successors of D, which covers each by a witness or by a cube of the next D.
 
+use crr_tunables::mc_crr_cover::*;
 use fastrand::Rng;
 
 use super::{
@@ -14,14 +15,6 @@ use super::{
     },
     witnesses::Scout,
 };
-
-const MOST_CUBES: usize = 400;
-/// Past this many new witnesses in one pass, the successors left simply join D.
-const MOST_NEW_WITNESSES: usize = 96;
-/// How many neighbours of a new cube are searched for a witness before it takes them in.
-const NEIGHBOURS_REPAIRED: usize = 24;
-/// The states of a cube this small are worth an anchor each.
-const FEW_FREE_LATCHES: usize = 2;
 
 pub struct Solution {
     pub transitions: usize,

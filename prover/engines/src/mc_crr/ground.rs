@@ -2,6 +2,7 @@
 
 use crr_checker::kernel::{Circuit, Frame, Known, Latch, Lit, Node, NodeLists, Root, window};
 use crr_formats::{bits::Run, certificate::Step, time::Time};
+use crr_tunables::mc_crr_ground::*;
 
 use super::{
     chain::{Chain, Precision},
@@ -15,8 +16,6 @@ use super::{
 };
 use crate::{Question, pdr::PropBack};
 
-/// A bound within so many frames of the stage is in sight.
-const NEAR: usize = 32;
 /// A longer window can show that a bad state of D is noise, where PropBack would have to go back
 /// to the reset.
 const WINDOWS_FOR_BAD_STATES: [usize; 3] = [2, 8, 32];

@@ -7,11 +7,10 @@ use std::hash::BuildHasher;
 
 use crr_checker::kernel::{Circuit, Node};
 use crr_formats::{bits::Bits, time::Time};
+use crr_tunables::mc_crr_history::*;
 use foldhash::{HashMap, fast::FixedState};
 
 use crate::mc_crr::pqe::cubes::{Shape, cube_of, free_latches};
-
-const SHAPES_REMEMBERED: usize = 16;
 
 /// A cube of D, as one of its states and the latches that it leaves free.
 pub struct Block {

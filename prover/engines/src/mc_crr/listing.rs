@@ -4,6 +4,7 @@
 //! at a time are an interval, which has about as many cubes as the counter has bits.
 
 use crr_formats::bits::Bits;
+use crr_tunables::mc_crr_listing::*;
 use fastrand::Rng;
 
 use super::{
@@ -14,9 +15,6 @@ use super::{
         query::{Halt, having},
     },
 };
-
-const MOST_CUBES: usize = 128;
-const CONFLICTS_FOR_A_CORNER: u64 = 200;
 
 /// `shapes` are those of the step before, the largest first.
 pub fn successors(

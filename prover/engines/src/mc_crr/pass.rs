@@ -1,8 +1,6 @@
 //! How hard one pass over the successors of D looks for witnesses.
 
-/// The most transitions in a chain's window.
-pub const LONGEST_WINDOW: usize = 32;
-
+pub use crr_tunables::mc_crr_pass::LONGEST_WINDOW;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Public {
     Never,

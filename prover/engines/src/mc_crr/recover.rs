@@ -8,6 +8,7 @@ use crr_formats::{
     bits::{Bits, Run},
     time::Time,
 };
+use crr_tunables::mc_crr_recover::*;
 use foldhash::HashMap;
 
 use super::{
@@ -21,9 +22,6 @@ use super::{
     },
 };
 
-/// Noise may last as long as the chain, so each frame may be tried several times.
-const QUERIES_A_FRAME: usize = 8;
-const SPARE_QUERIES: usize = 200;
 const EFFORT_FOR_A_QUERY: Effort = 5_000_000;
 
 #[derive(Clone, Copy)]

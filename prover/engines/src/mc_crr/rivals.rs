@@ -6,15 +6,15 @@
 //! to end joins G. Only when all are stuck is the first choice widened.
 
 use crr_checker::kernel::{Node, NodeLists, window::state_cube};
+use crr_tunables::mc_crr_rivals::*;
 
 use super::{
-    chain::{Chain, Precision, Status},
+    chain::{Chain, ChainState, Precision},
     ground::Ground,
     pqe::query::Effort,
     stage::KeptPair,
 };
 
-const MOST_RIVALS: usize = 8;
 /// A first choice of one cube gets this many times a rival's effort.
 const FAVOUR: Effort = 4;
 /// What a chain may spend to show its worth, though another has ended.
@@ -54,7 +54,7 @@ impl Rivals {
     fn first_choice_ails(&self) -> bool {
         self.iter().next().is_some_and(|first| {
             first.precision == Precision::Cubes
-                && (first.status == Status::Stuck || first.is_spreading())
+                && (first.status == ChainState::Stuck || first.is_spreading())
         })
     }
 
@@ -122,7 +122,7 @@ impl Rivals {
     pub fn exclude_all_if_spreading(&mut self, ground: &Ground) -> Vec<Chain> {
         let spreads = |first: &Chain| {
             first.precision == Precision::Cubes
-                && first.status == Status::Running
+                && first.status == ChainState::Running
                 && first.is_spreading()
         };
         let may = !self.joined && self.has_no_loop_in_sight(ground) && ground.bound_is_near();
@@ -137,7 +137,7 @@ impl Rivals {
     fn winner(&self) -> Option<usize> {
         let rivals_may = self.first_choice_ails();
         self.iter().position(|chain| {
-            chain.status == Status::Equivalent && (chain.is_first_choice || rivals_may)
+            chain.status == ChainState::Equivalent && (chain.is_first_choice || rivals_may)
         })
     }
 
@@ -152,7 +152,7 @@ impl Rivals {
                 let among_rivals = !chain.is_first_choice && !winner.is_first_choice;
                 !chain.is_spreading() && (is_cheap || among_rivals && chain.is_long_and_narrow())
             };
-            chain.status == Status::Running
+            chain.status == ChainState::Running
                 && winner.map_or(chain.is_first_choice || !chain.is_spreading(), is_promising)
         };
         let favoured = self.iter().next().is_some_and(|first| first.latest().len() == 1);

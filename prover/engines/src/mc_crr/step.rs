@@ -5,10 +5,11 @@ use crr_formats::{
     bits::{Bits, Run},
     certificate::{Pqe, Step},
 };
+use crr_tunables::mc_crr_step::*;
 
 use super::{
     End,
-    chain::{Chain, Precision, Status},
+    chain::{Chain, ChainState, Precision},
     cover::{Coverer, Solution},
     credit::Credit,
     ground::Ground,
@@ -23,8 +24,6 @@ use super::{
 };
 use crate::in_file;
 
-/// A D that has had nothing new for this long goes round in circles, on noise.
-const STALE_STEPS: usize = 64;
 /// With a solution at hand, the search for a better one gets one part in so many of the credit.
 const SHARE_FOR_IMPROVING: Effort = 12;
 
@@ -72,7 +71,7 @@ impl<'s, 'a> Stepper<'s, 'a> {
             Ok(solution) => self.take(chain, solution, chain.templates.count() - templates),
             Err(Halt::Stopped) => return Err(End::Unfinished),
             Err(Halt::Exhausted) => {
-                chain.status = Status::Stuck;
+                chain.status = ChainState::Stuck;
                 // The successors are too many to list, but a bad one among them can still be found.
                 if !asks_first && let Some(run) = self.counterexample_one_step_beyond(chain)? {
                     return Err(End::Counterexample(run));

@@ -1,12 +1,9 @@
 //! The witnesses that a chain tries at every step before its first query.
 
 use crr_checker::kernel::Circuit;
+use crr_tunables::mc_crr_templates::*;
 
 use crate::mc_crr::pqe::witness::{Origin, Witness};
-
-/// Each one costs frames at every step, so one that goes unused for this long is dropped.
-const STEPS_KEPT_UNUSED: usize = 48;
-const MOST_TEMPLATES: usize = 64;
 
 pub struct Templates {
     /// First those that need no frame: the state has not moved, or is an initial one.

@@ -5,6 +5,7 @@ use crr_formats::{
     bits::{Bits, Run},
     time::Time,
 };
+use crr_tunables::mc_crr_witnesses::*;
 use fastrand::Rng;
 
 use super::{
@@ -24,10 +25,6 @@ use super::{
     recover::Recovery,
 };
 
-const CONFLICTS_FOR_A_REPAIR: u64 = 300;
-/// The most frames of a witness from the root or an anchor.
-const LONGEST_DETOUR: usize = 16;
-const ALLOWED_ANCHORS_KEPT: usize = 4;
 const PUBLIC_LEADS: [usize; 4] = [0, 1, 3, 7];
 
 pub struct Scout<'s, 'a> {

@@ -4,10 +4,7 @@ use std::cmp::Ordering;
 
 use crr_checker::kernel::Lit;
 use crr_transform::System;
-
-const GROWTH: f64 = 1.01;
-/// What a latch that is in no clause counts for, where the latest clause counts for 1.
-const IDLE_SCORE: f32 = 0.05;
+use crr_tunables::pdr_activity::*;
 
 pub struct Activity {
     scores: Vec<f64>,

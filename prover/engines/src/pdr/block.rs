@@ -5,15 +5,13 @@ use std::sync::Arc;
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Lit;
 use crr_formats::time::{Level, Time};
+use crr_tunables::pdr_block::*;
 
 use super::{
     engine::Engine,
     generalize::Effort,
     obligations::{Obligation, Path},
 };
-
-/// What is left of the trouble with an obligation when it moves on to a later time.
-const FADING: f32 = 0.6;
 
 /// How a piece of blocking ended.
 pub enum Progress {

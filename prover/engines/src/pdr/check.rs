@@ -10,19 +10,10 @@ use crr_formats::{
     time::{Level, Time},
 };
 use crr_transform::{Keep, Merges, Reduction, System};
+use crr_tunables::pdr_check::*;
 
 use super::{block::Progress, engine::Engine, localize::Localization, verdict};
 use crate::{Answer, Finding, Listener, Question, Search, in_circuit};
-
-/// The search's work, in assignments, before signal correspondence first has a turn.
-const HEAD_START: u64 = 200_000;
-/// The search does so many times the work of signal correspondence, by that one's next turn.
-const SEARCH_SHARE: u64 = 8;
-
-/// The frames keep changing, so the steps of a bound are set aside whenever the work has grown by
-/// one part in so many. That costs some work for each node too.
-const BETWEEN_BOUNDS: u64 = 6;
-const WORK_FOR_A_NODE: u64 = 16;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Style {

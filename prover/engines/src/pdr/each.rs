@@ -6,21 +6,14 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-use crr_budget::{Control, Stopped, Weight};
+use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Lit, Node};
 use crr_formats::time::Level;
 use crr_transform::{Guesses, Part, assertive_merges};
+use crr_tunables::pdr_each::*;
 
 use super::{Lemmas, block::Progress, cube::Cube, engine::Engine, shrink::needed_cubes};
 use crate::{Board, Sweep, Target};
-
-/// The work of a target's first attempt, in assignments. Each later one has so many times more.
-const FIRST_ALLOWANCE: u64 = 50_000;
-const GROWTH: u64 = 4;
-const PRICE_OF_A_NODE: u64 = 50;
-/// Hints are sorted anew for each smaller circuit, so they wait this much work for the merges.
-const WAIT_WITH_HINTS: u64 = 20_000_000;
-const WEIGHT_WHEN_ASSERTIVE: Weight = Weight(10);
 
 /// Signal correspondence, once for all targets. It proves many of them outright.
 pub struct Merging<'a> {

@@ -4,6 +4,7 @@ use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Lit;
 use crr_formats::time::{Level, Time};
 use crr_transform::System;
+use crr_tunables::pdr_engine::*;
 
 use super::{
     activity::Activity,
@@ -15,10 +16,6 @@ use super::{
     obligations::Obligations,
     solvers::Solvers,
 };
-
-/// What a query costs besides its assignments, in assignments.
-const QUERY_OVERHEAD: u64 = 50;
-const MOST_CHANGES: usize = 1_000_000;
 
 pub struct Engine {
     pub system: System,

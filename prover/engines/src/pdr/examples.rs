@@ -8,16 +8,11 @@ use crr_checker::kernel::Lit;
 use crr_formats::time::{Level, Time};
 use crr_sat::Solver;
 use crr_transform::{System, sign};
+use crr_tunables::pdr_examples::*;
 use fastrand::Rng;
 
 use super::frames::Frames;
 
-/// Each word holds 64 examples. The oldest make way for new ones.
-const MOST_WORDS: usize = 128;
-/// Over all variables.
-const TOTAL_WORDS: usize = 4_000_000;
-/// A model is of no use until it is simulated. Each of its assignments pays for so many gates.
-const GATES_PER_ASSIGNMENT: usize = 3;
 /// Stands for a pair that no frame has.
 const NEVER: u32 = u32::MAX;
 

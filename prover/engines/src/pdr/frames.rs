@@ -1,11 +1,9 @@
 //! The blocked cubes. Each is kept once, at the last time until which it is known unreachable.
 
 use crr_formats::time::{Level, Time};
+use crr_tunables::pdr_frames::*;
 
 use super::cube::Cube;
-
-/// How many levels down a new cube looks for the cubes that it makes redundant.
-const SUBSUMPTION_REACH: usize = 64;
 
 /// A cube that has come to be blocked at the times after `from`, up to `level`.
 pub struct Change {

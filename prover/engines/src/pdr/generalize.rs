@@ -6,13 +6,9 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Lit;
 use crr_formats::time::{Level, Time};
+use crr_tunables::pdr_generalize::*;
 
 use super::{cube::Cube, engine::Engine};
-
-/// The literals are tried from the least active on, so after a few that stay the rest will too.
-const FAILURES_IN_A_ROW: usize = 3;
-/// From this difficulty on, an obstacle's predecessors are blocked too.
-const HARD: f32 = 40.0;
 
 /// How hard to try against the states that stand in the way of dropping a literal.
 #[derive(Clone, Copy)]
@@ -83,7 +79,7 @@ impl Engine {
                 break;
             };
             let smaller = cube.iter().copied().filter(|&lit| lit != candidate).collect();
-            match self.widen_until_blocked(time, smaller, &cube, &needed, effort, control)? {
+            match self.join_until_blocked(time, smaller, &cube, &needed, effort, control)? {
                 Some(blocked) => (cube, failures) = (blocked, 0),
                 None => {
                     needed.push(candidate);
@@ -94,9 +90,9 @@ impl Engine {
         Ok(cube)
     }
 
-    /// Widens `cube` to take in each predecessor that cannot be blocked, until it is blocked. Gives
+    /// Enlarges `cube` to take in each predecessor that cannot be blocked, until it is blocked. Gives
     /// up once that would drop a `needed` literal.
-    fn widen_until_blocked(
+    fn join_until_blocked(
         &mut self,
         time: Time,
         mut cube: Vec<Lit>,

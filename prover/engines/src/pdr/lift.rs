@@ -8,11 +8,9 @@ use std::ops::Range;
 
 use crr_checker::kernel::Lit;
 use crr_transform::{Definitions, Support, System};
+use crr_tunables::pdr_lift::*;
 
 use super::cube::Cube;
-
-/// A guess may turn out wrong, so it costs as much as three latches that no clause names.
-const PRICE_OF_A_GUESS: f32 = 60.0;
 
 /// A cube, and the inputs that must be true for its step. The others may be false.
 pub struct Lifted {

@@ -6,11 +6,9 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Lit;
 use crr_transform::sign;
+use crr_tunables::pdr_localize::*;
 
 use super::{engine::Engine, obligations::Path};
-
-/// One assignment of a solver takes as long as simulating so many gates.
-const GATES_PER_ASSIGNMENT: usize = 40;
 
 pub struct Localization {
     hidden_constraints: Vec<Lit>,

@@ -5,13 +5,9 @@ use std::collections::BTreeMap;
 use crr_formats::time::Time;
 use crr_sat::Solver;
 use crr_transform::System;
+use crr_tunables::pdr_solvers::*;
 
 use super::{frame_solver::FrameSolver, frames::Frames};
-
-/// The solvers kept have about this many variables between them: some 400 MB.
-const TOTAL_VARIABLES: usize = 2_000_000;
-const MOST_SOLVERS: usize = 1024;
-const LEAST_ROOM: usize = 1000;
 
 struct Slot {
     frame: FrameSolver,

@@ -1,4 +1,4 @@
-//! The places where something was seen for the first time, and the way to each.
+//! The snapshots where something was seen for the first time, and the way to each.
 
 use std::{ops::Index, rc::Rc};
 
@@ -8,49 +8,55 @@ use fastrand::Rng;
 use foldhash::HashMap;
 
 use super::{
-    batch::{Batch, Cohort, Manner},
+    analysis::Analysis,
+    batch::{Batch, Cohort, Generator},
     early,
     effort::Meter,
     novelty::Feature,
-    path::{Launch, Path},
+    path::{FirstFrame, Path},
     script::{Script, pack},
-    terrain::Terrain,
 };
 use crate::simulator::{program::Program, wide::Lane};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct PlaceId(usize);
+pub struct SnapshotId(usize);
 
-/// How a place's state is reached.
+/// How a snapshot's state is reached.
 #[derive(Clone)]
 pub enum Origin {
-    Launch(Rc<Launch>),
+    FirstFrame(Rc<FirstFrame>),
     /// By one of a cohort's runs, after so many frames.
     Leg {
         cohort: Cohort,
         bit: usize,
         frames: usize,
     },
-    /// By these inputs from another place.
-    Script(PlaceId, Script),
+    /// By these inputs from another snapshot.
+    Script(SnapshotId, Script),
 }
 
 /// A pair of some run, and what the inputs were doing then.
 #[derive(Clone)]
-pub struct Place {
+pub struct Snapshot {
     pub state: Bits,
     pub inputs: Bits,
-    pub manner: Manner,
+    pub generator: Generator,
     /// Its time, or a later one if the run has stood still.
     pub depth: Time,
     pub origin: Origin,
 }
 
-impl Place {
-    pub fn launched(launch: Rc<Launch>, program: &Program) -> Self {
-        let inputs: Bits = program.inputs.iter().map(|&input| launch.inputs[input]).collect();
-        let (state, manner) = (launch.next_state.clone(), Manner::steady(&inputs));
-        Self { state, inputs, manner, depth: Time::at(1), origin: Origin::Launch(launch) }
+impl Snapshot {
+    pub fn started(first_frame: Rc<FirstFrame>, program: &Program) -> Self {
+        let inputs: Bits = program.inputs.iter().map(|&input| first_frame.inputs[input]).collect();
+        let (state, generator) = (first_frame.next_state.clone(), Generator::steady(&inputs));
+        Self {
+            state,
+            inputs,
+            generator,
+            depth: Time::at(1),
+            origin: Origin::FirstFrame(first_frame),
+        }
     }
 }
 
@@ -63,50 +69,54 @@ struct Fame {
 
 #[derive(Default)]
 pub struct Archive {
-    places: Vec<Place>,
-    /// By place.
+    snapshots: Vec<Snapshot>,
+    /// By snapshot.
     fame: Vec<Fame>,
-    showing: HashMap<Feature, PlaceId>,
-    /// Those that were news, in the order of their discovery.
-    sights: Vec<PlaceId>,
+    showing: HashMap<Feature, SnapshotId>,
+    /// Those that were new coverage, in the order of their discovery.
+    sights: Vec<SnapshotId>,
     bytes: usize,
 }
 
-impl Index<PlaceId> for Archive {
-    type Output = Place;
+impl Index<SnapshotId> for Archive {
+    type Output = Snapshot;
 
-    fn index(&self, PlaceId(index): PlaceId) -> &Place {
-        &self.places[index]
+    fn index(&self, SnapshotId(index): SnapshotId) -> &Snapshot {
+        &self.snapshots[index]
     }
 }
 
 impl Archive {
     /// It will not be chosen unless it is `noted`.
-    pub fn add(&mut self, place: Place) -> PlaceId {
-        self.bytes += size_of::<Place>() + place.state.len() + 8 * place.inputs.len();
-        if let Origin::Script(_, script) = &place.origin {
+    pub fn add(&mut self, snapshot: Snapshot) -> SnapshotId {
+        self.bytes += size_of::<Snapshot>() + snapshot.state.len() + 8 * snapshot.inputs.len();
+        if let Origin::Script(_, script) = &snapshot.origin {
             self.bytes += script.bytes();
         }
-        self.places.push(place);
+        self.snapshots.push(snapshot);
         self.fame.push(Fame::default());
-        PlaceId(self.places.len() - 1)
+        SnapshotId(self.snapshots.len() - 1)
     }
 
-    /// Adds a place of another archive, or of none, with the path that ends in it.
-    pub fn import(&mut self, terrain: &Terrain, path: &Path, place: Place) -> PlaceId {
-        let launch = self.add(Place::launched(path.launch.clone(), &terrain.program));
+    /// Adds a snapshot of another archive, or of none, with the path that ends in it.
+    pub fn import(&mut self, analysis: &Analysis, path: &Path, snapshot: Snapshot) -> SnapshotId {
+        let first_frame = self.add(Snapshot::started(path.first_frame.clone(), &analysis.program));
         let (mut script, frames) = (path.script.emptied(), path.script.frames());
         script.extend(&path.script, 0, frames - 1);
-        self.add(Place { depth: Time::at(frames), origin: Origin::Script(launch, script), ..place })
+        self.add(Snapshot {
+            depth: Time::at(frames),
+            origin: Origin::Script(first_frame, script),
+            ..snapshot
+        })
     }
 
-    /// The place shows this better than any other.
-    pub fn note(&mut self, place: PlaceId, feature: Feature) {
-        if self.fame[place.0].features == 0 {
-            self.sights.push(place);
+    /// The snapshot shows this better than any other.
+    pub fn note(&mut self, snapshot: SnapshotId, feature: Feature) {
+        if self.fame[snapshot.0].features == 0 {
+            self.sights.push(snapshot);
         }
-        self.fame[place.0].features += 1;
-        if let Some(outdone) = self.showing.insert(feature, place) {
+        self.fame[snapshot.0].features += 1;
+        if let Some(outdone) = self.showing.insert(feature, snapshot) {
             self.fame[outdone.0].features -= 1;
         }
     }
@@ -115,13 +125,13 @@ impl Archive {
         self.bytes
     }
 
-    /// Any place that was news.
-    pub fn sample(&self, random: &mut Rng) -> Option<PlaceId> {
+    /// Any snapshot that was new coverage.
+    pub fn sample(&self, random: &mut Rng) -> Option<SnapshotId> {
         random.choice(&self.sights).copied()
     }
 
     /// What was found late was hard to find, so it is chosen more often.
-    pub fn choose(&mut self, random: &mut Rng) -> Option<PlaceId> {
+    pub fn choose(&mut self, random: &mut Rng) -> Option<SnapshotId> {
         loop {
             let last = self.sights.len().checked_sub(1)?;
             let index = if random.u8(..3) > 0 {
@@ -139,45 +149,51 @@ impl Archive {
         }
     }
 
-    /// The run that ends with the place's pair.
-    pub fn path(&mut self, to: PlaceId, terrain: &Terrain, meter: &Meter) -> Result<Path, Stopped> {
+    /// The run that ends with the snapshot's pair.
+    pub fn path(
+        &mut self,
+        to: SnapshotId,
+        analysis: &Analysis,
+        meter: &Meter,
+    ) -> Result<Path, Stopped> {
         let (mut way, mut first) = (Vec::new(), to);
-        let launch = loop {
+        let first_frame = loop {
             let from = match &self[first].origin {
-                Origin::Launch(launch) => break launch.clone(),
+                Origin::FirstFrame(first_frame) => break first_frame.clone(),
                 Origin::Script(from, _) => *from,
                 &Origin::Leg { cohort, bit, frames } => {
                     let script =
-                        replay(terrain, &self[cohort.from], cohort, Lane(bit), frames, meter)?;
+                        replay(analysis, &self[cohort.from], cohort, Lane(bit), frames, meter)?;
                     self.bytes += script.bytes();
-                    self.places[first.0].origin = Origin::Script(cohort.from, script);
+                    self.snapshots[first.0].origin = Origin::Script(cohort.from, script);
                     cohort.from
                 }
             };
             way.push(std::mem::replace(&mut first, from));
         };
-        let mut script = Script::new(terrain.program.inputs.len());
-        for &place in way.iter().rev() {
-            if let Origin::Script(_, leg) = &self[place].origin {
+        let mut script = Script::new(analysis.program.inputs.len());
+        for &snapshot in way.iter().rev() {
+            if let Origin::Script(_, leg) = &self[snapshot].origin {
                 script.extend(leg, 0, leg.frames());
             }
         }
         let mut last = script.blank_vector();
         pack(self[to].inputs.iter().copied(), &mut last);
         script.push(&last, 1);
-        Ok(Path { launch, script })
+        Ok(Path { first_frame, script })
     }
 }
 
 fn replay(
-    terrain: &Terrain,
-    from: &Place,
+    analysis: &Analysis,
+    from: &Snapshot,
     cohort: Cohort,
     lane: Lane,
     frames: usize,
     meter: &Meter,
 ) -> Result<Script, Stopped> {
-    let (mut batch, mut script) = (Batch::new(terrain), Script::new(terrain.program.inputs.len()));
+    let (mut batch, mut script) =
+        (Batch::new(analysis), Script::new(analysis.program.inputs.len()));
     let mut vector = script.blank_vector();
     batch.clock = cohort.started;
     batch.load(lane.word(), cohort, from);

@@ -1,118 +1,129 @@
-//! Eight cohorts of 64 random runs, each cohort from a place of its own.
+//! Eight cohorts of 64 random runs, each cohort from a snapshot of its own.
 //!
 //! A cohort does the same in any word and beside any others, so its runs need not be recorded.
 
+use crr_tunables::sim_batch::*;
 use fastrand::Rng;
 
 use super::{
-    archive::{Place, PlaceId},
-    echo::Echo,
+    analysis::{Analysis, Key},
+    archive::{Snapshot, SnapshotId},
+    repetition::Repetition,
     steering::Steering,
-    stimulus::{Clock, Habit, Stimulus},
-    terrain::{Key, Terrain},
+    stimulus::{Bias, Clock, Stimulus},
 };
 use crate::simulator::{
     machine::Machine,
     wide::{Lane, WORDS, Wide},
 };
 
-/// Inputs that break a constraint are changed so many times. If they still do, the lane stands
-/// still, and that frame is no part of its run.
-const REPAIRS: usize = 3;
-/// The lane of a word that follows its echo.
-const ECHOING: u64 = 1 << 63;
+/// The lane of a word that follows its repetition.
+const REPEATING: u64 = 1 << 63;
 
 /// All that a cohort's runs depend on.
 #[derive(Clone, Copy)]
 pub struct Cohort {
-    pub from: PlaceId,
+    pub from: SnapshotId,
     pub seed: u64,
     pub started: Clock,
-    /// The length for which its habits are chosen.
+    /// The length for which its biases are chosen.
     pub frames: usize,
 }
 
 /// How a lane's inputs are made.
 #[derive(Clone)]
-pub struct Manner {
-    habits: Box<[Habit]>,
+pub struct Generator {
+    biases: Box<[Bias]>,
     key: Option<Key>,
-    pub echo: Option<Echo>,
+    pub repetition: Option<Repetition>,
 }
 
-impl Manner {
+impl Generator {
     pub fn steady(inputs: &[bool]) -> Self {
-        Self { habits: inputs.iter().copied().map(Habit::steady).collect(), key: None, echo: None }
+        Self {
+            biases: inputs.iter().copied().map(Bias::steady).collect(),
+            key: None,
+            repetition: None,
+        }
     }
 }
 
 pub struct Batch<'a> {
-    terrain: &'a Terrain<'a>,
+    analysis: &'a Analysis<'a>,
     pub machine: Machine<'a>,
     stimulus: Stimulus,
     steering: Steering,
     pub clock: Clock,
-    /// The lanes that begin with the very inputs of their place.
+    /// The lanes that begin with the very inputs of their snapshot.
     repeating: Wide,
     /// By word, and the lanes that steer for their word's key.
     keys: [Option<Key>; WORDS],
     keyed: Wide,
     /// By word.
-    echoes: [Option<Echo>; WORDS],
+    repetitions: [Option<Repetition>; WORDS],
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(terrain: &'a Terrain<'a>) -> Self {
+    pub fn new(analysis: &'a Analysis<'a>) -> Self {
         Self {
-            terrain,
-            machine: Machine::new(&terrain.program),
-            stimulus: Stimulus::new(terrain.program.inputs.len()),
-            steering: Steering::new(&terrain.program),
+            analysis,
+            machine: Machine::new(&analysis.program),
+            stimulus: Stimulus::new(analysis.program.inputs.len()),
+            steering: Steering::new(&analysis.program),
             clock: Clock::default(),
             repeating: Wide::NONE,
             keys: [None; WORDS],
             keyed: Wide::NONE,
-            echoes: Default::default(),
+            repetitions: Default::default(),
         }
     }
 
-    pub fn load(&mut self, word: usize, cohort: Cohort, place: &Place) {
+    pub fn load(&mut self, word: usize, cohort: Cohort, snapshot: &Snapshot) {
         let fill = |values: &mut [Wide], bits: &[bool]| {
             for (value, &bit) in values.iter_mut().zip(bits) {
                 value.0[word] = u64::from(bit).wrapping_neg();
             }
         };
-        fill(self.machine.latches_mut(), &place.state);
-        fill(self.machine.inputs_mut(), &place.inputs);
+        fill(self.machine.latches_mut(), &snapshot.state);
+        fill(self.machine.inputs_mut(), &snapshot.inputs);
         let mut random = Rng::with_seed(cohort.seed);
-        self.stimulus.reseed(word, &place.manner.habits, &place.inputs, cohort.frames, &mut random);
+        self.stimulus.reseed(
+            word,
+            &snapshot.generator.biases,
+            &snapshot.inputs,
+            cohort.frames,
+            &mut random,
+        );
         self.repeating.0[word] = random.u64(..) | 1;
         // The keys nearest to the property come first, and are tried most.
-        let count = self.terrain.keys.len();
+        let count = self.analysis.keys.len();
         let fresh =
             (count > 0 && random.u8(..4) == 0).then(|| Key(super::early(count, &mut random)));
-        self.keys[word] = place.manner.key.filter(|_| random.u8(..8) > 0).or(fresh);
-        self.keyed.0[word] = random.u64(..) & !ECHOING;
-        self.echoes[word] = place.manner.echo.clone();
+        self.keys[word] = snapshot.generator.key.filter(|_| random.u8(..8) > 0).or(fresh);
+        self.keyed.0[word] = random.u64(..) & !REPEATING;
+        self.repetitions[word] = snapshot.generator.repetition.clone();
     }
 
     /// In the frame that has just been computed.
-    pub fn manner_of(&self, lane: Lane) -> Manner {
-        let echo = self.echoes[lane.word()].as_ref().filter(|_| ECHOING >> lane.bit() & 1 == 1);
-        Manner {
-            habits: self.stimulus.habits_of(lane),
+    pub fn generator_of(&self, lane: Lane) -> Generator {
+        let repetition =
+            self.repetitions[lane.word()].as_ref().filter(|_| REPEATING >> lane.bit() & 1 == 1);
+        Generator {
+            biases: self.stimulus.biases_of(lane),
             key: self.keys[lane.word()].filter(|_| self.keyed.has(lane)),
-            echo: echo.map(Echo::rewound),
+            repetition: repetition.map(Repetition::rewound),
         }
     }
 
     /// Chooses the inputs of a frame and computes it. Returns the lanes in which it is legal.
     pub fn frame(&mut self) -> Wide {
-        let Self { terrain, machine, stimulus, steering, .. } = self;
+        let Self { analysis, machine, stimulus, steering, .. } = self;
         let repeating = std::mem::take(&mut self.repeating);
         stimulus.draw(self.clock, repeating, machine.inputs_mut());
-        for (word, echo) in self.echoes.iter_mut().enumerate() {
-            echo.iter_mut().for_each(|echo| echo.sound(word, ECHOING, machine.inputs_mut()));
+        for (word, repetition) in self.repetitions.iter_mut().enumerate() {
+            repetition
+                .iter_mut()
+                .for_each(|repetition| repetition.apply(word, REPEATING, machine.inputs_mut()));
         }
         machine.evaluate();
         if self.keys != [None; WORDS] {
@@ -120,7 +131,7 @@ impl<'a> Batch<'a> {
                 if let Some(Key(index)) = key.filter(|_| !self.keys[..word].contains(&key)) {
                     let words = Wide(self.keys.map(|other| u64::from(other == key).wrapping_neg()));
                     steering.pursue(
-                        &terrain.keys[index],
+                        &analysis.keys[index],
                         machine,
                         words & self.keyed & !repeating,
                         stimulus.coin,
@@ -131,7 +142,7 @@ impl<'a> Batch<'a> {
         }
         let mut legal = machine.legal();
         for attempt in 1..=REPAIRS as u32 {
-            let Some(constraints) = terrain.constraints.as_ref().filter(|_| legal != Wide::ALL)
+            let Some(constraints) = analysis.constraints.as_ref().filter(|_| legal != Wide::ALL)
             else {
                 break;
             };

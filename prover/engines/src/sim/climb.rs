@@ -7,18 +7,19 @@
 use std::ops::{ControlFlow, Range};
 
 use crr_formats::{bits::Bits, time::Time};
+use crr_tunables::sim_climb::*;
 use fastrand::Rng;
 
 use super::{
     Halt,
-    archive::{Origin, Place},
-    batch::Manner,
+    analysis::Analysis,
+    archive::{Origin, Snapshot},
+    batch::Generator,
     comparisons::{Distance, Distances, MOST_COUNTED},
     effort::Meter,
     mutation::Mutation,
     parity::Terms,
     path::Path,
-    terrain::Terrain,
     variants::{Edit, Variants, edited},
 };
 use crate::simulator::{
@@ -26,17 +27,10 @@ use crate::simulator::{
     wide::{LANES, Lane, vectorized},
 };
 
-/// Each span of frames that is edited is so many times the last.
-const WIDENING: usize = 8;
-/// Generations without a gain, before the whole run is given up.
-const PATIENCE: usize = 4;
-/// An edit that moves the distance by more has upset the run, and is no model for others.
-const SMALL_CHANGE: u8 = 2;
-
-pub struct Summit {
-    /// It ends at the place.
+pub struct Optimum {
+    /// It ends at the snapshot.
     pub path: Path,
-    pub place: Place,
+    pub snapshot: Snapshot,
     pub false_terms: Vec<Signal>,
 }
 
@@ -51,7 +45,7 @@ struct Results {
 }
 
 pub struct Climb<'a> {
-    terrain: &'a Terrain<'a>,
+    analysis: &'a Analysis<'a>,
     goal: &'a [Signal],
     /// The goal's terms, with those that have been hard to make true listed again.
     weighted: Vec<Signal>,
@@ -67,18 +61,18 @@ pub struct Climb<'a> {
 
 impl<'a> Climb<'a> {
     pub fn new(
-        terrain: &'a Terrain,
+        analysis: &'a Analysis,
         goal: &'a [Signal],
         path: Path,
         meter: &'a Meter,
         random: Rng,
     ) -> Self {
         Self {
-            terrain,
+            analysis,
             goal,
             weighted: goal.to_vec(),
-            variants: Variants::new(&terrain.program, meter),
-            mutation: Mutation::new(terrain.program.inputs.len(), random),
+            variants: Variants::new(&analysis.program, meter),
+            mutation: Mutation::new(analysis.program.inputs.len(), random),
             moment: path.script.frames() - 1,
             path,
             is_there: false,
@@ -91,19 +85,22 @@ impl<'a> Climb<'a> {
         self.weighted.extend(terms.iter().take(MOST_COUNTED - self.weighted.len()));
     }
 
-    pub fn run(mut self) -> Result<Summit, Halt> {
+    pub fn run(mut self) -> Result<Optimum, Halt> {
         let last = self.moment;
-        let spans = std::iter::successors(Some(WIDENING), |span| Some(span * WIDENING));
+        let spans = std::iter::successors(Some(SPAN_GROWTH), |span| Some(span * SPAN_GROWTH));
         let mut starts: Vec<_> =
             spans.take_while(|&span| 2 * span < last).map(|span| last - span).collect();
         starts.push(0);
         starts.reverse();
-        let states =
-            self.variants.states_at(&self.path.launch.next_state, &self.path.script, &starts)?;
+        let states = self.variants.states_at(
+            &self.path.first_frame.next_state,
+            &self.path.script,
+            &starts,
+        )?;
         // How far from the end the comparison may come true. It is not the whole run, since a
         // shorter run may be nearer and yet lack the time to get there.
         let slack = 2 + (last >> self.mutation.random.u32(2..8));
-        let frames = self.terrain.deepest.since(Time::ZERO);
+        let frames = self.analysis.deepest.since(Time::ZERO);
         for (&start, state) in starts.iter().zip(&states).rev() {
             let slack = slack.min(last - start + 2);
             let window = last.saturating_sub(slack).max(start)..frames.min(last + slack + 1);
@@ -112,13 +109,13 @@ impl<'a> Climb<'a> {
                 failures += usize::from(!self.generation(state, start, window.clone())?);
             }
             if self.is_there && start > 0 {
-                return self.summit(state, start);
+                return self.optimum(state, start);
             }
         }
-        self.summit(&states[0], 0)
+        self.optimum(&states[0], 0)
     }
 
-    fn summit(mut self, state: &[bool], start: usize) -> Result<Summit, Halt> {
+    fn optimum(mut self, state: &[bool], start: usize) -> Result<Optimum, Halt> {
         let (script, mut end) = (edited(&self.path.script, &[], self.moment + 1), None);
         self.variants.run(state, &script, start..script.frames(), &[], |frame, machine, _| {
             if frame == self.moment {
@@ -130,9 +127,11 @@ impl<'a> Climb<'a> {
             ControlFlow::Continue(())
         })?;
         let (state, inputs, false_terms) = end.expect("the run has that frame");
-        let (manner, origin) = (Manner::steady(&inputs), Origin::Launch(self.path.launch.clone()));
-        let place = Place { state, inputs, manner, depth: Time::at(script.frames()), origin };
-        Ok(Summit { path: Path { script, ..self.path }, place, false_terms })
+        let (generator, origin) =
+            (Generator::steady(&inputs), Origin::FirstFrame(self.path.first_frame.clone()));
+        let snapshot =
+            Snapshot { state, inputs, generator, depth: Time::at(script.frames()), origin };
+        Ok(Optimum { path: Path { script, ..self.path }, snapshot, false_terms })
     }
 
     /// Returns whether it has come nearer, or has a plan to.
@@ -234,6 +233,6 @@ impl<'a> Climb<'a> {
         )?;
         let Some((lane, frame)) = failing else { return Ok(results) };
         let script = edited(&self.path.script, &edits[lane.0], frame + 1);
-        Err(Halt::Found(Path { launch: self.path.launch.clone(), script }))
+        Err(Halt::Found(Path { first_frame: self.path.first_frame.clone(), script }))
     }
 }

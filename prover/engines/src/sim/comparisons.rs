@@ -2,20 +2,18 @@
 
 use std::collections::VecDeque;
 
+pub use crr_tunables::sim_comparisons::MOST_TERMS;
+use crr_tunables::sim_comparisons::*;
+
 use crate::simulator::{
     machine::Machine,
     program::{Operation, Program, Signal},
     wide::{Lane, Wide},
 };
 
-/// Chance meets a conjunction of fewer terms soon enough.
-const FEWEST_TERMS: usize = 5;
 const PLANES: usize = 8;
 /// The most that [`Distances`] can count, and the most in a comparison, which leaves room for weights.
 pub const MOST_COUNTED: usize = (1 << PLANES) - 2;
-pub const MOST_TERMS: usize = 160;
-/// The terms of all comparisons together, beyond one for each operation.
-const SPARE_TERMS: usize = 512;
 
 pub struct Comparison {
     pub signal: Signal,

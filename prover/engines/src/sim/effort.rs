@@ -3,13 +3,9 @@
 use std::cell::Cell;
 
 use crr_budget::{Control, Stopped};
+use crr_tunables::sim_effort::*;
 
 use crate::simulator::program::Program;
-
-/// Operations between two looks at the control.
-const BETWEEN_CHECKS: usize = 100_000;
-/// What a frame costs beside its operations.
-const OVERHEAD: usize = 200;
 
 pub struct Meter<'a> {
     pub control: &'a Control,

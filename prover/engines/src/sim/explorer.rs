@@ -1,4 +1,4 @@
-//! Sends cohorts out from the archive's places, and adds the places where they see something new.
+//! Sends cohorts out from the archive's snapshots, and adds the snapshots where they see something new.
 //!
 //! Nobody knows how long the waits are, so each word of lanes has a scale of its own: the first
 //! tries many short runs while the last makes one that is longer than all before.
@@ -6,88 +6,82 @@
 use std::{array, rc::Rc};
 
 use crr_formats::time::Time;
+use crr_tunables::sim_explorer::*;
 use fastrand::Rng;
 
 use super::{
     Halt,
-    archive::{Archive, Origin, Place, PlaceId},
+    analysis::Analysis,
+    archive::{Archive, Origin, Snapshot, SnapshotId},
     batch::{Batch, Cohort},
     comparisons::{Distance, Distances},
     effort::Meter,
     novelty::{Feature, News, Novelty, Octave, View},
-    path::{Launch, Path},
-    scout::Scout,
+    path::{FirstFrame, Path},
     script::Script,
+    start_finder::StartFinder,
     stimulus::Clock,
-    terrain::Terrain,
 };
 use crate::simulator::{
     program::Signal,
     wide::{LANES, Lane, WORDS, Wide, vectorized},
 };
 
-const SHORTEST_RUN: usize = 16;
-/// Runs are up to so many times as long as any that has brought news.
-const REACH: usize = 4;
-/// One cohort in so many starts from a root.
-const ROOT_ODDS: u8 = 10;
-/// Launches are made anew until there are so many.
-const MOST_LAUNCHES: usize = 256;
-
 #[derive(Clone, Copy)]
 struct Outing {
     cohort: Cohort,
-    /// That of its place.
+    /// That of its snapshot.
     depth: Time,
     ends: Clock,
 }
 
-/// Only what is seen with fewer of these terms false is news.
-pub struct Fence {
+/// Only what is seen with fewer of these terms false is new coverage.
+pub struct Filter {
     pub terms: Vec<Signal>,
     pub beyond: Distance,
 }
 
 pub struct Explorer<'a> {
-    terrain: &'a Terrain<'a>,
+    analysis: &'a Analysis<'a>,
     meter: &'a Meter<'a>,
     pub archive: Archive,
     pub novelty: Novelty<'a>,
-    pub fence: Option<Fence>,
-    pub scout: Option<Scout>,
+    pub filter: Option<Filter>,
+    pub start_finder: Option<StartFinder>,
     batch: Batch<'a>,
     outings: Vec<Outing>,
-    /// The launches, or the one place inside the fence.
-    roots: Vec<PlaceId>,
-    /// The longest run from a place to news.
+    /// The first frames, or the one snapshot inside the filter.
+    roots: Vec<SnapshotId>,
+    /// The longest run from a snapshot to new coverage.
     longest_leg: usize,
     /// When something was last seen for the first time, and when a value last was.
     last_news: Clock,
     pub last_value: Clock,
     /// Where the next cohort must start, and the fewest frames that are of use there.
-    urgent: Option<(PlaceId, usize)>,
+    urgent: Option<(SnapshotId, usize)>,
     random: Rng,
 }
 
 impl<'a> Explorer<'a> {
     /// From the reset, or else from the end of a path.
     pub fn new(
-        terrain: &'a Terrain<'a>,
+        analysis: &'a Analysis<'a>,
         meter: &'a Meter<'a>,
-        camp: Option<(Fence, Path, Place)>,
+        restart: Option<(Filter, Path, Snapshot)>,
         random: Rng,
     ) -> Result<Self, Halt> {
         let mut archive = Archive::default();
-        let (fence, root) =
-            camp.map(|(fence, path, place)| (fence, archive.import(terrain, &path, place))).unzip();
+        let (filter, root) = restart
+            .map(|(filter, path, snapshot)| (filter, archive.import(analysis, &path, snapshot)))
+            .unzip();
         let mut explorer = Self {
-            terrain,
+            analysis,
             meter,
             archive,
-            novelty: Novelty::new(terrain),
-            fence,
-            scout: None,
-            batch: Batch::new(terrain),
+            novelty: Novelty::new(analysis),
+            filter,
+            start_finder: None,
+            batch: Batch::new(analysis),
             outings: Vec::new(),
             roots: Vec::from_iter(root),
             longest_leg: SHORTEST_RUN,
@@ -125,12 +119,12 @@ impl<'a> Explorer<'a> {
         self.meter.tick()?;
         let legal = self.batch.frame();
         let machine = &self.batch.machine;
-        let bad = machine.of(self.terrain.program.bad) & legal;
+        let bad = machine.of(self.analysis.program.bad) & legal;
         if bad.any() {
-            let place = self.mark(self.shallowest(bad));
-            return Err(Halt::Found(self.path(place)?));
+            let snapshot = self.mark(self.shallowest(bad));
+            return Err(Halt::Found(self.path(snapshot)?));
         }
-        let inside = self.fence.as_ref().map_or(Wide::ALL, |Fence { terms, beyond }| {
+        let inside = self.filter.as_ref().map_or(Wide::ALL, |Filter { terms, beyond }| {
             vectorized(
                 #[inline(always)]
                 || Distances::new(terms, machine).below(&Distances::all(*beyond)),
@@ -140,9 +134,13 @@ impl<'a> Explorer<'a> {
             (array::from_fn(|word| Octave::of(self.depth_of(word))), Vec::new());
         let view = View { machine, lanes: legal & inside, octaves };
         self.novelty.look(&view, &mut news);
-        if let Some(lanes) = self.scout.as_mut().and_then(|scout| scout.look(&view)) {
-            let place = self.mark(self.shallowest(lanes));
-            self.scout.iter_mut().for_each(|scout| scout.found = Some(place));
+        if let Some(lanes) =
+            self.start_finder.as_mut().and_then(|start_finder| start_finder.look(&view))
+        {
+            let snapshot = self.mark(self.shallowest(lanes));
+            self.start_finder
+                .iter_mut()
+                .for_each(|start_finder| start_finder.found = Some(snapshot));
         }
         if !news.is_empty() {
             self.record(&news);
@@ -153,7 +151,8 @@ impl<'a> Explorer<'a> {
     fn end_frame(&mut self, legal: Wide) -> Result<(), Halt> {
         self.batch.advance(legal);
         for word in 0..WORDS {
-            if self.outings[word].ends.0 <= self.age() || self.depth_of(word) > self.terrain.deepest
+            if self.outings[word].ends.0 <= self.age()
+                || self.depth_of(word) > self.analysis.deepest
             {
                 self.outings[word] = self.send_out(word)?;
             }
@@ -161,13 +160,13 @@ impl<'a> Explorer<'a> {
         Ok(())
     }
 
-    pub fn path(&mut self, to: PlaceId) -> Result<Path, Halt> {
-        Ok(self.archive.path(to, self.terrain, self.meter)?)
+    pub fn path(&mut self, to: SnapshotId) -> Result<Path, Halt> {
+        Ok(self.archive.path(to, self.analysis, self.meter)?)
     }
 
     /// The next cohort starts at the end of this path, and stays out for at least so many frames.
-    pub fn visit(&mut self, path: &Path, place: Place, frames: usize) {
-        self.urgent = Some((self.archive.import(self.terrain, path, place), frames));
+    pub fn visit(&mut self, path: &Path, snapshot: Snapshot, frames: usize) {
+        self.urgent = Some((self.archive.import(self.analysis, path, snapshot), frames));
     }
 
     fn age_of(&self, word: usize) -> usize {
@@ -187,25 +186,25 @@ impl<'a> Explorer<'a> {
         Lane::in_word(word, bit as usize)
     }
 
-    fn mark(&mut self, lane: Lane) -> PlaceId {
+    fn mark(&mut self, lane: Lane) -> SnapshotId {
         let (cohort, frames) = (self.outings[lane.word()].cohort, self.age_of(lane.word()));
-        self.archive.add(Place {
+        self.archive.add(Snapshot {
             state: self.batch.machine.state_of(lane),
             inputs: self.batch.machine.inputs_of(lane).collect(),
-            manner: self.batch.manner_of(lane),
+            generator: self.batch.generator_of(lane),
             depth: self.depth_of(lane.word()),
             origin: Origin::Leg { cohort, bit: lane.bit(), frames },
         })
     }
 
-    /// As few places as will show all this news.
+    /// As few snapshots as will show all this new coverage.
     fn record(&mut self, news: &[News]) {
-        let (mut marked, mut places) = (Wide::NONE, [None; LANES]);
+        let (mut marked, mut snapshots) = (Wide::NONE, [None; LANES]);
         for &News { feature, lanes, is_first } in news {
             let lane = self.shallowest(if (lanes & marked).any() { lanes & marked } else { lanes });
-            let place = *places[lane.0].get_or_insert_with(|| self.mark(lane));
+            let snapshot = *snapshots[lane.0].get_or_insert_with(|| self.mark(lane));
             marked.set(lane, true);
-            self.archive.note(place, feature);
+            self.archive.note(snapshot, feature);
             let (word, age) = (lane.word(), self.age_of(lane.word()));
             if is_first {
                 (self.last_news, self.longest_leg) = (self.batch.clock, self.longest_leg.max(age));
@@ -216,7 +215,7 @@ impl<'a> Explorer<'a> {
             // A counter's next bit takes as long again, so a cohort with a new value stays out.
             if is_first
                 && matches!(feature, Feature::Value(_))
-                && (word >= WORDS / 2 || self.archive[place].manner.echo.is_some())
+                && (word >= WORDS / 2 || self.archive[snapshot].generator.repetition.is_some())
             {
                 let ends = &mut self.outings[word].ends.0;
                 *ends = (self.batch.clock.0 + 2 * age as u64).max(*ends);
@@ -228,8 +227,8 @@ impl<'a> Explorer<'a> {
         let urgent = self.urgent.take();
         let chosen = self.random.u8(..ROOT_ODDS) > 0;
         let chosen = chosen.then(|| self.archive.choose(&mut self.random)).flatten();
-        let from = match urgent.map(|(place, _)| place).or(chosen) {
-            Some(place) => place,
+        let from = match urgent.map(|(snapshot, _)| snapshot).or(chosen) {
+            Some(snapshot) => snapshot,
             None => self.root()?,
         };
         let frames = if word == WORDS - 1 {
@@ -242,29 +241,29 @@ impl<'a> Explorer<'a> {
             self.random.usize(SHORTEST_RUN << octave..SHORTEST_RUN << (octave + 1))
         };
         let frames = urgent.map_or(frames, |(_, fewest)| frames.max(fewest));
-        let (place, started) = (&self.archive[from], self.batch.clock);
-        let frames = frames.min(self.terrain.deepest.since(place.depth) + 1);
+        let (snapshot, started) = (&self.archive[from], self.batch.clock);
+        let frames = frames.min(self.analysis.deepest.since(snapshot.depth) + 1);
         let cohort = Cohort { from, seed: self.random.u64(..), started, frames };
-        self.batch.load(word, cohort, place);
-        Ok(Outing { cohort, depth: place.depth, ends: Clock(started.0 + frames as u64) })
+        self.batch.load(word, cohort, snapshot);
+        Ok(Outing { cohort, depth: snapshot.depth, ends: Clock(started.0 + frames as u64) })
     }
 
-    fn root(&mut self) -> Result<PlaceId, Halt> {
-        let Terrain { circuit, program, deepest, .. } = self.terrain;
-        // A launch costs as much as some dozens of frames.
-        let is_due = self.fence.is_none()
-            && self.roots.len() < MOST_LAUNCHES.min(1 + self.age() as usize / 64);
-        let mut launch =
-            is_due.then(|| Launch::random(circuit, program, &mut self.random)).flatten();
-        if self.roots.is_empty() && launch.is_none() {
-            launch = Launch::solved(circuit, self.meter.control)?;
+    fn root(&mut self) -> Result<SnapshotId, Halt> {
+        let Analysis { circuit, program, deepest, .. } = self.analysis;
+        // A first frame costs as much as some dozens of frames.
+        let is_due = self.filter.is_none()
+            && self.roots.len() < MOST_FIRST_FRAMES.min(1 + self.age() as usize / 64);
+        let mut first_frame =
+            is_due.then(|| FirstFrame::random(circuit, program, &mut self.random)).flatten();
+        if self.roots.is_empty() && first_frame.is_none() {
+            first_frame = FirstFrame::solved(circuit, self.meter.control)?;
         }
-        match launch.map(Rc::new) {
-            Some(launch) if launch.is_bad => {
-                Err(Halt::Found(Path { launch, script: Script::new(0) }))
+        match first_frame.map(Rc::new) {
+            Some(first_frame) if first_frame.is_bad => {
+                Err(Halt::Found(Path { first_frame, script: Script::new(0) }))
             }
-            Some(launch) if *deepest > Time::ZERO => {
-                let root = self.archive.add(Place::launched(launch, program));
+            Some(first_frame) if *deepest > Time::ZERO => {
+                let root = self.archive.add(Snapshot::started(first_frame, program));
                 self.roots.push(root);
                 Ok(root)
             }

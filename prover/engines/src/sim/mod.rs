@@ -1,15 +1,15 @@
 //! `--engine sim`: guided simulation, for bugs that lie behind long waits. docs/deep.md describes it.
 //!
 //! The `explorer` makes random runs from wherever something new was seen. A `climb` edits one of them
-//! until a comparison comes true, and an `echo` repeats its end. The `campaign` shares the effort.
+//! until a comparison comes true, and a `repetition` repeats its end. The `driver` shares the effort.
 
+mod analysis;
 mod archive;
 mod batch;
-mod campaign;
 mod climb;
 mod climber;
 mod comparisons;
-mod echo;
+mod driver;
 mod effort;
 mod explorer;
 mod mutation;
@@ -18,20 +18,20 @@ mod parity;
 mod path;
 mod regress;
 mod relevance;
-mod scout;
+mod repetition;
 mod script;
 mod share;
 mod shorten;
+mod start_finder;
 mod steering;
 mod stimulus;
-mod terrain;
 mod variants;
 
 use crr_budget::{Control, Stopped};
 use fastrand::Rng;
 
 pub use self::shorten::shorten;
-use self::{campaign::Campaign, effort::Meter, path::Path, terrain::Terrain};
+use self::{analysis::Analysis, driver::Driver, effort::Meter, path::Path};
 use super::{Answer, Finding, Listener, Question, Search};
 
 pub struct Simulation {
@@ -47,13 +47,13 @@ impl Search for Simulation {
         _: &mut dyn Listener,
     ) -> Option<Answer> {
         control.claim_share(share::at_first(question.circuit));
-        let terrain = Terrain::new(question, control).ok()?;
-        let meter = Meter::new(&terrain.program, control);
-        let Err(Halt::Found(path)) = Campaign::run(&terrain, &meter) else { return None };
+        let analysis = Analysis::new(question, control).ok()?;
+        let meter = Meter::new(&analysis.program, control);
+        let Err(Halt::Found(path)) = Driver::run(&analysis, &meter) else { return None };
         if self.is_racing {
             share::give_way(&path, control).ok()?;
         }
-        Some(Answer::new(Finding::Unsafe(path.run(&terrain.program)), Vec::new()))
+        Some(Answer::new(Finding::Unsafe(path.run(&analysis.program)), Vec::new()))
     }
 }
 

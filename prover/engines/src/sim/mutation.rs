@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crr_tunables::sim_mutation::*;
 use fastrand::Rng;
 
 use super::{
@@ -11,11 +12,6 @@ use super::{
     variants::{Change, Edit},
 };
 use crate::simulator::wide::Lane;
-
-/// In one random variant.
-const MOST_EDITS: usize = 32;
-/// Each takes other edits into account, since some are not linear.
-const ELIMINATIONS: usize = 8;
 
 pub struct Mutation {
     inputs: usize,

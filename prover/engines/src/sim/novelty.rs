@@ -1,14 +1,15 @@
 //! What no run has shown yet, or not so soon: a value of a gate or a latch, two latches' values
 //! together, or a comparison nearer to true than ever. A counter needs no recognising: each of its
-//! bits is news when it first rises, and again beside each state of the machine that waits for it.
+//! bits is new coverage when it first rises, and again beside each state of the machine that waits for it.
 
 use crr_formats::time::Time;
+use crr_tunables::sim_novelty::*;
 use fastrand::Rng;
 
 use super::{
+    analysis::Analysis,
     comparisons::{Comparison, Distance, Distances},
     early,
-    terrain::Terrain,
 };
 use crate::simulator::{
     machine::Machine,
@@ -16,16 +17,7 @@ use crate::simulator::{
     wide::{WORDS, Wide, vectorized},
 };
 
-/// With more latches than fit, each is paired only with its neighbours in the file.
-const MOST_PAIRS: usize = 1 << 17;
-/// Pairs are looked at so seldom that they take about one part in so many of the time.
-const PAIRS_SHARE: usize = 12;
-/// The comparisons nearest to the property are looked at in every frame, up to so many terms.
-const WATCHED_TERMS: usize = 48;
-/// Each of the others, in one frame out of so many. It is prime, so that no counter hides from it.
-const GLANCE: u64 = 13;
-
-/// A position among the terrain's comparisons.
+/// A position among the analysis's comparisons.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Goal(pub usize);
 
@@ -152,9 +144,9 @@ pub struct Novelty<'a> {
 }
 
 impl<'a> Novelty<'a> {
-    pub fn new(Terrain { program, comparisons, .. }: &'a Terrain) -> Self {
+    pub fn new(Analysis { program, comparisons, .. }: &'a Analysis) -> Self {
         let both = |slot| [Signal::of_var(slot), !Signal::of_var(slot)];
-        // A latch that never changes would only double the others' news.
+        // A latch that never changes would only double the others' new coverage.
         let changes = |&(slot, next): &(usize, &Signal)| !next.is_constant() && next.var() != slot;
         let latches = program.latch_slots().zip(&program.next).filter(changes);
         let latches: Vec<_> = latches.map(|(slot, _)| both(slot)).collect();

@@ -7,23 +7,21 @@ use crr_checker::kernel::{Circuit, Formula, Frame, Known, Node, Root};
 use crr_formats::bits::{Bits, Run};
 use crr_sat::Solver;
 use crr_transform::Words;
+use crr_tunables::sim_path::*;
 use fastrand::Rng;
 
 use super::script::{Script, value};
 use crate::simulator::{program::Program, wide::ones};
 
-/// For a first frame that obeys the constraints, where random ones do not.
-const MOST_CONFLICTS: u64 = 10_000;
-
 /// A legal pair at time 0, over all of the circuit's latches and inputs.
-pub struct Launch {
+pub struct FirstFrame {
     state: Bits,
     pub inputs: Bits,
     pub next_state: Bits,
     pub is_bad: bool,
 }
 
-impl Launch {
+impl FirstFrame {
     pub fn new(circuit: &Circuit, state: Bits, inputs: Bits) -> Self {
         let values = circuit.simulate(&state, &inputs);
         let is_bad = circuit.bads.iter().any(|&bad| values.of(bad));
@@ -64,14 +62,14 @@ impl Launch {
 
 #[derive(Clone)]
 pub struct Path {
-    pub launch: Rc<Launch>,
+    pub first_frame: Rc<FirstFrame>,
     /// From time 1 on.
     pub script: Script,
 }
 
 impl Path {
     pub fn run(&self, program: &Program) -> Run {
-        let Launch { state, inputs: first, .. } = &*self.launch;
+        let FirstFrame { state, inputs: first, .. } = &*self.first_frame;
         let mut bits = vec![false; first.len()];
         let held = self.script.holds(0, self.script.frames()).flat_map(|(vector, frames)| {
             for (input, &position) in program.inputs.iter().enumerate() {

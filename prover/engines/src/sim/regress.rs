@@ -3,14 +3,11 @@
 //! What has never been true needs something else that has never been true, and so on, through gates
 //! and latches. That ends in terms that have each been true, only never together.
 
+use crr_tunables::sim_regress::*;
 use fastrand::Rng;
 
 use super::{comparisons::MOST_TERMS, novelty::Novelty};
 use crate::simulator::program::{Operation, Program, Signal};
-
-/// The signals that one attempt may look at. It also bounds the recursion.
-const MOST_STEPS: usize = 2_000;
-const MOST_NESTED: usize = 200;
 
 struct Regress<'a> {
     program: &'a Program,

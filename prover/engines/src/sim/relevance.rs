@@ -5,16 +5,8 @@ use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Formula, Frame, Lit, Node};
 use crr_sat::Solver;
 use crr_transform::Words;
+use crr_tunables::sim_relevance::*;
 use fastrand::Rng;
-
-/// Fewer inputs are not worth the search, and with more gates it takes too long.
-const FEWEST_INPUTS: usize = 24;
-const MOST_GATES: usize = 30_000;
-/// Batches of random pairs, which show most inputs that matter before the solver is asked.
-const SAMPLES: usize = 200;
-const MOST_CONFLICTS: u64 = 1_000;
-/// The solver's work, in all.
-const MOST_WORK: u64 = 20_000_000;
 
 /// Positions of inputs, ascending. No pair has been found in which the others matter.
 pub fn relevant_inputs(circuit: &Circuit, control: &Control) -> Result<Vec<usize>, Stopped> {
@@ -106,7 +98,7 @@ fn miter<'a>(
     (formula, differs, leaves)
 }
 
-/// A place among the `idle` inputs of one that some root sees, as they are set to 0 one by one.
+/// A snapshot among the `idle` inputs of one that some root sees, as they are set to 0 one by one.
 fn first_seen(circuit: &Circuit, roots: &[Node], pair: &[bool], idle: &[usize]) -> Option<usize> {
     let mut words = Words(pair.iter().map(|&bit| u64::from(bit).wrapping_neg()).collect());
     words.0.resize(circuit.size(), 0);
@@ -114,8 +106,9 @@ fn first_seen(circuit: &Circuit, roots: &[Node], pair: &[bool], idle: &[usize]) 
     while !suspects.is_empty() {
         // Lane n has n strides of the suspects set to 0, and all before them.
         let stride = suspects.len().div_ceil(63);
-        for (place, &input) in idle.iter().enumerate().take(suspects.end) {
-            let lanes = place.checked_sub(suspects.start).map_or(0, |offset| offset / stride + 1);
+        for (snapshot, &input) in idle.iter().enumerate().take(suspects.end) {
+            let lanes =
+                snapshot.checked_sub(suspects.start).map_or(0, |offset| offset / stride + 1);
             words.0[1 + input] = if pair[1 + input] { (1 << lanes) - 1 } else { 0 };
         }
         words.compute_gates(circuit, |_| None);

@@ -5,13 +5,14 @@ use std::{hash::BuildHasher, ops::ControlFlow, rc::Rc};
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Circuit;
 use crr_formats::bits::Run;
+use crr_tunables::sim_shorten::*;
 use fastrand::Rng;
 use foldhash::{HashMap, quality::FixedState};
 
 use super::{
     early,
     effort::Meter,
-    path::{Launch, Path},
+    path::{FirstFrame, Path},
     script::{Script, differences, pack, value},
     variants::{Change, Edit, Variants, edited},
 };
@@ -19,11 +20,6 @@ use crate::simulator::{
     program::Program,
     wide::{LANES, Lane, Wide},
 };
-
-/// Rounds without a gain, before it ends.
-const PATIENCE: usize = 3;
-/// The states that are remembered in the search for loops.
-const MOST_STATES: usize = 1 << 21;
 
 /// An edit, and the frames or the changes that it saves.
 type Proposal = (Edit, usize);
@@ -47,9 +43,9 @@ pub fn shorten(circuit: &Circuit, run: Run, control: &Control) -> Run {
         pack(inputs.iter().copied(), &mut vector);
         script.push(&vector, 1);
     }
-    let launch = Rc::new(Launch::new(circuit, run.state, run.inputs[0].clone()));
+    let first_frame = Rc::new(FirstFrame::new(circuit, run.state, run.inputs[0].clone()));
     let meter = Meter::new(&program, control);
-    let (variants, path) = (Variants::new(&program, &meter), Path { launch, script });
+    let (variants, path) = (Variants::new(&program, &meter), Path { first_frame, script });
     let mut shortener = Shortener { variants, program: &program, path, random: Rng::with_seed(0) };
     let (Ok(()) | Err(Stopped)) = shortener.run();
     shortener.path.run(&program)
@@ -58,7 +54,7 @@ pub fn shorten(circuit: &Circuit, run: Run, control: &Control) -> Run {
 impl Shortener<'_> {
     fn run(&mut self) -> Result<(), Stopped> {
         // Most inputs need never change.
-        let (frames, inputs) = (self.path.script.frames(), self.path.launch.inputs.clone());
+        let (frames, inputs) = (self.path.script.frames(), self.path.first_frame.inputs.clone());
         for first in (0..inputs.len()).step_by(LANES) {
             let hold = |input: usize| {
                 (
@@ -87,9 +83,9 @@ impl Shortener<'_> {
     /// The stretches between two visits of one state, none within another.
     fn loops(&mut self) -> Result<Vec<Edit>, Stopped> {
         let (mut first_met, mut loops) = (HashMap::default(), Vec::<Edit>::new());
-        let Path { launch, script } = &self.path;
+        let Path { first_frame, script } = &self.path;
         self.variants.run(
-            &launch.next_state,
+            &first_frame.next_state,
             script,
             0..script.frames(),
             &[],
@@ -127,7 +123,7 @@ impl Shortener<'_> {
         let (script, random) = (&self.path.script, &mut self.random);
         let (mut changes, mut frame) = (vec![Vec::new(); self.program.inputs.len()], 0);
         let mut first = script.blank_vector();
-        pack(self.path.launch.inputs.iter().copied(), &mut first);
+        pack(self.path.first_frame.inputs.iter().copied(), &mut first);
         let mut before = &first[..];
         for (vector, held) in script.holds(0, script.frames()) {
             differences(std::mem::replace(&mut before, vector), vector)
@@ -184,9 +180,9 @@ impl Shortener<'_> {
     fn failures(&mut self, edits: &[Vec<Edit>]) -> Result<Vec<Option<usize>>, Stopped> {
         let (mut failures, mut open) = (vec![None; edits.len()], Wide::NONE);
         (0..edits.len()).for_each(|lane| open.set(Lane(lane), true));
-        let Path { launch, script } = &self.path;
+        let Path { first_frame, script } = &self.path;
         self.variants.run(
-            &launch.next_state,
+            &first_frame.next_state,
             script,
             0..script.frames(),
             edits,

@@ -1,5 +1,5 @@
 //! Changes a frame's inputs so that a signal comes true: a constraint, or a key that random inputs
-//! would seldom match. The wish goes back through the gates, in all lanes at once. It may fail.
+//! would seldom match. The objective goes back through the gates, in all lanes at once. It may fail.
 
 use foldhash::HashSet;
 
@@ -10,13 +10,13 @@ use crate::simulator::{
 };
 
 /// Signals, with the operations through which this frame's inputs reach them.
-pub struct Wish {
+pub struct Objective {
     signals: Vec<Signal>,
     /// Each before those that it reads.
     cone: Vec<(usize, Operation)>,
 }
 
-impl Wish {
+impl Objective {
     /// None if that takes more than so many operations.
     pub fn new(program: &Program, signals: &[Signal], most: usize) -> Option<Self> {
         let (mut cone, mut seen, mut pending) = (Vec::new(), HashSet::default(), signals.to_vec());
@@ -49,15 +49,21 @@ impl Steering {
     }
 
     /// Notes which inputs should change in these lanes. `coin` chooses where there are two ways.
-    pub fn pursue(&mut self, wish: &Wish, machine: &Machine, lanes: Wide, mut coin: Wide) {
+    pub fn pursue(
+        &mut self,
+        objective: &Objective,
+        machine: &Machine,
+        lanes: Wide,
+        mut coin: Wide,
+    ) {
         let (flips, program) = (&mut self.flips[..], machine.program);
         vectorized(
             #[inline(always)]
             || {
-                for &signal in &wish.signals {
+                for &signal in &objective.signals {
                     flips[signal.var()] |= lanes & !machine.of(signal);
                 }
-                for &(slot, operation) in &wish.cone {
+                for &(slot, operation) in &objective.cone {
                     let wanted = std::mem::take(&mut flips[slot]);
                     coin = coin.map(|word| word.rotate_left(7));
                     // The lanes that turn to the first of two signals.

@@ -1,4 +1,4 @@
-//! Random inputs. In each lane, each input has a habit: a usual value, and a pace at which it strays.
+//! Random inputs. In each lane, each input has a bias: a usual value, and a pace at which it strays.
 //!
 //! What a word of lanes gets depends on its own seed and the clock alone, so it can be made again.
 
@@ -10,7 +10,7 @@ use crate::simulator::wide::{Lane, Wide, one_at_a_time, vectorized};
 const PACES: usize = 10;
 
 #[derive(Clone, Copy)]
-pub struct Habit {
+pub struct Bias {
     usual: bool,
     /// None if it keeps its usual value.
     pace: Option<u8>,
@@ -20,7 +20,7 @@ pub struct Habit {
     is_pulse: bool,
 }
 
-impl Habit {
+impl Bias {
     pub fn steady(usual: bool) -> Self {
         Self { usual, pace: None, is_even: false, is_pulse: false }
     }
@@ -38,9 +38,9 @@ impl Clock {
     }
 }
 
-/// The habits of one input in all lanes.
+/// The biases of one input in all lanes.
 #[derive(Clone, Copy, Default)]
-struct Habits {
+struct Biases {
     noise: Wide,
     usual: Wide,
     even: Wide,
@@ -48,7 +48,7 @@ struct Habits {
 }
 
 pub struct Stimulus {
-    habits: Vec<Habits>,
+    biases: Vec<Biases>,
     /// By pace, then by input: the lanes that are at least so quick.
     due: [Vec<Wide>; PACES],
     /// Random bits for other choices, new in each frame.
@@ -70,15 +70,15 @@ fn some_lanes(random: &mut Rng, rarity: u32) -> u64 {
 impl Stimulus {
     pub fn new(inputs: usize) -> Self {
         let due = std::array::from_fn(|_| vec![Wide::NONE; inputs]);
-        Self { habits: vec![Habits::default(); inputs], due, coin: Wide::NONE }
+        Self { biases: vec![Biases::default(); inputs], due, coin: Wide::NONE }
     }
 
-    /// Gives a word of lanes new habits, fit for a run of so many frames. Some are inherited, and
+    /// Gives a word of lanes new biases, fit for a run of so many frames. Some are inherited, and
     /// some hold an input as it is `now`.
     pub fn reseed(
         &mut self,
         word: usize,
-        inherited: &[Habit],
+        inherited: &[Bias],
         now: &[bool],
         frames: usize,
         random: &mut Rng,
@@ -91,12 +91,12 @@ impl Stimulus {
         let (mostly_low, mostly_high) = (some_lanes(random, 2), some_lanes(random, 3));
         let calm = some_lanes(random, 1);
         for (input, (&inherited, &now)) in inherited.iter().zip(now).enumerate() {
-            self.habits[input].noise.0[word] = random.u64(1..);
+            self.biases[input].noise.0[word] = random.u64(1..);
             self.give(input, word, u64::MAX, inherited);
-            self.give(input, word, faithful & some_lanes(random, 4), Habit::steady(now));
+            self.give(input, word, faithful & some_lanes(random, 4), Bias::steady(now));
             let changing = !faithful | some_lanes(random, rarity);
             let high = (random.u64(..) | mostly_high) & (!mostly_low | some_lanes(random, 2));
-            self.give(input, word, changing, Habit::steady(false));
+            self.give(input, word, changing, Bias::steady(false));
             let moving = changing & random.u64(..) & (!calm | random.u64(..));
             let split = random.u64(..);
             let own_pace = if random.u8(..3) == 0 { 0 } else { random.u8(..=slowest) };
@@ -106,34 +106,34 @@ impl Stimulus {
                     input,
                     word,
                     lanes,
-                    Habit { usual: false, pace: Some(pace), is_even, is_pulse },
+                    Bias { usual: false, pace: Some(pace), is_even, is_pulse },
                 );
             }
-            self.habits[input].usual.0[word] |= changing & high;
+            self.biases[input].usual.0[word] |= changing & high;
         }
     }
 
-    fn give(&mut self, input: usize, word: usize, lanes: u64, habit: Habit) {
+    fn give(&mut self, input: usize, word: usize, lanes: u64, bias: Bias) {
         let set = |mask: &mut Wide, bit: bool| {
             mask.0[word] = mask.0[word] & !lanes | if bit { lanes } else { 0 };
         };
-        let habits = &mut self.habits[input];
-        set(&mut habits.usual, habit.usual);
-        set(&mut habits.even, habit.is_even);
-        set(&mut habits.pulse, habit.is_pulse || habit.pace.is_none());
+        let biases = &mut self.biases[input];
+        set(&mut biases.usual, bias.usual);
+        set(&mut biases.even, bias.is_even);
+        set(&mut biases.pulse, bias.is_pulse || bias.pace.is_none());
         for (pace, due) in (0..).zip(&mut self.due) {
-            set(&mut due[input], habit.pace.is_some_and(|own| own <= pace));
+            set(&mut due[input], bias.pace.is_some_and(|own| own <= pace));
         }
     }
 
-    pub fn habits_of(&self, lane: Lane) -> Box<[Habit]> {
-        let habit = |(input, habits): (usize, &Habits)| Habit {
-            usual: habits.usual.has(lane),
+    pub fn biases_of(&self, lane: Lane) -> Box<[Bias]> {
+        let bias = |(input, biases): (usize, &Biases)| Bias {
+            usual: biases.usual.has(lane),
             pace: (0..).zip(&self.due).find(|(_, due)| due[input].has(lane)).map(|(pace, _)| pace),
-            is_even: habits.even.has(lane),
-            is_pulse: habits.pulse.has(lane),
+            is_even: biases.even.has(lane),
+            is_pulse: biases.pulse.has(lane),
         };
-        self.habits.iter().enumerate().map(habit).collect()
+        self.biases.iter().enumerate().map(bias).collect()
     }
 
     /// Turns the inputs of the frame before into those of this one, but not in the `kept` lanes.
@@ -143,13 +143,13 @@ impl Stimulus {
             #[inline(always)]
             || {
                 self.coin = xorshift(self.coin);
-                for ((habits, &due), input) in self.habits.iter_mut().zip(due).zip(inputs) {
+                for ((biases, &due), input) in self.biases.iter_mut().zip(due).zip(inputs) {
                     one_at_a_time();
-                    let noise = xorshift(habits.noise);
-                    habits.noise = noise;
+                    let noise = xorshift(biases.noise);
+                    biases.noise = noise;
                     let seldom = noise.map(|word| word.rotate_left(19) & word.rotate_left(41));
-                    let drawn = habits.usual ^ noise & (habits.even | seldom);
-                    let between = habits.pulse.select(habits.usual, *input);
+                    let drawn = biases.usual ^ noise & (biases.even | seldom);
+                    let between = biases.pulse.select(biases.usual, *input);
                     *input = kept.select(*input, due.select(drawn, between));
                 }
             },

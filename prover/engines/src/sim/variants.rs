@@ -4,6 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use crr_budget::Stopped;
 use crr_formats::bits::Bits;
+use crr_tunables::sim_variants::*;
 
 use super::{
     effort::Meter,
@@ -14,9 +15,6 @@ use crate::simulator::{
     program::Program,
     wide::{Lane, Wide},
 };
-
-/// Making and sorting an event takes as long as so many operations.
-const EVENT_COST: u64 = 100;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Change {

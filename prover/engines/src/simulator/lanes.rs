@@ -4,14 +4,11 @@ use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Circuit;
 use crr_formats::{bits::Run, time::Time};
 use crr_transform::Words;
+use crr_tunables::simulator_lanes::*;
 use fastrand::Rng;
 
 use crate::Target;
 
-/// The most words of inputs that are kept, beyond those of the given run.
-const MOST_WORDS: usize = 4_000_000;
-/// A run whose inputs break a constraint gets so many other choices.
-const REPAIRS: usize = 3;
 /// The lane that follows the given run exactly.
 const EXACT: u64 = 1;
 
@@ -29,7 +26,7 @@ impl Trace {
 
 /// How an input behaves throughout a batch. A reset must seldom be on, and an enable mostly.
 #[derive(Clone, Copy)]
-enum Habit {
+enum Bias {
     Even,
     Seldom,
     Mostly,
@@ -40,23 +37,23 @@ fn seldom(random: &mut Rng) -> u64 {
     (0..4).fold(u64::MAX, |word, _| word & random.u64(..))
 }
 
-impl Habit {
-    /// Half of the lanes have no habit.
+impl Bias {
+    /// Half of the lanes have no bias.
     fn next(self, before: u64, random: &mut Rng) -> u64 {
-        let habitual = match self {
+        let biased = match self {
             Self::Even => return random.u64(..),
             Self::Seldom => seldom(random),
             Self::Mostly => !seldom(random),
             Self::Steady => before ^ seldom(random),
         };
-        habitual >> 32 << 32 | u64::from(random.u32(..))
+        biased >> 32 << 32 | u64::from(random.u32(..))
     }
 }
 
 struct Batch<'a> {
     circuit: &'a Circuit,
     around: Option<&'a Run>,
-    habits: Vec<Habit>,
+    biases: Vec<Bias>,
     random: &'a mut Rng,
 }
 
@@ -66,7 +63,7 @@ impl Batch<'_> {
         let given =
             self.around.and_then(|run| Some((run.inputs.get(time)?[index], run.inputs.len())));
         let Some((value, frames)) = given else {
-            return self.habits[index].next(before, self.random);
+            return self.biases[index].next(before, self.random);
         };
         let lanes = if time + 2 >= frames { !EXACT } else { u64::MAX << 48 };
         u64::from(value).wrapping_neg() ^ (seldom(self.random) & lanes)
@@ -114,9 +111,9 @@ pub fn explore(
 ) -> Result<Vec<Trace>, Stopped> {
     let given = around.map_or(0, |run| run.inputs.len());
     let frames = frames.min(given.max(1) + MOST_WORDS / circuit.inputs.len().max(1));
-    let habit = |_| [Habit::Even, Habit::Seldom, Habit::Mostly, Habit::Steady][random.usize(..4)];
-    let habits = circuit.inputs.iter().map(habit).collect();
-    let mut batch = Batch { circuit, around, habits, random };
+    let bias = |_| [Bias::Even, Bias::Seldom, Bias::Mostly, Bias::Steady][random.usize(..4)];
+    let biases = circuit.inputs.iter().map(bias).collect();
+    let mut batch = Batch { circuit, around, biases, random };
     let mut words = batch.first_frame();
     let state = words.0[circuit.latch_vars()].to_vec();
     let (mut inputs, mut alive) = (Vec::<Vec<u64>>::new(), u64::MAX);

@@ -9,14 +9,11 @@ pub mod wide;
 
 use crr_budget::{Control, Stopped};
 use crr_formats::time::Level;
+use crr_tunables::simulator::*;
 use fastrand::Rng;
 
 pub use self::lanes::{Trace, explore};
 use super::{Board, Sweep};
-
-/// Runs start short, so that an easy bug gets a short waveform.
-const FIRST_FRAMES: usize = 4;
-const MOST_FRAMES: usize = 4096;
 
 pub struct RandomRuns;
 

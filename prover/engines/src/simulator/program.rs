@@ -5,10 +5,8 @@ use std::ops::Range;
 
 use crr_checker::kernel::{Circuit, Node};
 use crr_formats::literal::Literal;
+use crr_tunables::simulator_program::*;
 use foldhash::HashMap;
-
-/// Operations are sorted within blocks of so many, so that what they read is still in the cache.
-const BLOCK: usize = 4096;
 
 /// The numbering of a [`Program`]: the constant, the inputs, the latches, then the operations.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     circuit::{Check, CheckKind, Omission},
     logic::{Bit, Node, Word},
-    sva::{self, Prop, Terms, Watch},
+    sva::{self, Prop, Sampling, Terms},
 };
 
 /// One assertion on its way to terms.
@@ -235,7 +235,7 @@ impl<'a> Reader<'a, '_, '_> {
     }
 
     /// The leading clock, and when the assertion is evaluated.
-    fn watch(&mut self, translation: &Translation<'a>, kind: CheckKind) -> Result<(Bit, Watch)> {
+    fn watch(&mut self, translation: &Translation<'a>, kind: CheckKind) -> Result<(Bit, Sampling)> {
         let Some(&leading) = translation.clocks.first() else {
             bail!("this assertion has no clock")
         };
@@ -275,7 +275,7 @@ impl<'a> Reader<'a, '_, '_> {
                 logic.and(is_reached, !has_begun)
             }
         };
-        Ok((leading, Watch { tick, begins, disabled }))
+        Ok((leading, Sampling { tick, begins, disabled }))
     }
 
     /// An action that assigns something may run at any tick, and read any values.
@@ -346,7 +346,7 @@ impl<'a> Reader<'a, '_, '_> {
             Ok(translation.terms.property(sva::Property::Each(sequence, never)))
         })?;
         self.end_locals(locals);
-        let watch = Watch {
+        let watch = Sampling {
             tick: self.monitor_tick(&translation),
             begins: Bit::TRUE,
             disabled: Bit::FALSE,

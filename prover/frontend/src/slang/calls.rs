@@ -12,6 +12,8 @@ use super::{
 use crate::logic::{Operand, Word, resized};
 
 const MAX_CALL_DEPTH: usize = 256;
+/// A function that calls itself twice would otherwise fill the memory before it is refused.
+const STEPS_OF_A_RECURSION: usize = 32;
 
 /// What a formal argument starts as.
 enum Passed<'a> {
@@ -48,7 +50,7 @@ impl<'a> Reader<'a, '_, '_> {
             !is_open || subroutine.is_automatic,
             "`{name}` is static, so its calls of itself share their variables: declare it automatic"
         );
-        self.count_step()?;
+        self.count_steps(if is_open { STEPS_OF_A_RECURSION } else { 1 })?;
         let inputs =
             formals.iter().zip(actuals).filter(|(formal, _)| formal.direction == Direction::In);
         self.refuse_open_order(inputs.map(|(_, actual)| actual))?;

@@ -22,6 +22,8 @@ const MAX_COUNTED_BITS: usize = 12;
 /// What an assertion does when it passes, and when it fails.
 pub type Actions<'a> = [Option<&'a Statement>; 2];
 
+const LONGEST_CHAIN: usize = 32;
+
 /// A statement, and whether its condition or one of its labels matches.
 type Arm<'a> = (Bit, &'a Statement);
 
@@ -173,11 +175,23 @@ impl<'a> Reader<'a, '_, '_> {
                 all = self.changes(is_left, |reader| reader.statement(default))?
             }
         }
-        for (matches, changes) in taken.into_iter().rev() {
-            all = self.run.store.either(&mut self.circuit.logic, matches, changes, all);
-        }
+        let all = self.merged(taken, all);
         self.run.store.apply(all);
         Ok(())
+    }
+
+    /// In a chain, what each arm assigns would meet every arm before it. So many arms make a tree.
+    fn merged(&mut self, mut arms: Vec<(Bit, Changes)>, mut otherwise: Changes) -> Changes {
+        if arms.len() > LONGEST_CHAIN {
+            let later = arms.split_off(arms.len() / 2);
+            let is_early = self.circuit.logic.any(&Word::from_iter(arms.iter().map(|arm| arm.0)));
+            let last = arms.pop().expect("half are left").1;
+            (arms, otherwise) =
+                (vec![(is_early, self.merged(arms, last))], self.merged(later, otherwise));
+        }
+        arms.into_iter().rfold(otherwise, |rest, (matches, changes)| {
+            self.run.store.either(&mut self.circuit.logic, matches, changes, rest)
+        })
     }
 
     pub fn case(&mut self, case: &'a Case) -> Result<()> {

@@ -20,8 +20,8 @@ const MAX_OPEN_TURNS: usize = 4096;
 const FIRST_SOLVED_TURN: usize = 16;
 
 impl<'a> Reader<'a, '_, '_> {
-    pub fn count_step(&mut self) -> Result<()> {
-        self.run.steps += 1;
+    pub fn count_steps(&mut self, steps: usize) -> Result<()> {
+        self.run.steps += steps;
         ensure!(
             self.run.steps <= MAX_STEPS,
             "its loops and calls take more than {MAX_STEPS} steps: does one never end?"
@@ -102,7 +102,7 @@ impl<'a> Reader<'a, '_, '_> {
     }
 
     fn turn(&mut self, body: &'a Statement) -> Result<()> {
-        self.count_step()?;
+        self.count_steps(1)?;
         self.within(Exit::Turn, |reader| reader.statement(body))
     }
 

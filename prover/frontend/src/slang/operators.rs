@@ -164,14 +164,14 @@ impl<'a> Reader<'a, '_, '_> {
         is_signed: bool,
         member: &'a Expression,
     ) -> Result<Bit> {
-        let widened =
+        let extended =
             |bits: &[Bit], width| resized(Operand { bits, is_signed }, subject.len().max(width));
         if let ExpressionKind::Range { low, high } = &member.is {
             let mut is_within = Bit::TRUE;
             for (bound, is_upper) in [(low, false), (high, true)] {
                 let Some(bound) = bound else { continue };
                 let bound = self.value(bound)?;
-                let (own, bound) = (widened(subject, bound.len()), widened(&bound, bound.len()));
+                let (own, bound) = (extended(subject, bound.len()), extended(&bound, bound.len()));
                 let (low, high) = if is_upper { (own, bound) } else { (bound, own) };
                 let is_beyond = self.circuit.logic.less(&high, &low, is_signed);
                 is_within = self.circuit.logic.and(is_within, !is_beyond);
@@ -182,9 +182,9 @@ impl<'a> Reader<'a, '_, '_> {
         while let (false, Shape::Array(_, element)) = (of.is_packed, &of.shape) {
             of = element;
         }
-        let (logic, own) = (&mut self.circuit.logic, widened(subject, of.width));
+        let (logic, own) = (&mut self.circuit.logic, extended(subject, of.width));
         let matches: Word =
-            value.chunks(of.width).map(|it| fits(logic, &own, &widened(it, of.width))).collect();
+            value.chunks(of.width).map(|it| fits(logic, &own, &extended(it, of.width))).collect();
         Ok(logic.any(&matches))
     }
 }

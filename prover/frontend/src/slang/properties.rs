@@ -188,7 +188,7 @@ impl<'a> Reader<'a, '_, '_> {
         let types: Vec<_> = all().map(|it| self.type_of(it)).collect::<Result<_>>()?;
         let width = types.iter().map(|of| of.width).max().unwrap_or(1);
         let is_signed = types.iter().all(|of| of.is_signed);
-        let widened = |reader: &mut Self, expression: &'a Expression| {
+        let extended = |reader: &mut Self, expression: &'a Expression| {
             let bits = reader.value(expression)?;
             ensure!(
                 bits.len() == width || !expression.takes_width_from_context(),
@@ -196,11 +196,11 @@ impl<'a> Reader<'a, '_, '_> {
             );
             Ok(resized(Operand { bits: &bits, is_signed }, width))
         };
-        let (subject, mut arms) = (widened(self, subject)?, Vec::new());
+        let (subject, mut arms) = (extended(self, subject)?, Vec::new());
         for (labels, body) in items {
             let mut matches = Bit::FALSE;
             for label in labels {
-                let label = widened(self, label)?;
+                let label = extended(self, label)?;
                 let is_this = self.case_matches(&subject, &label, Comparison::Normal);
                 matches = self.circuit.logic.or(matches, is_this);
             }

@@ -11,7 +11,7 @@ use std::{hash::Hash, rc::Rc};
 
 use anyhow::ensure;
 use foldhash::HashMap;
-pub use monitor::Watch;
+pub use monitor::Sampling;
 pub use property::{Prop, Property};
 pub use sequence::{Count, Seq, Sequence};
 

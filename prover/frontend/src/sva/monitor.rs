@@ -16,7 +16,7 @@ use crate::logic::{Bit, Logic, Start, deeply};
 
 /// When a property is evaluated.
 #[derive(Clone, Copy)]
-pub struct Watch {
+pub struct Sampling {
     pub tick: Bit,
     /// Whether an attempt begins at this tick.
     pub begins: Bit,
@@ -50,12 +50,17 @@ struct Monitor<'a> {
 
 impl Terms {
     /// The ticks at which the choices so far have broken an assumed property.
-    pub fn assumption(&mut self, logic: &mut Logic, property: Prop, watch: Watch) -> Result<Bit> {
+    pub fn assumption(
+        &mut self,
+        logic: &mut Logic,
+        property: Prop,
+        watch: Sampling,
+    ) -> Result<Bit> {
         Monitor::build(self, logic, property, watch.begins, false, false)?.of_all_attempts(watch)
     }
 
     /// The ticks after which no continuation could save some attempt.
-    pub fn assertion(&mut self, logic: &mut Logic, property: Prop, watch: Watch) -> Result<Bit> {
+    pub fn assertion(&mut self, logic: &mut Logic, property: Prop, watch: Sampling) -> Result<Bit> {
         let monitor = Monitor::build(self, logic, property, watch.begins, false, false)?;
         // With local variables, one attempt needs fewer registers than all.
         if !monitor.has_choices && monitor.states.iter().all(|state| state.locals.is_empty()) {
@@ -213,13 +218,13 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    fn of_all_attempts(mut self, watch: Watch) -> Result<Bit> {
+    fn of_all_attempts(mut self, watch: Sampling) -> Result<Bit> {
         let is_enabled = self.logic.and(watch.tick, !watch.disabled);
         self.connect(watch, Bit::TRUE)?;
         Ok(self.logic.and(is_enabled, self.broken))
     }
 
-    fn of_one_attempt(mut self, watch: Watch, begins: Bit, is_busy: Bit) -> Result<Bit> {
+    fn of_one_attempt(mut self, watch: Sampling, begins: Bit, is_busy: Bit) -> Result<Bit> {
         // Here `broken` means that the attempt will not fail in the way that was guessed.
         let remains = self.connect(watch, !self.broken)?;
         self.store(is_busy, remains, watch);
@@ -227,13 +232,13 @@ impl<'a> Monitor<'a> {
         Ok(self.logic.all(&[watch.tick, !watch.disabled, is_watched, !self.broken, !remains]))
     }
 
-    fn store(&mut self, flag: Bit, value: Bit, watch: Watch) {
+    fn store(&mut self, flag: Bit, value: Bit, watch: Sampling) {
         let next = self.logic.mux(watch.tick, value, flag);
         self.logic.register_mut(flag).next = self.logic.and(next, !watch.disabled);
     }
 
     /// Gives the registers their next values, and tells whether any state will be active.
-    fn connect(&mut self, watch: Watch, goes_on: Bit) -> Result<Bit> {
+    fn connect(&mut self, watch: Sampling, goes_on: Bit) -> Result<Bit> {
         let mut remains = Bit::FALSE;
         let mut values = HashMap::<Bit, Bit>::default();
         for State { is_active, locals, entries, .. } in std::mem::take(&mut self.states) {

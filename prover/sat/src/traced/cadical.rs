@@ -5,15 +5,12 @@ use std::{cell::RefCell, rc::Rc};
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Formula, Lit};
+use crr_tunables::sat_cadical::*;
 
 use super::{
     cells::{AndGates, Cells},
     derivation::{ClauseNumber, Derivation, LemmaId},
 };
-
-const CLAUSES_FREED_IN_PLACE: usize = 50_000;
-const CELLS_BETWEEN_CHECKS: usize = 4096;
-const ANTECEDENTS_WORTH_A_HINT: usize = 32;
 
 pub struct Cadical {
     solver: CaDiCal,
@@ -68,7 +65,7 @@ impl Cadical {
             };
             solver.connect_proof_tracer1(tracer, true, false);
         }
-        solver.connect_terminator(Watch(control.clone()));
+        solver.connect_terminator(StopCheck(control.clone()));
         Self {
             solver,
             cells: Cells::default(),
@@ -200,9 +197,9 @@ impl Drop for Cadical {
     }
 }
 
-struct Watch(Control);
+struct StopCheck(Control);
 
-impl Terminator for Watch {
+impl Terminator for StopCheck {
     fn terminated(&mut self) -> bool {
         self.0.check().is_err()
     }

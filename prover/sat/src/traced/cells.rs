@@ -5,10 +5,7 @@
 //! of its gates do too. A lemma that is found on cells therefore follows in the checker's formula.
 
 use crr_checker::kernel::Lit;
-
-/// The most clauses that make a cell true: the product of the widths of its ORs.
-const MOST_PRODUCTS: usize = 4;
-const MOST_LEAVES: usize = 32;
+use crr_tunables::sat_cells::*;
 
 /// Each gate comes after its fan-ins. It may grow between calls.
 pub trait AndGates {

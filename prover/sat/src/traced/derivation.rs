@@ -5,6 +5,7 @@
 
 use crr_checker::kernel::{Formula, Lit};
 use crr_formats::certificate::{Justification, Proof};
+use crr_tunables::sat_derivation::*;
 
 use super::{hints::hints, naming::Names};
 
@@ -37,11 +38,6 @@ pub struct Derivation {
     /// For each goal, the lemmas from which it follows by unit propagation.
     goals: Vec<Vec<LemmaId>>,
 }
-
-/// Deletions are written after this many lemmas, which saves most of their bytes.
-const DELETION_INTERVAL: usize = 8;
-/// On a smaller formula hints save less than they cost.
-const LEAST_HINTED_VARIABLES: usize = 10_000;
 
 impl Derivation {
     pub fn with_hints() -> Self {

@@ -5,11 +5,8 @@
 //! need much the same variables, so they share a hint.
 
 use crr_checker::kernel::Lit;
+use crr_tunables::sat_hints::*;
 use foldhash::HashSet;
-
-/// Lemmas share a hint while it is at most this many times what they need on average. More saves
-/// bytes, and less saves time.
-const SLACK: usize = 10;
 
 pub struct Hint {
     /// The position of the first lemma that it serves.

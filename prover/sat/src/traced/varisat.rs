@@ -5,14 +5,12 @@
 //! own check of the next refutation, and panic.
 
 use crr_checker::kernel::{Formula, Lit};
+use crr_tunables::sat_varisat::*;
 use foldhash::HashMap;
 use varisat::{ExtendFormula, Solver};
 use varisat_checker::{CheckedProofStep, CheckerData, ProofProcessor};
 
 use super::derivation::{Derivation, LemmaId};
-
-/// varisat cannot be interrupted, so it is cut off after this many lemmas.
-const LEMMA_BUDGET: usize = 1000;
 
 /// The lemmas from which the goal follows, if they are few.
 pub fn prove(formula: &Formula, goal: &[Lit], derivation: &mut Derivation) -> Option<Vec<LemmaId>> {

@@ -12,6 +12,7 @@ use crr_budget::{Control, Stopped, Weight};
 use crr_checker::kernel::{Circuit, Node};
 use crr_engines::{Board, Finding, Target};
 use crr_transform::{onto_cone, over_whole_model};
+use crr_tunables::schedule_each_attempts::*;
 
 use super::{
     Certificates,
@@ -23,13 +24,6 @@ use crate::{
     portfolio::Member,
     race::{self, Bounds, Outcome},
 };
-
-const FIRST_SLICE: Duration = Duration::from_millis(50);
-const GROWTH: u32 = 4;
-/// Among shared certificates, a bound that nobody asked for may take so many times the model's
-/// bytes, and so many in any case.
-const BOUND_SIZE: usize = 2;
-const SMALL_BOUND: usize = 16 << 20;
 
 #[derive(PartialEq)]
 enum End {

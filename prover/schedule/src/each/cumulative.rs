@@ -16,17 +16,11 @@ use crr_formats::{
     certificate::{Clause, Step, read_step},
     time::Level,
 };
+use crr_tunables::schedule_each_cumulative::*;
 use foldhash::HashSet;
 
 use super::state::{Entry, SharedState};
 use crate::{Engine, Error, Options, Proof, certifier::Certifier};
-
-/// Each batch has the whole certificate verified again. So the pause before the next is this many
-/// times as long as that took, unless the deadline is near.
-const PAUSE: u32 = 4;
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
-/// The search ends so many times the last verification before the deadline.
-const RESERVE: u32 = 2;
 
 #[derive(Clone, Default)]
 pub struct CumulativeCertificate {

@@ -9,12 +9,9 @@ mod cumulative;
 mod recall;
 mod state;
 
-use std::{
-    sync::{
-        Arc, Mutex,
-        atomic::{AtomicBool, Ordering::Relaxed},
-    },
-    time::Duration,
+use std::sync::{
+    Arc, Mutex,
+    atomic::{AtomicBool, Ordering::Relaxed},
 };
 
 use crr_budget::{Control, Share, Stopped, Weight, Worker};
@@ -27,6 +24,7 @@ use crr_engines::{
     simulator::RandomRuns,
 };
 use crr_formats::Model;
+use crr_tunables::schedule_each::*;
 
 use self::{
     attempts::{Singles, joint},
@@ -38,20 +36,6 @@ use super::{
     portfolio::{self, Member},
     vacuous,
 };
-
-/// A result that waits is worth more than any search.
-const CERTIFYING: Share = Share::of(200);
-/// For BMC where shortest counterexamples are asked for.
-const SHORTEST: Share = Share::of(60);
-/// For the portfolio on single targets.
-const SINGLES: Weight = Weight(10);
-/// For BMC where it certifies the bounds of many targets, and where those are all that is asked.
-const BOUNDS: u32 = 2;
-const BOUNDS_ASKED: u32 = 24;
-/// Among many targets, the sweeps first close the easy ones.
-const LATE_START_PER_GATE: Duration = Duration::from_micros(1);
-/// So many separate certificates may each repeat a long list of merges.
-const FEW_TARGETS: usize = 32;
 
 /// Which properties a certificate speaks of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,7 +103,7 @@ fn run(state: &SharedState, cumulative: CumulativeCertificate, control: &Control
         Searches { state, workers: Vec::new(), running: state.searches(), is_early: &|| false };
     if options.shortest && !open.is_empty() {
         let has_swept = &has_swept;
-        searches.add(SHORTEST, true, move |control| {
+        searches.add(Share::of(SHORTEST), true, move |control| {
             ShortestRuns.sweep(state, control).map(|()| has_swept.store(true, Relaxed))
         });
         searches.is_early = &is_early;
@@ -153,9 +137,11 @@ fn run(state: &SharedState, cumulative: CumulativeCertificate, control: &Control
     if !workers.is_empty() {
         options.monitor.note_search();
     }
-    let certifying = Worker::new(CERTIFYING, control, |control| cumulative.keep(state, control));
-    let certify_workers =
-        (0..cores).map(|_| Worker::new(CERTIFYING, control, |it| certify_workers::work(state, it)));
+    let certifying =
+        Worker::new(Share::of(CERTIFYING), control, |control| cumulative.keep(state, control));
+    let certify_workers = (0..cores).map(|_| {
+        Worker::new(Share::of(CERTIFYING), control, |it| certify_workers::work(state, it))
+    });
     let boosted = |worker| Worker { boost: state.boost.clone(), ..worker };
     workers.extend([certifying].into_iter().chain(certify_workers).map(boosted));
     control.share_cores(workers);

@@ -19,18 +19,11 @@ use crr_engines::{
 };
 use crr_formats::{Model, bits::Run, time::Level};
 use crr_transform::Reduction;
+use crr_tunables::schedule_each_state::*;
 use fastrand::Rng;
 
 use super::Certificates;
 use crate::{Engine, Error, Options, Proof, certifier::Certifier, cone_of};
-
-/// A counterexample is followed at random for so many more frames.
-const AFTERMATH: usize = 8;
-/// So many counterexamples stay as short as they were found.
-const SHORT_TRACES: usize = 32;
-/// The sweeps' weights count once more for every so many open targets, up to a limit.
-const TARGETS_PER_BOOST: usize = 3;
-const MOST_BOOST: usize = 16;
 
 /// A result that is yet to be certified.
 pub enum Entry {
@@ -367,7 +360,10 @@ impl Board for SharedState<'_> {
         for mut trace in traces {
             // One at a time, or two would go for the same targets.
             let more = lock(&self.traces).extension();
-            let mut may_extend = more > 0 && self.certificates == Certificates::Shared;
+            // Earlier runs, which are replayed before the search, have been extended already.
+            let is_wanted =
+                self.certificates == Certificates::Shared && lock(&self.lemmas).is_some();
+            let mut may_extend = more > 0 && is_wanted;
             while may_extend && self.is_extending.swap(true, Relaxed) {
                 may_extend = control.wait_while(|| self.is_extending.load(Relaxed)).is_ok();
             }

@@ -18,6 +18,7 @@ use std::{
 use anyhow::{Context, ensure};
 use crr_budget::Limits;
 use crr_schedule::Proof;
+use crr_tunables::session_farm::*;
 
 pub use self::folder::work_on_node;
 use self::{
@@ -25,14 +26,6 @@ use self::{
     slurm::{Element, Slurm},
 };
 use crate::{Findings, Goal, Inquiry, Standing};
-
-/// The properties of a group share their work, so more jobs are not always sooner done.
-const USUAL_GROUPS: usize = 16;
-const MOST_ATTEMPTS: u32 = 5;
-/// Slurm's controller serves everybody, so it is asked less and less often while nothing happens.
-const FIRST_PAUSE: Duration = Duration::from_millis(200);
-const LONGEST_PAUSE: Duration = Duration::from_secs(10);
-const LONGEST_OUTAGE: Duration = Duration::from_secs(300);
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Slurm")]

@@ -14,14 +14,10 @@ use crr_budget::Limits;
 use crr_formats::aiger::{AigerLit, Section};
 use crr_frontend::Design;
 use crr_schedule::Proof;
+use crr_tunables::session_vacuity::*;
 
 pub use self::runs::{Ending, Runs, lasting};
 use crate::{Findings, Goal, Inquiry, Standing, evidence::folder::ProbeFolder};
-
-/// Unless it is told otherwise, the check takes this part of the time that the proof took.
-const SHARE_OF_THE_PROOF: u32 = 10;
-/// The least time, if a finding would be a failure.
-const STRICT_TIME: Duration = Duration::from_secs(30);
 
 pub fn time_after(proof: Duration, least: Duration) -> Duration {
     least.max(proof / SHARE_OF_THE_PROOF)

@@ -6,14 +6,11 @@ use crr_aig::{Gates, Rewrite, Word, cone};
 use crr_budget::Limits;
 use crr_formats::aiger::{Aig, AigerLit};
 use crr_schedule::Proof;
+use crr_tunables::vacuity_runs::*;
 
 use crate::{Goal, Inquiry, Standing};
 
 const SHORTEST: Goal = Goal::Any { shortest: true };
-
-/// Runs of 4, 16, 64 … cycles are tried.
-const GROWTH: u32 = 4;
-const LONGEST: u32 = 1 << 16;
 
 pub enum Runs {
     /// Some run comes back to a state, so it can go on for ever.

@@ -5,6 +5,7 @@
 
 use crr_checker::kernel::{Circuit, Lit, Node};
 use crr_formats::bits::Bits;
+use crr_tunables::mc_crr_cubes::*;
 use fastrand::Rng;
 
 use super::{
@@ -14,11 +15,6 @@ use super::{
 
 /// For each latch, whether a cube leaves it free.
 pub type Shape = Bits;
-
-/// With up to so many free latches, every corner of a cube is tested. With more, a few are.
-const TESTED_IN_FULL: usize = 3;
-const RANDOM_CORNERS: usize = 2;
-const CONFLICTS_FOR_A_CORNER: u64 = 200;
 
 pub fn cube_of(circuit: &Circuit, state: &[bool], shape: &[bool]) -> Vec<Node> {
     let latches = circuit.latches.iter().zip(state).zip(shape);

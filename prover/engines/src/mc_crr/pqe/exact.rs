@@ -2,6 +2,7 @@
 //! joins D only once no allowed run can reach it at t + 1.
 
 use crr_checker::kernel::{Lit, Node};
+use crr_tunables::mc_crr_exact::*;
 use fastrand::Rng;
 use foldhash::HashSet;
 
@@ -9,7 +10,7 @@ use super::{
     Setting,
     cubes::{cube_of, shape_freeing},
     finder::{Finder, Sample},
-    lanes::{Lanes, Place, lanes_of, satisfy, spread},
+    lanes::{Lanes, Leaf, lanes_of, satisfy, spread},
     lift::{Lifter, Pairing},
     query::{Halt, Query, having},
     repair::Repair,
@@ -24,10 +25,6 @@ pub enum Noise {
     /// As few as can be, since the next step would have to follow them.
     Avoided,
 }
-
-const CONFLICTS_TO_DROP_A_LITERAL: u64 = 100;
-const LONGEST_CORE_SHORTENED: usize = 256;
-const SAMPLES_FOR_A_FLIP: usize = 8;
 
 /// The cubes of the next D. The finder is left with the witnesses.
 pub fn solve<'a>(
@@ -138,7 +135,7 @@ fn by_one_flip(
     };
     let clauses = || setting.allowing.iter().flat_map(|list| list.iter());
     let literals = clauses().flatten().filter(free_at_root);
-    let mut flips: Vec<_> = literals.map(|node| Place { frame: 0, node: node.plain() }).collect();
+    let mut flips: Vec<_> = literals.map(|node| Leaf { frame: 0, node: node.plain() }).collect();
     let mut other = None;
     for round in 0..SAMPLES_FOR_A_FLIP {
         let tried: &Sample = other.as_ref().unwrap_or(sample);

@@ -6,12 +6,12 @@ use crr_transform::Words;
 
 /// An input of some frame, or a latch of the first.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Place {
+pub struct Leaf {
     pub frame: usize,
     pub node: Node,
 }
 
-impl Place {
+impl Leaf {
     pub fn value(self, circuit: &Circuit, run: &Run) -> bool {
         match circuit.latch_index(self.node) {
             Some(latch) => run.state[latch],
@@ -32,7 +32,7 @@ pub struct Lanes {
 
 impl Lanes {
     /// Lane i has `flips[i]` flipped.
-    pub fn simulate(circuit: &Circuit, run: &Run, flips: &[Place]) -> Self {
+    pub fn simulate(circuit: &Circuit, run: &Run, flips: &[Leaf]) -> Self {
         let mut state: Vec<_> = run.state.iter().copied().map(spread).collect();
         let mut frames = Vec::new();
         for (frame, inputs) in run.inputs.iter().enumerate() {

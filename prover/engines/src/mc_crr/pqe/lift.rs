@@ -10,7 +10,7 @@ use crr_formats::time::Time;
 use super::{
     Setting,
     finder::Sample,
-    lanes::{Lanes, Place, in_cube, lanes_of, satisfy, spread},
+    lanes::{Lanes, Leaf, in_cube, lanes_of, satisfy, spread},
     query::{Halt, Meter},
     witness::{Detour, Origin, Source, Witness},
 };
@@ -58,21 +58,21 @@ impl Pairing {
     }
 
     /// What the detour is free to choose.
-    pub fn places<'a>(&'a self, circuit: &'a Circuit) -> impl Iterator<Item = Place> + 'a {
+    pub fn places<'a>(&'a self, circuit: &'a Circuit) -> impl Iterator<Item = Leaf> + 'a {
         let latches = circuit.latches.iter().filter(|_| self.origin == Origin::Initial);
-        let inputs = move |frame| circuit.inputs.iter().map(move |&node| Place { frame, node });
-        let first_state = latches.map(|latch| Place { frame: 0, node: latch.node });
+        let inputs = move |frame| circuit.inputs.iter().map(move |&node| Leaf { frame, node });
+        let first_state = latches.map(|latch| Leaf { frame: 0, node: latch.node });
         first_state.chain((0..self.frames).flat_map(inputs))
     }
 
     /// The same input in the window, or the same latch if that is in its first frame.
-    pub fn partner(&self, own: Place, alignment: Alignment) -> Option<Place> {
+    pub fn partner(&self, own: Leaf, alignment: Alignment) -> Option<Leaf> {
         let back = match alignment {
             Alignment::ByArrival => self.frames - own.frame,
             Alignment::ByTime => self.end.since(self.start + own.frame),
         };
         let frame = self.transitions.checked_sub(back)?;
-        Some(Place { frame, node: own.node })
+        Some(Leaf { frame, node: own.node })
     }
 }
 
@@ -106,11 +106,11 @@ impl Lifter<'_> {
         let pairing = Pairing::new(self.setting, detour.origin, frames, self.window, self.end);
         let places: Vec<_> = pairing.places(circuit).collect();
         let constant =
-            |own: &Place| (Evidence::Against, Source::Constant(own.value(circuit, &detour.run)));
+            |own: &Leaf| (Evidence::Against, Source::Constant(own.value(circuit, &detour.run)));
         let mut choices: Vec<_> = places.iter().map(constant).collect();
         let others = pairing.alignments().filter(|&alignment| alignment != preferred);
         for alignment in std::iter::once(preferred).chain(others) {
-            let pair = |(index, &own): (usize, &Place)| {
+            let pair = |(index, &own): (usize, &Leaf)| {
                 let partner = pairing.partner(own, alignment)?;
                 let free = partner.frame == 0 || circuit.latch_index(own.node).is_none();
                 let equal =
@@ -147,7 +147,7 @@ impl Lifter<'_> {
     }
 
     /// The detour's variations, and which of them are legal.
-    fn vary(&self, detour: &Detour, flips: &[Place]) -> Result<(Lanes, u64), Halt> {
+    fn vary(&self, detour: &Detour, flips: &[Leaf]) -> Result<(Lanes, u64), Halt> {
         let (setting, frames) = (self.setting, detour.run.inputs.len());
         self.meter.charge(frames * setting.circuit.size() / 4)?;
         let lanes = Lanes::simulate(setting.circuit, &detour.run, flips);
@@ -163,7 +163,7 @@ impl Lifter<'_> {
     fn flip_together(
         &self,
         detour: &Detour,
-        pairs: &[(usize, Place, Place)],
+        pairs: &[(usize, Leaf, Leaf)],
     ) -> Result<Vec<Evidence>, Halt> {
         let circuit = self.setting.circuit;
         let (own, partners): (Vec<_>, Vec<_>) =
@@ -190,7 +190,7 @@ impl Lifter<'_> {
 
     /// The flips that change just one latch of the arrival, each with the literal of that latch
     /// that has the place's value. No latch is given to two places, which would cancel or clash.
-    fn flip_alone(&self, detour: &Detour, flips: &[Place]) -> Result<Vec<(usize, Node)>, Halt> {
+    fn flip_alone(&self, detour: &Detour, flips: &[Leaf]) -> Result<Vec<(usize, Node)>, Halt> {
         let circuit = self.setting.circuit;
         let (varied, legal) = self.vary(detour, flips)?;
         let changes = || {

@@ -6,6 +6,7 @@ use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Formula, Frame, Lit, Node};
 use crr_formats::bits::{Bits, Run};
 use crr_sat::Solver;
+use crr_tunables::mc_crr_query::*;
 use fastrand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,11 +55,6 @@ impl<'a> Meter<'a> {
         result
     }
 }
-
-/// The effort is looked at after this many conflicts.
-const CONFLICTS_BETWEEN_CHARGES: u64 = 500;
-/// Wishes are given up one by one at first, which keeps the most, and then a core at a time.
-const CAREFUL_ROUNDS: usize = 24;
 
 pub struct Query<'a> {
     pub formula: Formula<'a>,

@@ -6,7 +6,7 @@ use crr_formats::{bits::Bits, time::Time};
 use super::{
     Setting,
     finder::Sample,
-    lanes::Place,
+    lanes::Leaf,
     lift::{Alignment, Pairing},
     query::{Halt, Query, having},
     witness::{Detour, Origin},
@@ -73,7 +73,7 @@ impl<'q, 'a> Repair<'q, 'a> {
         let needs = having(&self.arrival, &sample.successor);
         let mut best: Option<(usize, Detour, Alignment)> = None;
         for alignment in pairing.alignments() {
-            let wish = |own: Place| {
+            let wish = |own: Leaf| {
                 let value = pairing.partner(own, alignment)?.value(circuit, &sample.run);
                 let lit = self.query.formula.lit(Frame(own.frame), own.node);
                 Some(lit.having(value)).filter(|lit| !lit.is_constant())

@@ -1,4 +1,4 @@
-//! Looks among the explorer's runs for a place to climb from.
+//! Looks among the explorer's runs for a snapshot to climb from.
 //!
 //! A climb ends where some terms stay false whatever it edits, perhaps because its run is a byte too
 //! short. The next should start where those terms are true, however far off the others are.
@@ -6,7 +6,7 @@
 use crr_formats::time::Time;
 
 use super::{
-    archive::PlaceId,
+    archive::SnapshotId,
     comparisons::{Distance, Distances},
     novelty::{Octave, View},
 };
@@ -15,16 +15,16 @@ use crate::simulator::{
     wide::{Wide, vectorized},
 };
 
-pub struct Scout {
+pub struct StartFinder {
     pub terms: Vec<Signal>,
-    /// Deeper places are too dear to climb from.
+    /// Deeper snapshots are too dear to climb from.
     pub deepest: Octave,
     best: (Distance, Octave),
-    pub found: Option<PlaceId>,
+    pub found: Option<SnapshotId>,
     frames: u64,
 }
 
-impl Scout {
+impl StartFinder {
     pub fn new(terms: Vec<Signal>) -> Self {
         let shallowest = Octave::of(Time::ZERO);
         Self {
@@ -36,8 +36,8 @@ impl Scout {
         }
     }
 
-    /// Its place, if that has all the terms or it has looked for so many frames.
-    pub fn report(&self, patience: u64) -> Option<PlaceId> {
+    /// Its snapshot, if that has all the terms or it has looked for so many frames.
+    pub fn report(&self, patience: u64) -> Option<SnapshotId> {
         self.found.filter(|_| self.best.0 == Distance::ZERO || self.frames >= patience)
     }
 

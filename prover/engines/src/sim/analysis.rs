@@ -3,45 +3,41 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Circuit;
 use crr_formats::{certificate::MAX_STEP_BYTES, time::Time};
+use crr_tunables::sim_analysis::*;
 
 use super::{
     comparisons::{Comparison, comparisons},
     relevance::relevant_inputs,
-    steering::Wish,
+    steering::Objective,
 };
 use crate::{
     Question,
     simulator::program::{Program, Signal},
 };
 
-/// A key has at least so many terms that read inputs.
-const FEWEST_KEY_TERMS: usize = 5;
-const MOST_KEYS: usize = 64;
-const LARGEST_KEY: usize = 2_000;
-
-/// A position among the terrain's keys.
+/// A position among the analysis's keys.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Key(pub usize);
 
-pub struct Terrain<'a> {
+pub struct Analysis<'a> {
     pub circuit: &'a Circuit,
     pub program: Program,
     pub comparisons: Vec<Comparison>,
     /// Comparisons with the inputs, which chance would seldom satisfy.
-    pub keys: Vec<Wish>,
-    pub constraints: Option<Wish>,
+    pub keys: Vec<Objective>,
+    pub constraints: Option<Objective>,
     /// No run may be longer, because of the bound or of what a certificate can hold.
     pub deepest: Time,
 }
 
-impl<'a> Terrain<'a> {
+impl<'a> Analysis<'a> {
     pub fn new(question: Question<'a>, control: &Control) -> Result<Self, Stopped> {
         let Question { aig, circuit, bound, .. } = question;
         let program = Program::new(circuit, relevant_inputs(circuit, control)?);
         control.check()?;
         let comparisons = comparisons(&program);
         let keys = keys(&program, &comparisons);
-        let constraints = Wish::new(&program, &program.constraints, usize::MAX);
+        let constraints = Objective::new(&program, &program.constraints, usize::MAX);
         // A frame is a string, with its quotes and a comma.
         let by_size = (MAX_STEP_BYTES - aig.latches.len() - 64) / (aig.inputs.len() + 3);
         let weight = 1 + aig.max_var + aig.properties().len() + aig.constraints.len();
@@ -53,7 +49,7 @@ impl<'a> Terrain<'a> {
 }
 
 /// The terms of each comparison that inputs reach, now or by loading a latch.
-fn keys(program: &Program, comparisons: &[Comparison]) -> Vec<Wish> {
+fn keys(program: &Program, comparisons: &[Comparison]) -> Vec<Objective> {
     let next = |term| program.next_of(term);
     let mut keys: Vec<Vec<Signal>> = Vec::new();
     for Comparison { terms, .. } in comparisons {
@@ -64,5 +60,5 @@ fn keys(program: &Program, comparisons: &[Comparison]) -> Vec<Wish> {
             }
         }
     }
-    keys.iter().filter_map(|key| Wish::new(program, key, LARGEST_KEY)).collect()
+    keys.iter().filter_map(|key| Objective::new(program, key, LARGEST_KEY)).collect()
 }

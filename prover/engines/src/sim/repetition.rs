@@ -20,14 +20,14 @@ use crate::simulator::{
 };
 
 #[derive(Clone)]
-pub struct Echo {
+pub struct Repetition {
     period: Rc<Script>,
     /// The frame of the period that comes next.
     phase: usize,
 }
 
-impl Echo {
-    /// For the place in `state` at which this path ends.
+impl Repetition {
+    /// For the snapshot in `state` at which this path ends.
     pub fn of(
         path: &Path,
         state: &[bool],
@@ -38,7 +38,7 @@ impl Echo {
         // By the octave of the period: the fewest latches that differ, and the period.
         let mut likest = vec![None; last.max(1).ilog2() as usize + 1];
         variants.run(
-            &path.launch.next_state,
+            &path.first_frame.next_state,
             &path.script,
             0..last,
             &[],
@@ -75,7 +75,7 @@ impl Echo {
     }
 
     /// Gives the next frame's inputs to these lanes of a word.
-    pub fn sound(&mut self, word: usize, lanes: u64, inputs: &mut [Wide]) {
+    pub fn apply(&mut self, word: usize, lanes: u64, inputs: &mut [Wide]) {
         let vector = self.period.at(self.phase);
         for (index, input) in inputs.iter_mut().enumerate() {
             input.0[word] = input.0[word] & !lanes | if value(vector, index) { lanes } else { 0 };
