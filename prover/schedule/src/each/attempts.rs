@@ -67,7 +67,7 @@ pub struct Singles<'a> {
     queue: Mutex<BinaryHeap<Reverse<Slice>>>,
 }
 
-/// An member's next attempt on a target.
+/// A member's next attempt on a target.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Slice {
     /// Its length over the member's weight, so that the members share each target's time as they

@@ -1,9 +1,14 @@
 //! Closes the targets that earlier certificates settle, before any engine starts.
 
-use crr_budget::Control;
+use crr_budget::{Control, Stopped};
 use crr_certify::reuse::EarlierProof;
-use crr_engines::{Board, Finding, Target};
+use crr_engines::{
+    Board, Finding, Target,
+    simulator::{explore, frames_within},
+};
+use crr_formats::bits::Run;
 use crr_transform::onto_cone;
+use fastrand::Rng;
 
 use super::{
     Certificates,
@@ -15,7 +20,7 @@ use crate::recall::once_more;
 pub fn recall(state: &SharedState, cumulative: &mut CumulativeCertificate, control: &Control) {
     let (hints, replaying) = (&state.options.hints, control.branch(None));
     for run in &hints.traces {
-        if state.failed(&onto_cone(state.model.aig(), state.circuit, run), &replaying).is_err() {
+        if replay(state, &onto_cone(state.model.aig(), state.circuit, run), &replaying).is_err() {
             return;
         }
     }
@@ -35,6 +40,16 @@ pub fn recall(state: &SharedState, cumulative: &mut CumulativeCertificate, contr
             .chunks(size)
             .for_each(|targets| prove_again(state, earlier, targets, cumulative, control));
     }
+}
+
+/// The runs near it are left out, as they would take targets from the other old runs.
+fn replay(state: &SharedState, run: &Run, control: &Control) -> Result<(), Stopped> {
+    let (frames, random) =
+        (frames_within(state.deepest(), run.inputs.len()), &mut Rng::with_seed(0));
+    let mut traces = explore(state.circuit, Some(run), frames, &state.open(), random, control)?;
+    traces.truncate(1);
+    state.simulated(traces, control);
+    Ok(())
 }
 
 fn prove_again(
