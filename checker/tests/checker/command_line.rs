@@ -93,7 +93,7 @@ fn json_gives_the_verdict_and_the_counts() {
     let expected = json!({
         "verified": true, "verdict": "safe", "vacuous": false,
         "sha256": proof.design.model.sha256(),
-        "properties": [{"index": 0, "name": "b0"}], "model_properties": 1,
+        "properties": [{"index": 0, "name": "b0"}], "model_properties": 1, "undecided": [],
         "steps": {
             "pqe": 3, "d_sequents": 2, "equivalent_clauses": 1,
             "unreachability_clauses": 3, "collapses": 1,
@@ -154,13 +154,15 @@ fn obligations_are_exported_on_request() {
 }
 
 #[test]
-fn a_verdict_that_cannot_be_printed_is_no_verdict() {
+fn a_verdict_that_cannot_be_written_is_no_verdict_unless_its_reader_has_left() {
     let folder = Folder::of(&full_proof());
     for arguments in ["cert.json", "cert.json --json"] {
         let (_, mut closed) = io::pipe().unwrap();
         // Another test's child may hold the reading end for a moment, as it starts.
         while closed.write_all(b".").is_ok() {}
-        let failed = folder.command(arguments).stdout(closed).output().unwrap();
+        assert_eq!(folder.command(arguments).stdout(closed).status().unwrap().code(), Some(0));
+        let full = fs::File::create("/dev/full").unwrap();
+        let failed = folder.command(arguments).stdout(full).output().unwrap();
         assert_eq!(failed.status.code(), Some(2));
         assert!(failed.stderr.starts_with(b"error: cannot print the verdict"));
     }

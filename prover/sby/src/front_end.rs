@@ -51,7 +51,7 @@ fn read_ourselves(
     config: &Config,
     limits: &Limits,
 ) -> anyhow::Result<(Design, u32)> {
-    if let Some(line) = &reading.obstacle {
+    if let Some(line) = &reading.unsupported {
         bail!(script::refusal(line));
     }
     ensure!(!config.options.cover_assert, "crr's own front end lacks the option `cover_assert`");

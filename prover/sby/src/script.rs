@@ -44,7 +44,7 @@ pub struct Reading {
     /// Where it is installed, Verific would read some of the files.
     pub is_for_verific: bool,
     /// The first line that does more than read files and choose the top module.
-    pub obstacle: Option<Line>,
+    pub unsupported: Option<Line>,
     parameters: Vec<Setting>,
     /// The modules whose parameters are set.
     parametrised: Vec<(String, Line)>,
@@ -65,7 +65,7 @@ impl Reading {
             include_folders: vec![sources.into()],
             top: None,
             is_for_verific: false,
-            obstacle: None,
+            unsupported: None,
             parameters: Vec::new(),
             parametrised: Vec::new(),
             sources: sources.into(),
@@ -81,12 +81,12 @@ impl Reading {
                 let words = command.iter().map(|word| word.trim_end_matches(';'));
                 let words = Vec::from_iter(words.filter(|word| !word.is_empty()));
                 if reading.take(&words, line).is_none() {
-                    reading.obstacle.get_or_insert_with(|| line.clone());
+                    reading.unsupported.get_or_insert_with(|| line.clone());
                 }
             }
         }
         if let Some(line) = reading.top.as_ref().and_then(|top| reading.misplaced_parameter(top)) {
-            reading.obstacle = reading.obstacle.clone().or(Some(line.clone()));
+            reading.unsupported = reading.unsupported.clone().or(Some(line.clone()));
         }
         reading
     }

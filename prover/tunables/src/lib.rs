@@ -360,7 +360,7 @@ pub mod pdr_frames {
 pub mod pdr_generalize {
     /// The literals are tried from the least active on, so after a few that stay the rest will too.
     pub const FAILURES_IN_A_ROW: usize = 3;
-    /// From this difficulty on, an obstacle's predecessors are blocked too.
+    /// From this difficulty on, a CTG's predecessors are blocked too.
     pub const HARD: f32 = 40.0;
 }
 

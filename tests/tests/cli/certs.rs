@@ -80,3 +80,17 @@ fn the_certificates_of_format_2_verify() {
             .contains("\"also\"")
     );
 }
+
+#[test]
+fn so_does_a_folder_of_results_and_its_proofs_are_reused() {
+    let (sandbox, stored) =
+        (Sandbox::with(&["certs/format-2/lock.sv"]), project_file("certs/format-2/results"));
+    std::os::unix::fs::symlink(stored, sandbox.path("results")).unwrap();
+    let report = sandbox.json(0, "crr-verify results");
+    let names = report["failing"].as_array().unwrap().iter().map(|it| it["name"].as_str().unwrap());
+    assert_eq!(Vec::from_iter(names), ["never_two (lock.sv:7)", "never_four (lock.sv:8)"]);
+    assert_eq!(report["undecided"], serde_json::json!([]));
+    assert_eq!(sandbox.json(0, "crr-verify results/probes/cover-0.json")["depth"], 3);
+    let again = sandbox.json(10, "crr check lock.sv --each-property --reuse results --out new");
+    assert_eq!((&again["searched"], &again["summary"]["safe"]), (&false.into(), &2.into()));
+}

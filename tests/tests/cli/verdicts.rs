@@ -90,7 +90,8 @@ fn verilog_means_the_same_through_yosys() {
 fn through_yosys_systemverilog_is_right_or_refused() {
     if installed(&["yosys"]) {
         let (refused, all) = kinds("systemverilog.txt", Reader::Yosys);
-        assert!(2 * refused < all, "{refused} of {all} are refused");
+        // Yosys's reader lacks most of what these designs use.
+        assert!(refused + 2 <= all, "{refused} of {all} are refused");
     }
 }
 

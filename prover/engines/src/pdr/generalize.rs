@@ -14,19 +14,19 @@ use super::{cube::Cube, engine::Engine};
 #[derive(Clone, Copy)]
 pub struct Effort {
     /// How many are blocked in a row.
-    obstacles: usize,
+    ctgs: usize,
     /// How many cubes may be looked at to block one: it, its predecessors, and theirs.
     cubes_each: usize,
 }
 
 impl Effort {
-    const PLAIN: Self = Self { obstacles: 0, cubes_each: 0 };
+    const PLAIN: Self = Self { ctgs: 0, cubes_each: 0 };
 
     /// Grows with the number of times that the cube's successor has failed to be blocked.
     pub fn for_difficulty(difficulty: f32) -> Self {
         let beyond_hard = difficulty - HARD;
         Self {
-            obstacles: (2 + difficulty as usize / 10).min(5),
+            ctgs: (2 + difficulty as usize / 10).min(5),
             cubes_each: if beyond_hard < 0.0 {
                 1
             } else {
@@ -101,7 +101,7 @@ impl Engine {
         effort: Effort,
         control: &Control,
     ) -> Result<Option<Vec<Lit>>, Stopped> {
-        let mut obstacles = 0;
+        let mut ctgs = 0;
         while !self.has_initial_state(&cube, control)? {
             control.check()?;
             if let Some(core) = self.try_block(time, &cube, scope, control)? {
@@ -109,18 +109,18 @@ impl Engine {
             }
             let shared: Vec<_> =
                 cube.iter().copied().filter(|&lit| self.found_value(lit)).collect();
-            if self.blocks_ctgs && obstacles < effort.obstacles && time > Time::at(1) {
-                let obstacle = self.predecessor(&cube).cube;
+            if self.blocks_ctgs && ctgs < effort.ctgs && time > Time::at(1) {
+                let ctg = self.predecessor(&cube).cube;
                 let mut budget = effort.cubes_each;
-                if self.block_within(time.back(1), &obstacle, &mut budget, control)? {
-                    obstacles += 1;
+                if self.block_within(time.back(1), &ctg, &mut budget, control)? {
+                    ctgs += 1;
                     continue;
                 }
             }
             if needed.iter().any(|lit| cube.contains(lit) && !shared.contains(lit)) {
                 break;
             }
-            (cube, obstacles) = (shared, 0);
+            (cube, ctgs) = (shared, 0);
         }
         Ok(None)
     }

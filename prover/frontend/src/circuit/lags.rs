@@ -45,7 +45,7 @@ struct View<'a> {
 
 impl Circuit<'_> {
     pub(super) fn add_lags(&mut self, processes: &mut [Process]) {
-        self.give_up_on_delayed_clocks(processes);
+        self.give_up_on_clocks_between_instants(processes);
         let ticks = processes.iter().filter_map(|process| match process.timing {
             Timing::Edges { tick, .. } => Some(tick),
             _ => None,
@@ -78,18 +78,23 @@ impl Circuit<'_> {
         }
     }
 
-    /// Such a clock ticks in a later instant, and so samples other values than it would here.
-    fn give_up_on_delayed_clocks(&mut self, processes: &[Process]) {
-        if self.delayed.is_empty() {
+    /// A delayed clock samples other values than it would here, and a pulse would not be seen.
+    fn give_up_on_clocks_between_instants(&mut self, processes: &[Process]) {
+        if self.delayed.is_empty() && self.pulsed.is_empty() {
             return;
         }
         let wiring = self.wiring(processes);
         for (edge, place) in self.edges.clone() {
             let Node::Edge(clock) = self.logic.node(edge) else { continue };
             let domain = self.domain(&wiring, vec![clock]);
-            let sources = self.delayed.iter().filter(|&&wire| domain.contains(&self.net_of(wire)));
-            for wire in Vec::from_iter(sources.copied()) {
-                let cause = "this clock comes from a register with a delay: remove its `#`";
+            let sources = self.delayed.iter().chain(&self.pulsed);
+            let sources = sources.filter(|&&wire| domain.contains(&self.net_of(wire)));
+            for wire in BTreeSet::from_iter(sources.copied()) {
+                let cause = if self.pulsed.contains(&wire) {
+                    "this clock comes from a register that both `=` and `<=` assign: use `<=`"
+                } else {
+                    "this clock comes from a register with a delay: remove its `#`"
+                };
                 let unmodelled = self.unmodelled(place, cause);
                 self.give_up_on(wire, unmodelled);
             }

@@ -69,6 +69,8 @@ pub struct Circuit<'a> {
     pub checked_ticks: Vec<(Bit, Place)>,
     /// The wires that `<= #1` assigns.
     pub delayed: HashSet<Bit>,
+    /// Those that one pass of a procedure may assign with both `=` and `<=`.
+    pub pulsed: HashSet<Bit>,
     drivers: HashMap<Bit, Vec<Bit>>,
     /// Leads from a wire to another of the same net.
     joined: HashMap<Bit, Bit>,
@@ -105,6 +107,7 @@ impl<'a> Circuit<'a> {
             undeclared: Vec::new(),
             checked_ticks: Vec::new(),
             delayed: HashSet::default(),
+            pulsed: HashSet::default(),
             drivers: HashMap::default(),
             joined: HashMap::default(),
             declared_values: HashMap::default(),

@@ -10,7 +10,7 @@ use crr_formats::aiger::{Aig, MAX_VARIABLES, Section};
 use foldhash::{HashMap, HashSet};
 use symbols::Symbols;
 use timing::{Source, Timing, clock_of, roots};
-use unfold::{Obstacle, Unfolder};
+use unfold::{Refusal, Unfolder};
 
 use super::{
     circuit::{CheckKind, Circuit, Contest, named},
@@ -50,7 +50,7 @@ impl Clocks {
 
     /// The ticks that measure the length of a reset.
     pub fn for_reset(&self, circuit: &mut Circuit, condition: Bit) -> Vec<Bit> {
-        let (resets, _) = roots(&circuit.logic, condition);
+        let (resets, _) = roots(&circuit.logic, condition, false);
         let mut clocks = Vec::new();
         let mut ticks: Vec<_> = circuit.edges.iter().map(|&(edge, _)| edge).collect();
         ticks.retain(|edge| match self.sources[edge] {
@@ -109,7 +109,7 @@ impl Clocks {
             }))
         };
         let built = match Timing::of_one_clock(circuit, &self.sources).map(build) {
-            Some(Err(Obstacle::ReadsClock)) | None => {
+            Some(Err(Refusal::ReadsClock)) | None => {
                 if let Some(place) = circuit.needs_one_clock {
                     let cause = "accept_on and reject_on need a design with one plain clock: use \
                                  sync_accept_on or sync_reject_on";
@@ -119,7 +119,7 @@ impl Clocks {
             }
             Some(built) => built,
         };
-        built.unwrap_or_else(|obstacle| Err(explain(circuit, obstacle)))
+        built.unwrap_or_else(|refusal| Err(explain(circuit, refusal)))
     }
 }
 
@@ -127,7 +127,7 @@ fn build_checks(
     circuit: &Circuit,
     unfolder: &mut Unfolder,
     bads: &[(String, Bit)],
-) -> Result<(), Obstacle> {
+) -> Result<(), Refusal> {
     for (index, (name, fires)) in bads.iter().enumerate() {
         let bad = unfolder.ever(*fires)?;
         unfolder.builder.aig.bads.push(bad);
@@ -167,16 +167,16 @@ fn refuse_contests(
     Ok(warning)
 }
 
-fn explain(circuit: &Circuit, obstacle: Obstacle) -> anyhow::Error {
-    match obstacle {
-        Obstacle::Loop(wire) => about(circuit, wire, |name| {
+fn explain(circuit: &Circuit, refusal: Refusal) -> anyhow::Error {
+    match refusal {
+        Refusal::Loop(wire) => about(circuit, wire, |name| {
             format!("there is a combinational loop through {name}: break it with a register")
         }),
-        Obstacle::UndrivenClock(edge) => about(circuit, clock_of(&circuit.logic, edge), |name| {
+        Refusal::UndrivenClock(edge) => about(circuit, clock_of(&circuit.logic, edge), |name| {
             format!("nothing drives the clock {name}: connect it to an input of the top module")
         }),
-        Obstacle::Unmodelled(cause) => anyhow!("{}", circuit.causes[cause as usize]),
-        Obstacle::TooLarge | Obstacle::ReadsClock => {
+        Refusal::Unmodelled(cause) => anyhow!("{}", circuit.causes[cause as usize]),
+        Refusal::TooLarge | Refusal::ReadsClock => {
             anyhow!("the circuit needs more than {MAX_VARIABLES} gates: make its memories smaller")
         }
     }

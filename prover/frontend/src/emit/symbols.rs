@@ -6,7 +6,7 @@ use crr_formats::{
 };
 use foldhash::{HashMap, HashSet};
 
-use super::unfold::{Obstacle, Unfolder};
+use super::unfold::{Refusal, Unfolder};
 use crate::{
     circuit::{Circuit, Signal},
     logic::{Bit, Node},
@@ -28,7 +28,7 @@ impl Symbols {
         unfolder: &mut Unfolder,
         clock: Option<Bit>,
         must_be_built: impl Fn(Bit) -> bool,
-    ) -> Result<Self, Obstacle> {
+    ) -> Result<Self, Refusal> {
         let mut signals: Vec<&Signal> =
             circuit.signals.iter().filter(|it| !it.name.is_empty()).collect();
         signals.sort_by_cached_key(|&signal| {

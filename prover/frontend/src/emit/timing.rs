@@ -12,9 +12,6 @@ use crate::{
     logic::{Bit, Logic, Node, RegisterId},
 };
 
-/// Ticks of clocks that are derived more often than this fall into the next frame.
-const MAX_DERIVATIONS: usize = 16;
-
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Instant(pub usize);
 
@@ -93,10 +90,14 @@ impl Timing {
     }
 
     pub fn of_time_steps(circuit: &Circuit, sources: HashMap<Bit, Source>) -> Self {
-        let mut levels =
-            Levels { logic: &circuit.logic, early: HashSet::default(), known: HashMap::default() };
+        let mut levels = Levels {
+            logic: &circuit.logic,
+            early: HashSet::default(),
+            known: HashMap::default(),
+            is_timed: circuit.has_global_clock,
+        };
         let deepest = circuit.edges.iter().map(|&(edge, _)| levels.of_edge(edge)).max();
-        let last = Instant(3 + deepest.unwrap_or(0).min(MAX_DERIVATIONS));
+        let last = Instant(3 + deepest.unwrap_or(0));
         Self { sources, last, early: levels.early, only_clock: None }
     }
 
@@ -110,6 +111,8 @@ struct Levels<'a> {
     logic: &'a Logic,
     early: HashSet<Bit>,
     known: HashMap<Bit, usize>,
+    /// Only the global clock can tell if a tick from behind a latch falls into the next frame.
+    is_timed: bool,
 }
 
 impl Levels<'_> {
@@ -118,8 +121,9 @@ impl Levels<'_> {
             return level;
         }
         self.known.insert(edge, 0);
-        let (inputs, registers) = roots(self.logic, clock_of(self.logic, edge));
-        self.early.extend(inputs);
+        let clock = clock_of(self.logic, edge);
+        self.early.extend(roots(self.logic, clock, false).0);
+        let (_, registers) = roots(self.logic, clock, self.is_timed);
         let ticks = registers.iter().flat_map(|&id| self.logic.register(id).ticks.iter().copied());
         let mut causes: Vec<_> = self.logic.cone(ticks).into_iter().collect();
         causes.retain(|&bit| matches!(self.logic.node(bit), Node::Edge(_) | Node::Opening));
@@ -131,8 +135,8 @@ impl Levels<'_> {
     }
 }
 
-/// The inputs and registers that a bit follows. It looks behind no latch, and no reset.
-pub fn roots(logic: &Logic, bit: Bit) -> (Vec<Bit>, Vec<RegisterId>) {
+/// The inputs and registers that a bit follows. Only if `is_deep` does it look behind latches and resets.
+pub fn roots(logic: &Logic, bit: Bit, is_deep: bool) -> (Vec<Bit>, Vec<RegisterId>) {
     let (mut inputs, mut registers) = (Vec::new(), Vec::new());
     let (mut seen, mut open) = (HashSet::default(), vec![bit]);
     while let Some(bit) = open.pop().map(Bit::plain) {
@@ -140,7 +144,9 @@ pub fn roots(logic: &Logic, bit: Bit) -> (Vec<Bit>, Vec<RegisterId>) {
             _ if !seen.insert(bit) => {}
             Node::Input => inputs.push(bit),
             Node::Register(id) => registers.push(id),
-            Node::Wire(driver) => open.push(storage(logic, bit, driver, 4).unwrap_or(driver)),
+            Node::Wire(driver) => {
+                open.push(storage(logic, bit, driver, 4).filter(|_| !is_deep).unwrap_or(driver))
+            }
             node => open.extend(node.operands()),
         }
     }

@@ -23,7 +23,7 @@ pub enum Rail {
 const RAILS: usize = 4;
 
 #[derive(Clone, Copy)]
-pub enum Obstacle {
+pub enum Refusal {
     /// The only clock has no one value in a frame.
     ReadsClock,
     Loop(Bit),
@@ -33,7 +33,7 @@ pub enum Obstacle {
     TooLarge,
 }
 
-type Built = Result<AigerLit, Obstacle>;
+type Built = Result<AigerLit, Refusal>;
 
 #[derive(Clone, Copy)]
 enum Memo {
@@ -95,7 +95,7 @@ impl<'a> Unfolder<'a> {
     }
 
     /// Gives each latch its next state.
-    pub fn close(&mut self) -> Result<(), Obstacle> {
+    pub fn close(&mut self) -> Result<(), Refusal> {
         while let Some((index, rail, next)) = self.unfinished.pop() {
             self.builder.aig.latches[index].next = self.get(rail, next, self.timing.last)?;
         }
@@ -122,9 +122,9 @@ impl<'a> Unfolder<'a> {
         self.memos[table].resize(self.logic.size(), None);
         let lit = match self.memos[table][bit.var()] {
             Some(Memo::Done(lit)) => lit,
-            Some(Memo::Open) => return Err(Obstacle::Loop(bit.plain())),
+            Some(Memo::Open) => return Err(Refusal::Loop(bit.plain())),
             None if self.builder.aig.max_var >= MAX_VARIABLES - 100 => {
-                return Err(Obstacle::TooLarge);
+                return Err(Refusal::TooLarge);
             }
             None => {
                 if matches!(self.logic.node(bit), Node::Wire(_)) {
@@ -170,7 +170,7 @@ impl<'a> Unfolder<'a> {
             (Node::Sampled(bit), _) => {
                 self.get(rail, bit, if self.timing.has_instants() { Instant::BEFORE } else { at })
             }
-            (Node::Unmodelled(cause), _) => Err(Obstacle::Unmodelled(cause)),
+            (Node::Unmodelled(cause), _) => Err(Refusal::Unmodelled(cause)),
             (node, Rail::Value) => self.value(bit, node, at),
             (Node::Arbitrary, Rail::Undefined) => Ok(self.builder.input()),
             (Node::Arbitrary, _) => {
@@ -296,7 +296,7 @@ impl<'a> Unfolder<'a> {
 
     fn outside_value(&mut self, bit: Bit, at: Instant) -> Built {
         if self.timing.only_clock.is_some_and(|clock| clock.plain() == bit) {
-            return Err(Obstacle::ReadsClock);
+            return Err(Refusal::ReadsClock);
         } else if at == self.timing.last {
             let input = self.builder.input();
             self.origins.insert(input.var(), bit);
@@ -312,7 +312,7 @@ impl<'a> Unfolder<'a> {
 
     fn edge(&mut self, edge: Bit, clock: Bit, at: Instant) -> Built {
         match self.timing.sources.get(&edge) {
-            Some(Source::Undriven) => return Err(Obstacle::UndrivenClock(edge)),
+            Some(Source::Undriven) => return Err(Refusal::UndrivenClock(edge)),
             Some(Source::Constant) => return Ok(AigerLit::FALSE),
             _ if !self.timing.has_instants() => return Ok(AigerLit::TRUE),
             _ if at == Instant::BEFORE => return Ok(AigerLit::FALSE),

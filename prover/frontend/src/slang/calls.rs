@@ -142,6 +142,7 @@ impl<'a> Reader<'a, '_, '_> {
             let (Some(of), Some(body)) = (self.type_of_symbol(*symbol), &subroutine.body) else {
                 continue;
             };
+            self.refuse_free_local(*symbol)?;
             let is_assigned = self.effects.of(body).writes.contains(symbol);
             let value = match initializer {
                 Some(value) if self.effects.acts(value) => {

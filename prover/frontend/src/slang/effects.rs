@@ -181,7 +181,10 @@ impl<'a> Survey<'a> {
     fn expression(&mut self, expression: &'a Expression) {
         use ExpressionKind::*;
         match &expression.is {
-            Name { symbol, .. } => _ = self.found.reads.insert(*symbol),
+            Name { symbol, .. } => {
+                self.found.reads.insert(*symbol);
+                self.found.defies_folding |= self.model.symbol(*symbol).freedom.is_some();
+            }
             Assignment(assignment) => {
                 self.target(&assignment.target);
                 if !assignment.is_compound {
@@ -203,6 +206,11 @@ impl<'a> Survey<'a> {
                 }
             }
             SystemCall(call) => self.system_call(call),
+            // slang takes a large index without a sign for a negative one.
+            Select { whole, .. } => {
+                let range = self.types.get(whole.of).map(|of| of.dimension().0);
+                self.found.defies_folding |= range.is_ok_and(|it| it.left.min(it.right) < 0);
+            }
             Other { kind, .. } => {
                 use OtherExpression::*;
                 self.found.is_unbounded |= match kind {
@@ -210,12 +218,7 @@ impl<'a> Survey<'a> {
                     NoBits | Matches | Tolerance | DefaultWeight | StreamWith => false,
                 };
             }
-            Constant(_)
-            | Text(_)
-            | Folded { .. }
-            | Select { .. }
-            | Unary { .. }
-            | Binary { .. } => {}
+            Constant(_) | Text(_) | Folded { .. } | Unary { .. } | Binary { .. } => {}
             Conditional { .. } | Inside { .. } | Range { .. } | Concatenation(_) | Pattern(_) => {}
             Replication(_) | Stream { .. } | Conversion { .. } | Selected(_) | Implied => {}
             InferredDisable(_) | Clock(_) | Instance(_) => {}

@@ -145,16 +145,18 @@ impl<'a> Reader<'a, '_, '_> {
     }
 
     /// Whether anything else can change a signal that the part names. If a procedure only checks,
-    /// it does not matter.
+    /// it does not matter, unless it assumes something behind a list of events or a call.
     fn may_wake(&mut self, part: Part<'a>, procedure: &'a Statement) -> bool {
-        let own = self.lasting_effects(&[procedure]).writes;
+        let Effects { reads, writes: own, sites, .. } = self.lasting_effects(&[procedure]);
         let changes = |id| {
             let writers = self.writers.get(&id).copied().unwrap_or(0);
             writers > usize::from(own.contains(&id))
                 || self.model.symbol(id).freedom.is_some()
                 || matches!(self.bindings.get(&id), Some(Binding::Port(_)))
         };
-        own.is_empty()
+        let constrains = sites.iter().any(|&site| self.kind_of(site) == CheckKind::Assume)
+            && (matches!(part, Part::Timing(_)) || reads.into_iter().any(changes));
+        own.is_empty() && !constrains
             || part.holds(|it| it.expression().and_then(|it| it.symbol()).is_some_and(changes))
     }
 
@@ -301,6 +303,14 @@ impl<'a> Reader<'a, '_, '_> {
             let (Key::Now(wire) | Key::Later(wire)) = key else { continue };
             if self.circuit.signal_of(wire).is_some() {
                 let enable = self.circuit.logic.and(is_awake, slot.is_written);
+                let both = [slot.is_written, store.get(Key::Now(wire)).is_written];
+                if context != Context::Initial
+                    && key == Key::Later(wire)
+                    && both[1] != Bit::FALSE
+                    && !self.circuit.logic.exclude_each_other(&both)
+                {
+                    self.circuit.pulsed.insert(wire);
+                }
                 let is_latch = context == Context::Level && store.held.contains(&wire);
                 let is_blocking = key == Key::Now(wire) || is_latch;
                 writes.push(Write { wire, value: slot.value, enable, is_blocking });

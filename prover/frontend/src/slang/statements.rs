@@ -90,11 +90,22 @@ impl<'a> Reader<'a, '_, '_> {
         let Some(of) = self.type_of_symbol(symbol) else {
             return initializer.map_or(Ok(()), |initializer| self.perform(initializer));
         };
+        self.refuse_free_local(symbol)?;
         let value = match initializer {
             Some(initializer) => self.value(initializer)?,
             None => self.default_value(of),
         };
         self.declare_local(symbol, &value);
+        Ok(())
+    }
+
+    pub fn refuse_free_local(&self, symbol: SymbolId) -> Result<()> {
+        let symbol = self.model.symbol(symbol);
+        ensure!(
+            symbol.freedom.is_none(),
+            "`{}` is marked as free, but is no signal: declare it in the module",
+            symbol.name
+        );
         Ok(())
     }
 
