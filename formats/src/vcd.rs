@@ -82,6 +82,18 @@ pub fn write_under(top: &str, aig: &Aig, run: &Run, out: impl Write) -> io::Resu
     vcd.flush()
 }
 
+/// The path under which a viewer shows each signal that has one of these names, and its indices.
+#[doc(hidden)]
+pub fn paths(aig: &Aig, names: &[String]) -> Vec<(String, Option<(i32, i32)>)> {
+    let all = signals(aig);
+    let path = |signal: &Signal| {
+        let (scope, name) = place("design", signal);
+        (format!("{}.{name}", scope.join(".")), signal.declared().1)
+    };
+    let named = |name| all.iter().filter(move |it: &&Signal| it.declared().0 == name);
+    names.iter().flat_map(|name| named(name.as_str())).map(path).collect()
+}
+
 struct Trace<'a> {
     signal: &'a Signal,
     code: IdCode,

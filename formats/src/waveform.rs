@@ -115,6 +115,17 @@ pub fn signals(aig: &Aig) -> Vec<Signal> {
     signals
 }
 
+/// Bits from the most significant: in decimal, or from 33 bits on in hexadecimal.
+#[doc(hidden)]
+pub fn number(bits: &[bool]) -> String {
+    let value = |bits: &[bool]| bits.iter().fold(0_u32, |sum, &bit| 2 * sum + u32::from(bit));
+    if bits.len() <= 32 {
+        return value(bits).to_string();
+    }
+    let digits: String = bits.rchunks(4).rev().map(|digit| format!("{:x}", value(digit))).collect();
+    format!("'h{digits}")
+}
+
 /// Yosys lists every alias of a bit in one symbol: `count[0] dut.count[0]`.
 fn bits_named(symbol: &str) -> Vec<(&str, Option<i32>)> {
     let aliases: Vec<_> = symbol.split(' ').map(split_index).collect();

@@ -49,6 +49,12 @@ mod slang {
             old: "if (currInst->argDetails)\n            currInst",
             new: "if (currInst->argDetails || !currInst->symbol) currInst",
         },
+        // 16.8.2: an argument may be passed on through any number of others.
+        Patch {
+            file: "ast/expressions/MiscExpressions.cpp",
+            old: "if (inst->argDetails)\n        inst = inst->argDetails;",
+            new: "while (inst->argDetails) inst = inst->argDetails;",
+        },
         // Sequences that each use the one before twice would fill the memory.
         Patch {
             file: "ast/expressions/MiscExpressions.cpp",

@@ -90,6 +90,8 @@ void compile(const Request& request, Sources& sources, Json& out) {
     tree->diagnostics().clear();
     for (auto& [name, value] : request.parameters.items())
         edits.setParameter(request.tops.data[0].view(), name.view(), value.view());
+    edits.addGivenChecks(request.tops.data[0].view());
+    edits.emptyBlackBoxes();
     edits.completeBindTargets(request.tops.items());
     auto resetSyntax = request.reset.size ? edits.expression(request.reset.view()) : nullptr;
     if (request.reset.size && !resetSyntax)

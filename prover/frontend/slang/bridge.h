@@ -30,6 +30,12 @@ public:
     Edits(Sources& sources, syntax::SyntaxTree& tree) : sources(sources), tree(tree) {}
 
     void setParameter(std::string_view module, std::string_view name, std::string_view value);
+    // Moves the checks of `--assume` and `--assert` from their own modules into this one.
+    void addGivenChecks(std::string_view module);
+
+    // Leaves only the declarations of each black box.
+    void emptyBlackBoxes();
+
     // Lets a bind in one top module name an instance of another, as commercial tools do.
     void completeBindTargets(std::span<const Text> tops);
     // Allows what Yosys does, and a little of the standard that slang does not. Drops the errors.

@@ -123,6 +123,53 @@ void Edits::setParameter(std::string_view module, std::string_view name, std::st
     }
 }
 
+void Edits::addGivenChecks(std::string_view module) {
+    ModuleDeclarationSyntax* top = nullptr;
+    std::vector<ModuleDeclarationSyntax*> given;
+    for (auto member : tree.root().as<CompilationUnitSyntax>().members) {
+        auto unit = member->as_if<ModuleDeclarationSyntax>();
+        auto name = unit && unit->kind != SyntaxKind::PackageDeclaration
+                        ? unit->header->name.valueText()
+                        : "";
+        if (name == module)
+            top = unit;
+        else if (name == "--assume" || name == "--assert")
+            given.push_back(unit);
+    }
+    for (auto unit : given) {
+        if (!top)
+            throw Refusal("--assume and --assert need a top module that stands in no other");
+        std::vector<MemberSyntax*> members(top->members.begin(), top->members.end());
+        for (auto check : unit->members) {
+            check->parent = top;
+            members.push_back(check);
+        }
+        top->members = SyntaxList<MemberSyntax>(tree.allocator(), members);
+        unit->members = SyntaxList<MemberSyntax>(tree.allocator(), std::vector<MemberSyntax*>());
+    }
+}
+
+void Edits::emptyBlackBoxes() {
+    using enum SyntaxKind;
+    // What the ports may need, and what the rest of the design may name.
+    static constexpr SyntaxKind declarations[] = {
+        PortDeclaration,     DataDeclaration,           NetDeclaration,
+        TypedefDeclaration,  ForwardTypedefDeclaration, ParameterDeclarationStatement,
+        FunctionDeclaration, PackageImportDeclaration,  LetDeclaration};
+    for (auto member : tree.root().as<CompilationUnitSyntax>().members) {
+        auto unit = member->as_if<ModuleDeclarationSyntax>();
+        if (!unit || unit->kind != ModuleDeclaration ||
+            !sources.isBlackBox(unit->header->name.valueText()))
+            continue;
+        std::vector<MemberSyntax*> kept;
+        for (auto item : unit->members) {
+            if (std::ranges::count(declarations, item->kind) > 0)
+                kept.push_back(item);
+        }
+        unit->members = SyntaxList<MemberSyntax>(tree.allocator(), kept);
+    }
+}
+
 void Edits::completeBindTargets(std::span<const Text> tops) {
     std::set<std::string_view> units;
     std::vector<std::pair<BindDirectiveSyntax*, std::string_view>> binds;

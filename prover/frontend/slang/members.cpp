@@ -131,6 +131,8 @@ void ModelWriter::writeMember(const Symbol& member) {
         }
         case InterfacePort: {
             auto body = member.getParentScope()->asSymbol().as_if<InstanceBodySymbol>();
+            if (body && sources.isBlackBox(body->getDefinition().name))
+                return writeUnsupported(member, "BlackBox");
             auto connected = member.as<InterfacePortSymbol>().getConnection().first;
             if (body && body->parentInstance->isTopLevel() && connected)
                 writeOpenInterface(*connected, std::string(member.name));
@@ -194,6 +196,7 @@ void ModelWriter::writeMember(const Symbol& member) {
                 writeMember(specialization);
             return;
         case UninstantiatedDef:
+            return writeBlackBox(member.as<UninstantiatedDefSymbol>());
         case Unknown:
         case DeferredMember:
         case Root:
@@ -235,6 +238,25 @@ void ModelWriter::writeInitializer(const ValueSymbol& variable, const Expression
 
 void ModelWriter::writeUnsupported(const Symbol& member, const char* kind) {
     out.variant("Unsupported", "at", at(member.location), "kind", kind);
+}
+
+// Without a source, only its connections are known.
+void ModelWriter::writeBlackBox(const UninstantiatedDefSymbol& instance) {
+    if (!sources.isBlackBox(instance.definitionName))
+        return writeUnsupported(instance, "Invalid");
+    std::vector<const Expression*> connections;
+    for (auto connection : instance.getSyntax()->as<syntax::HierarchicalInstanceSyntax>().connections) {
+        if (connection->kind == syntax::SyntaxKind::WildcardPortConnection)
+            return writeUnsupported(instance, "BlackBox");
+    }
+    for (auto connection : instance.getPortConnections()) {
+        auto simple = connection->as_if<SimpleAssertionExpr>();
+        if (!simple || simple->expr.bad() || simple->expr.kind == ExpressionKind::ArbitrarySymbol)
+            return writeUnsupported(instance, "BlackBox");
+        connections.push_back(&simple->expr);
+    }
+    out.variant("BlackBox", "name", instance.name, "unit", instance.definitionName, "at",
+                at(instance.location), "connections", all(connections));
 }
 
 void ModelWriter::writeInstances(const Symbol& symbol, const std::string& name) {

@@ -1,4 +1,4 @@
-// Writes slang's elaborated design as the types of design/slang/model.rs.
+// Writes slang's elaborated design as the types of src/slang/model/.
 //
 // Each `switch` here names every kind of its enum and has no default, and build.rs makes a missing
 // case an error. So a slang with a new kind of node does not build until it has a meaning here.
@@ -116,6 +116,7 @@ private:
     // members.cpp
     void write(const Scope& scope);
     void writeMember(const Symbol& member);
+    void writeBlackBox(const UninstantiatedDefSymbol& instance);
     void writeInstances(const Symbol& symbol, const std::string& name);
     void writeInstance(const InstanceSymbol& instance, const std::string& name);
     void writeChecker(const CheckerInstanceSymbol& checker, const std::string& name);

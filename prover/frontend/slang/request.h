@@ -1,4 +1,4 @@
-// What design/slang/bridge.rs asks for. The two sides must agree on these layouts.
+// What src/bridge.rs asks for. The two sides must agree on these layouts.
 #pragma once
 
 #include <cstddef>
@@ -43,6 +43,8 @@ struct Request {
     Slice<Text> tops;
     Slice<Parameter> parameters;
     Text reset;
+    // The modules of `--blackbox`.
+    Slice<Text> boxes;
     void* context;
     // If it fails, the text of `found` is the cause.
     bool (*include)(void* context, uint32_t from, Text name, Source* found);

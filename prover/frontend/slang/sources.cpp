@@ -84,6 +84,11 @@ std::vector<Message> Sources::errors(const Diagnostics& all) const {
     auto found = failedIncludes;
     for (auto& diagnostic : all) {
         auto severity = engine.getSeverity(diagnostic.code, diagnostic.location);
+        if (diagnostic.code == diag::UnknownModule) {
+            auto name = std::get_if<std::string>(&diagnostic.args[0]);
+            if (name && isBlackBox(*name))
+                continue;
+        }
         if (severity >= DiagnosticSeverity::Error &&
             diagnostic.code != diag::CouldNotOpenIncludeFile)
             found.push_back(describe(engine, diagnostic));

@@ -37,6 +37,10 @@ public:
 
     explicit Sources(const Request& request);
 
+    bool isBlackBox(std::string_view module) const {
+        return std::ranges::count(request.boxes.items(), module, &Text::view) > 0;
+    }
+
     // What a macro gives stands on the last line of the macro's use.
     Place place(SourceLocation location) const;
 

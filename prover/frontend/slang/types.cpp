@@ -64,7 +64,9 @@ void ModelWriter::describe(const Type& type, Json& entry) {
         entry.variant("Enumeration", "base", typeId(enumeration->baseType), "values",
                       entry.each(values, [&](const EnumValueSymbol& value) {
                           entry.value(digits(value.getValue(), type).value());
-                      }));
+                      }),
+                      "names",
+                      entry.each(values, [&](const EnumValueSymbol& it) { entry.value(it.name); }));
     } else if (type.isVoid()) {
         entry.value("Void");
     } else {

@@ -52,6 +52,8 @@ pub struct Request<'a> {
     pub tops: &'a [&'a str],
     pub parameters: &'a [(&'a str, &'a str)],
     pub reset: &'a str,
+    /// The modules of `--blackbox`.
+    pub boxes: &'a [&'a str],
 }
 
 /// One of slang's diagnostics.
@@ -101,6 +103,7 @@ struct RawRequest<'a> {
     tops: Slice<'a, Text<'a>>,
     parameters: Slice<'a, [Text<'a>; 2]>,
     reset: Text<'a>,
+    boxes: Slice<'a, Text<'a>>,
     context: *mut c_void,
     include: unsafe extern "C" fn(*mut c_void, u32, Text, *mut Source) -> bool,
     reply: unsafe extern "C" fn(*mut c_void, bool, Text),
@@ -235,7 +238,8 @@ impl Request<'_> {
             text: text(&buffer.text),
         });
         let sources: Vec<_> = sources.collect();
-        let tops: Vec<_> = self.tops.iter().copied().map(text).collect();
+        let [tops, boxes] =
+            [self.tops, self.boxes].map(|all| Vec::from_iter(all.iter().copied().map(text)));
         let parameters: Vec<_> = self.parameters.iter().map(|it| [it.0, it.1].map(text)).collect();
         let request = RawRequest {
             task: self.task,
@@ -243,6 +247,7 @@ impl Request<'_> {
             tops: Slice::of(&tops),
             parameters: Slice::of(&parameters),
             reset: text(self.reset),
+            boxes: Slice::of(&boxes),
             context: (&raw mut server).cast(),
             include,
             reply,

@@ -1,8 +1,10 @@
 //! What every reader makes, and every mode checks.
 
+use std::sync::Arc;
+
 use crr_formats::Model;
 
-use crate::Inventory;
+use crate::{Inventory, Origins, Ports, Provenance};
 
 #[derive(Clone)]
 pub struct Design {
@@ -17,6 +19,10 @@ pub struct Design {
     pub top: Option<String>,
     pub inventory: Inventory,
     pub warnings: Vec<String>,
+    pub provenance: Provenance,
+    pub ports: Ports,
+    /// Only if they were asked for, and slang has read the design.
+    pub origins: Option<Arc<Origins>>,
 }
 
 /// An assertion or a cover, in one instance.
@@ -27,13 +33,27 @@ pub struct Check {
     pub label: Option<String>,
     /// As in `fifo.sv:12.5-12.30`, unless the label has it.
     pub location: String,
+    /// The statement, if it is known.
+    pub text: String,
 }
 
 impl From<Model> for Design {
     fn from(model: Model) -> Self {
         let assertions = model.property_names().into_iter().map(Check::named).collect();
         let (probes, covers, top, inventory, warnings) = Default::default();
-        Self { model, probes, assertions, covers, top, inventory, warnings }
+        let (provenance, ports, origins) = Default::default();
+        Self {
+            model,
+            probes,
+            assertions,
+            covers,
+            top,
+            inventory,
+            warnings,
+            provenance,
+            ports,
+            origins,
+        }
     }
 }
 

@@ -1,16 +1,23 @@
 //! Accounts for every check in the sources: it is in the circuit, or is listed with the reason.
 
 use anyhow::Result;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::circuit::{CheckKind, Circuit, SiteId, named};
 
 /// What the verdict does not speak of.
-#[derive(Clone, Serialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Unchecked {
     pub name: String,
     pub kind: CheckKind,
     pub reason: String,
+}
+
+impl Unchecked {
+    /// Leaving out an assumption or a cover hides no failure.
+    pub fn may_hide_a_failure(&self) -> bool {
+        self.kind.is_property()
+    }
 }
 
 /// One statement of the sources.
@@ -36,7 +43,8 @@ impl Inventory {
     pub fn of(circuit: &Circuit, checks_covers: bool) -> Result<Self> {
         let (mut counts, mut reasons) =
             (vec![0; circuit.sites.len()], vec![None; circuit.sites.len()]);
-        let built = circuit.checks.iter().filter_map(|check| check.title.site);
+        let built = circuit.checks.iter().filter(|check| !check.title.is_skipped);
+        let built = built.filter_map(|check| check.title.site);
         for SiteId(site) in built.chain(circuit.bound.iter().copied()) {
             if circuit.sites[site].kind == CheckKind::Cover && !checks_covers {
                 reasons[site] = Some("covers were not asked for".to_owned());

@@ -16,13 +16,19 @@ mod inventory;
 mod logic;
 mod netlist;
 mod options;
+mod origins;
+mod pattern;
+mod provenance;
 mod readings;
 mod slang;
 mod sva;
 mod text;
 mod yosys;
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use anyhow::{Result, bail, ensure};
 use bumpalo::Bump;
@@ -35,12 +41,16 @@ pub use self::{
     design::{Check, Design},
     inventory::{Inventory, Unchecked},
     options::{Options, Setting},
+    origins::{Cause, Explanation, Origins, Playback, Row, TEST_BENCH_MARK},
+    pattern::Pattern,
+    provenance::{Assumption, Ports, Provenance, SourceFile},
     yosys::YosysCommand,
 };
 use self::{
-    circuit::{CheckKind, Circuit, named},
+    circuit::{CheckKind, Circuit},
     emit::Clocks,
     logic::Bit,
+    provenance::text_of,
     readings::Reader,
     text::Inputs,
 };
@@ -62,10 +72,28 @@ pub fn is_source(path: &Path) -> bool {
 
 /// Fails with [`Stopped`] soon after `must_stop` says so.
 pub fn read(files: &[PathBuf], options: &Options, must_stop: impl Fn() -> bool) -> Result<Design> {
-    let (arena, inputs) = (&Bump::new(), &Inputs::gather(files, options)?);
-    let reader = Reader { arena, inputs, options, must_stop: &must_stop };
-    let Bytes(stack) = affordable_stack(STACK_SIZE);
-    stacker::grow(stack as usize, || reader.read(&|circuit, top| finish(circuit, top, options)))
+    let read = |options: &Options| {
+        let (arena, inputs) = (&Bump::new(), &Inputs::gather(files, options)?);
+        let reader = Reader { arena, inputs, options, must_stop: &must_stop };
+        let Bytes(stack) = affordable_stack(STACK_SIZE);
+        stacker::grow(stack as usize, || {
+            reader.read(&|circuit, top| finish(circuit, top, inputs, options))
+        })
+    };
+    read(options).or_else(|cause| {
+        // A property of `--assume` or `--assert` that has no clock gets the only one.
+        let text = cause.to_string();
+        if options.clock.is_some() || !text.starts_with("--as") || !text.contains("@(posedge clk)")
+        {
+            return Err(cause);
+        }
+        let (assumptions, assertions, skips) = Default::default();
+        let bare = Options { assumptions, assertions, skips, is_survey: true, ..options.clone() };
+        match &read(&bare)?.ports.clocks[..] {
+            [only] => read(&Options { clock: Some(only.clone()), ..options.clone() }),
+            _ => bail!("{text}, or give --clock"),
+        }
+    })
 }
 
 /// What a synthesiser's reading of these sources may hide from a proof.
@@ -75,21 +103,24 @@ pub fn hazards(files: &[PathBuf], options: &Options) -> Vec<String> {
     reader.sources(&["FORMAL", "YOSYS"]).map(|it| netlist::hazards(&it)).unwrap_or_default()
 }
 
-fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> {
+fn finish(mut circuit: Circuit, top: &str, inputs: &Inputs, options: &Options) -> Result<Design> {
     circuit.finish();
+    circuit.apply_setup(options)?;
+    let ports = Ports::of(&circuit);
     let clocks = Clocks::of(&mut circuit)?;
     if let Some(condition) = circuit.reset_condition {
         let ticks = clocks.for_reset(&mut circuit, condition);
-        circuit.hold_reset(condition, options.reset_cycles.unwrap_or(1), &ticks);
+        circuit.hold_reset(
+            condition,
+            options.reset_cycles.unwrap_or(1),
+            options.reset_once,
+            &ticks,
+        );
     }
-    let of_kind = |is_wanted: fn(CheckKind) -> bool| {
-        let checks = circuit.checks.iter().filter(|check| is_wanted(check.kind));
-        named(checks.map(|check| (&check.title, check)).collect())
-    };
-    let properties = of_kind(|kind| !matches!(kind, CheckKind::Assume | CheckKind::Cover));
-    let covers = of_kind(|kind| kind == CheckKind::Cover);
+    let properties = circuit.named_checks(CheckKind::is_property);
+    let covers = circuit.named_checks(|kind| kind == CheckKind::Cover);
     let inventory = Inventory::of(&circuit, options.covers)?;
-    if properties.is_empty() && (!options.covers || covers.is_empty()) {
+    if properties.is_empty() && !options.is_survey && (!options.covers || covers.is_empty()) {
         let first = inventory
             .unchecked
             .first()
@@ -103,17 +134,17 @@ fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> 
     if !covers.is_empty() && !options.covers {
         warnings.push("cover statements are not checked without --cover".into());
     }
-    let mut model = |bads: Vec<(String, Bit)>| -> Result<Model> {
+    let mut model = |bads: Vec<(String, Bit)>| -> Result<_> {
         // Without bad states, the outputs would be taken for properties.
         let emitted = clocks.emit(&circuit, &bads, !options.no_wires && !bads.is_empty())?;
         for warning in emitted.warnings {
             warnings.extend((!warnings.contains(&warning)).then_some(warning));
         }
-        Ok(Model::from_bytes(write_ascii(&emitted.aig).as_bytes())?)
+        Ok((Model::from_bytes(write_ascii(&emitted.aig).as_bytes())?, emitted.unfolded))
     };
     let mut bads: Vec<_> = properties.iter().map(|(name, it)| (name.clone(), it.fires)).collect();
     bads.extend(bads.is_empty().then(|| ("no assertion".into(), Bit::FALSE)));
-    let main = model(bads)?;
+    let (main, unfolded) = model(bads)?;
     // `assert (0)`, `$error` and `unique` promise no more than that a place is not reached.
     let trigger = |check: &circuit::Check| match check.kind {
         CheckKind::Assert if check.trigger != check.fires || check.fires == Bit::FALSE => {
@@ -123,11 +154,30 @@ fn finish(mut circuit: Circuit, top: &str, options: &Options) -> Result<Design> 
     };
     let goals = covers.iter().map(|(name, check)| (name.clone(), check.fires));
     let goals = goals.chain(properties.iter().map(|(name, check)| (name.clone(), trigger(check))));
-    let probes = options.probes.then(|| model(goals.collect())).transpose()?;
+    let probes =
+        options.probes.then(|| model(goals.collect())).transpose()?.map(|(model, _)| model);
     ensure!(
         options.reset.is_none() || circuit.reset_condition.is_some(),
         "the expression of --reset was lost"
     );
-    let covers = covers.iter().map(|(name, _)| Check::named(name.clone())).collect();
-    Ok(Design { probes, covers, top: Some(top.into()), inventory, warnings, ..main.into() })
+    let described = |(name, check): &(String, &circuit::Check)| Check {
+        text: text_of(check, &circuit, inputs),
+        ..Check::named(name.clone())
+    };
+    let (covers, mut design) = (covers.iter().map(described).collect(), Design::from(main));
+    design.assertions.splice(..properties.len(), properties.iter().map(described));
+    let provenance = Provenance::of(&circuit, inputs, options)?;
+    let failures = properties.iter().map(|(_, check)| check.fires).collect();
+    let origins = Origins::of(circuit, unfolded, failures, top, options).map(Arc::new);
+    Ok(Design {
+        probes,
+        covers,
+        top: Some(top.into()),
+        inventory,
+        warnings,
+        provenance,
+        ports,
+        origins,
+        ..design
+    })
 }

@@ -2,10 +2,14 @@
 
 use std::path::PathBuf;
 
+use serde::{Deserialize, Serialize};
+
 /// The longest reset.
 const MAX_RESET_CYCLES: i64 = 1_000_000;
+const SET_UP: &str = "Set-up";
 
-#[derive(Clone, Default, PartialEq, clap::Args)]
+#[derive(Clone, Default, PartialEq, clap::Args, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 #[command(next_help_heading = "Verilog")]
 pub struct Options {
     /// A top module. It may be repeated [default: the one that no other instantiates]
@@ -39,23 +43,62 @@ pub struct Options {
     #[arg(long, value_name = "N", requires = "reset")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=MAX_RESET_CYCLES))]
     pub reset_cycles: Option<u32>,
+    /// Keep --reset false once it has ended
+    #[arg(long, requires = "reset")]
+    pub reset_once: bool,
+    /// Assume this property, in SystemVerilog, in the top module. It may begin with a label
+    #[arg(long = "assume", value_name = "PROPERTY", allow_hyphen_values = true, help_heading = SET_UP)]
+    pub assumptions: Vec<String>,
+    /// Assert one too
+    #[arg(long = "assert", value_name = "PROPERTY", allow_hyphen_values = true, help_heading = SET_UP)]
+    pub assertions: Vec<String>,
+    /// The clock of those, as in 'posedge clk' [default: the default clocking, or the only clock]
+    #[arg(long, value_name = "EVENT", help_heading = SET_UP)]
+    pub clock: Option<String>,
+    /// Let these signals have any value in each cycle. In a pattern, * and ? are wildcards
+    #[arg(long = "cut", value_name = "PATTERN", help_heading = SET_UP)]
+    pub cuts: Vec<String>,
+    /// Leave out what these modules do, and free their outputs. They need no source
+    #[arg(long = "blackbox", value_name = "MODULE", help_heading = SET_UP)]
+    pub black_boxes: Vec<String>,
+    /// Leave out these assertions and assumptions
+    #[arg(long = "skip", value_name = "PATTERN", help_heading = SET_UP)]
+    pub skips: Vec<String>,
     /// Leave out the outputs that only name wires for waveforms. ABC takes them for properties
     #[arg(long)]
     pub no_wires: bool,
     /// For each source, in order, the macros that hold in that file alone. With these, crr defines
     /// none of its own.
     #[arg(skip)]
+    #[serde(skip)]
     pub macros_by_file: Option<Vec<Vec<Setting>>>,
-    /// Build [`Probes`](super::Probes) too.
+    /// Build [`Design::probes`](super::Design::probes) too.
     #[arg(skip)]
+    #[serde(skip)]
     pub probes: bool,
     /// The covers among them will be checked, so a design needs no assertion.
     #[arg(skip)]
     pub covers: bool,
+    /// Keep [`Origins`](super::Origins), which explain a failure.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub explains: bool,
+    /// Only its ports and clocks are wanted, so a design needs no assertion.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub is_survey: bool,
+}
+
+impl Options {
+    /// Every option that names a file or a folder.
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let folders = self.include_folders.iter_mut().chain(&mut self.library_folders);
+        folders.chain(&mut self.file_lists).chain(&mut self.relative_file_lists)
+    }
 }
 
 /// A macro or a parameter.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Setting {
     pub name: String,
     pub value: Option<String>,

@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 use bumpalo::Bump;
 
 use super::{
-    Options, Stopped,
+    Options, Pattern, Stopped,
     bridge::Message,
     circuit::{CheckKind, Circuit, Omission, Site},
     netlist,
@@ -126,7 +126,9 @@ impl<'a> Reader<'a> {
     ) -> Result<Result<T, Rejection>> {
         let sources = &reading.sources;
         let tops = sources.tops(&self.options.top)?;
-        let accepted = match slang::compile(sources, &tops, self.options, self.must_stop)? {
+        let boxes = sources.black_boxes(&self.options.black_boxes, &tops);
+        let accepted = match slang::compile(sources, [&tops, &boxes], self.options, self.must_stop)?
+        {
             Compiled::Accepted(accepted) => accepted,
             Compiled::Rejected { errors, is_syntax } => {
                 return Ok(Err(Rejection::of(&errors, is_syntax, sources)));
@@ -135,6 +137,8 @@ impl<'a> Reader<'a> {
         let mut files = sources.text.files.clone();
         let omitted = reading.omitted(&mut files);
         let mut circuit = self.circuit(reading, &files);
+        circuit.boxed_units = boxes.iter().map(|&unit| unit.into()).collect();
+        circuit.assignments = self.options.explains.then(Default::default);
         if let Some(rejection) = with_formal {
             circuit.warn_once(&format!(
                 "{}; so the macro FORMAL is left undefined",
@@ -149,7 +153,7 @@ impl<'a> Reader<'a> {
             ));
         }
         let units = slang::read(&accepted, sources, &mut circuit, self.options.probes)?;
-        sources.refuse_black_boxes(&units, &tops)?;
+        sources.refuse_black_boxes(&units, &[&tops[..], &boxes].concat())?;
         omitted.into_iter().for_each(|(site, reason)| circuit.add_omitted(site, reason));
         finish(circuit, tops[0]).map(Ok)
     }
@@ -163,7 +167,8 @@ impl<'a> Reader<'a> {
     ) -> Result<Result<T>> {
         let sources = &reading.sources;
         let tops = sources.tops(&self.options.top)?;
-        if tops.len() > 1 || rejection.is_final {
+        let needs_slang = !self.inputs.given.is_empty() || !self.options.black_boxes.is_empty();
+        if tops.len() > 1 || rejection.is_final || needs_slang {
             return Err(netlist::Unreadable.into());
         }
         let mut files = sources.text.files.clone();
@@ -184,6 +189,7 @@ impl<'a> Reader<'a> {
     {
         let mut circuit = Circuit::new(files, self.must_stop);
         reading.warning.iter().for_each(|warning| circuit.warn_once(warning));
+        circuit.cuts = self.options.cuts.iter().map(|text| Pattern::new(text)).collect();
         if self.options.reset.is_some() {
             circuit.expect_reset();
         }
@@ -219,7 +225,7 @@ impl Rejection {
         let mut text = Message::describe_all(errors, &sources.text.files);
         let has = |codes: &[&str]| errors.iter().any(|error| codes.contains(&&*error.code));
         if has(&["UnknownModule"]) {
-            text += "\nAdd the missing source, or its folder with -y. If only `ifdef FORMAL asks \
+            text += "\nAdd the missing source, or its folder with -y, or name it with --blackbox. If only `ifdef FORMAL asks \
                      for it, -U FORMAL leaves that text out";
         }
         let is_final = has(&[

@@ -3,12 +3,14 @@
 use std::path::Path;
 
 use crr_checker::Verdict;
-use crr_session::{Finding, Results, Standing, Status};
+use crr_frontend::Explanation;
+use crr_session::{Diagnosis, Finding, Results, Standing, Status, word_for};
 
 use crate::names::printable;
 
 pub const VERDICTS: [&str; 4] = ["unsafe", "safe", "bounded", "unknown"];
 
+#[derive(Default)]
 pub struct Case<'a> {
     /// It is printable.
     pub name: String,
@@ -17,12 +19,23 @@ pub struct Case<'a> {
     pub status: Option<Status>,
     pub finding: Option<&'a Finding>,
     pub certificate: Option<&'a Path>,
+    pub is_waived: bool,
+    /// With the assertion's text.
+    pub explanation: Option<(&'a str, &'a Explanation)>,
+    pub diagnosis: Option<&'a Diagnosis>,
 }
 
 impl<'a> Case<'a> {
     fn of(name: &str, headline: String, status: Status, finding: Option<&'a Finding>) -> Self {
         let certificate = finding.and_then(|it| it.evidence.certificate.as_deref());
-        Self { name: printable(name), headline, status: Some(status), finding, certificate }
+        Self {
+            name: printable(name),
+            headline,
+            status: Some(status),
+            finding,
+            certificate,
+            ..Self::default()
+        }
     }
 
     pub fn assertion(name: &str, finding: Option<&'a Finding>) -> Self {
@@ -44,6 +57,27 @@ impl<'a> Case<'a> {
         )
     }
 
+    pub fn of_property(results: &'a Results, property: usize) -> Self {
+        let Some(design) = &results.design else { return Self::assertion("", None) };
+        let mut case = Self::assertion(
+            &design.model.aig().property_name(property),
+            results.assertions.of(property),
+        );
+        if let Some(failure) = results.failures.get(&property) {
+            if !failure.rests_on.is_empty() {
+                case.headline +=
+                    &printable(&format!(", and rests on {}", failure.rests_on.join(" and ")));
+            }
+            case.explanation =
+                failure.explanation.as_ref().map(|it| (&*design.assertions[property].text, it));
+        }
+        if let Some(waiver) = results.waiver(property) {
+            (case.headline, case.is_waived) =
+                (printable(&format!("waived ({}); {}", waiver.reason, case.headline)), true);
+        }
+        Self { diagnosis: results.diagnoses.get(&property), ..case }
+    }
+
     pub fn waveform(&self) -> Option<&'a Path> {
         self.finding?.evidence.waveform()
     }
@@ -54,11 +88,7 @@ impl<'a> Case<'a> {
 }
 
 pub fn assertions(results: &Results) -> Vec<Case<'_>> {
-    let Some(design) = &results.design else { return Vec::new() };
-    let case = |&it: &usize| {
-        Case::assertion(&design.model.aig().property_name(it), results.assertions.of(it))
-    };
-    results.assertions.properties.iter().map(case).collect()
+    results.assertions.properties.iter().map(|&it| Case::of_property(results, it)).collect()
 }
 
 /// Failures first, and of those the shallowest.
@@ -91,9 +121,9 @@ pub fn others(results: &Results) -> Vec<Case<'_>> {
     let signs = results.signs_of_vacuity().map(|remark| Case {
         name: printable(&remark.text),
         headline: "vacuous".into(),
-        status: results.is_strict.then_some(Status::Fails),
-        finding: None,
+        status: results.counts_as_failure(remark).then_some(Status::Fails),
         certificate: remark.certificate.as_deref(),
+        ..Case::default()
     });
     covers(results).into_iter().chain(signs).collect()
 }
@@ -107,12 +137,7 @@ pub fn question(results: &Results) -> (Vec<usize>, Option<&Finding>) {
 }
 
 pub fn verdict(finding: Option<&Finding>) -> &'static str {
-    match finding.map(|finding| finding.verdict) {
-        Some(Verdict::Unsafe { .. }) => "unsafe",
-        Some(Verdict::Safe) => "safe",
-        Some(Verdict::Bounded { .. }) => "bounded",
-        _ => "unknown",
-    }
+    word_for(finding.map(|finding| finding.verdict))
 }
 
 pub fn count(Results { assertions, .. }: &Results, wanted: &str) -> usize {
@@ -125,6 +150,16 @@ pub fn totals(results: &Results) -> String {
         VERDICTS.into_iter().map(|it| (count(results, it), it)).filter(|&(count, _)| count > 0);
     let counts =
         Vec::from_iter(counts.map(|(count, verdict)| format!("{count} {verdict}"))).join(", ");
+    let counts = match results
+        .assertions
+        .properties
+        .iter()
+        .filter(|&&it| results.waiver(it).is_some())
+        .count()
+    {
+        0 => counts,
+        waived => format!("{counts}; {waived} of them waived"),
+    };
     match results.assertions.properties.len() {
         0 => "stopped before the model was read".into(),
         1 => format!("1 property: {counts}"),

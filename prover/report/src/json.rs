@@ -5,7 +5,7 @@ use std::{collections::HashSet, path::Path};
 use crr_checker::Verdict;
 use crr_formats::Model;
 use crr_session::{
-    Finding, Results, Standing,
+    Failure, Finding, Results, Standing,
     vacuity::{Remark, Topic},
 };
 use serde_json::{Value, json};
@@ -45,6 +45,9 @@ pub fn to_json(results: &Results) -> Value {
     if let Some(design) = &results.design {
         object["unchecked"] = json!(design.inventory.unchecked);
         object["inventory"] = json!(design.inventory.sites);
+        object["assumptions"] = json!(design.provenance.assumptions);
+        object["cuts"] = json!(design.provenance.cuts);
+        object["black_boxes"] = json!(design.provenance.black_boxes);
         let cover = |&index: &usize| {
             let (finding, words) =
                 (results.covers.of(index), [("unsafe", "reached"), ("safe", "unreachable")]);
@@ -80,6 +83,11 @@ fn result(results: &Results, properties: &[usize], finding: Option<&Finding>) ->
     if let Some(design) = &results.design {
         if let &[only] = properties {
             object["property"] = json!(design.model.aig().property_name(only));
+            if let Some(Failure { rests_on, explanation }) = results.failures.get(&only) {
+                (object["rests_on"], object["explanation"]) = (json!(rests_on), json!(explanation));
+            }
+            results.diagnoses.get(&only).iter().for_each(|it| object["diagnosis"] = json!(it));
+            results.waiver(only).iter().for_each(|it| object["waived"] = json!(it.reason));
         }
         object["properties"] = properties_json(&design.model, properties);
         (object["sha256"], object["top"]) = (json!(design.model.sha256()), json!(design.top));

@@ -7,6 +7,7 @@ use crr_session::{Results, Status};
 
 use crate::{
     cases::{self, Case},
+    debugging::sentences,
     names::printable,
 };
 
@@ -22,7 +23,9 @@ pub fn write_junit(results: &Results, mut out: impl Write) -> io::Result<()> {
     let suite = escaped(design.and_then(|design| design.top.as_deref()).unwrap_or("model"));
     let (mut own, others) = (cases::assertions(results), cases::others(results));
     own.extend(design.is_none().then(|| Case::assertion("", None)));
-    let count = |status| own.iter().chain(&others).filter(|it| it.status == Some(status)).count();
+    let count = |status| {
+        own.iter().chain(&others).filter(|it| it.status == Some(status) && !it.is_waived).count()
+    };
     let unchecked = design.map_or(&[][..], |design| &design.inventory.unchecked);
     let tests = own.len() + others.len() + unchecked.len();
     let (failures, errors) = (count(Status::Fails), count(Status::Undecided));
@@ -52,9 +55,14 @@ fn write_case(out: &mut impl Write, suite: &str, case: &Case, failure: &str) -> 
     let waveform = case.waveform().map(|path| format!("waveform: {}", path.display()));
     let (name, message) = (escaped(&case.name), escaped(&case.headline));
     let files = certificate.into_iter().chain(waveform).map(|line| format!("\n{}", escaped(&line)));
-    let text = message.clone() + &String::from_iter(files);
+    let causes = case.explanation.iter().flat_map(|(_, explanation)| &explanation.why);
+    let why = causes.map(|it| format!("why: {}, cycle {}: {}", it.place, it.cycle, it.effect));
+    let reasons = why.chain(case.diagnosis.into_iter().flat_map(sentences));
+    let text = message.clone()
+        + &String::from_iter(files.chain(reasons.map(|it| format!("\n{}", escaped(&it)))));
     write!(out, r#"<testcase classname="{suite}" name="{name}">"#)?;
     match case.status {
+        _ if case.is_waived => write!(out, r#"<skipped message="{message}"/>"#),
         Some(Status::Fails) => {
             write!(out, r#"<failure type="{failure}" message="{message}">{text}</failure>"#)
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crr_formats::{
     aiger::{Aig, AigerLit, Section},
-    waveform::{Signal, signals},
+    waveform::{Signal, number, signals},
 };
 use foldhash::HashMap;
 
@@ -148,16 +148,6 @@ pub fn label(signal: &Signal) -> String {
         Some((first, last)) if first == last => format!("{}[{last}]", short(signal)),
         Some((first, last)) => format!("{}[{first}:{last}]", short(signal)),
     }
-}
-
-/// Bits from the most significant: in decimal, or from 33 bits on in hexadecimal.
-pub fn number(bits: &[bool]) -> String {
-    let value = |bits: &[bool]| bits.iter().fold(0_u32, |sum, &bit| 2 * sum + u32::from(bit));
-    if bits.len() <= 32 {
-        return value(bits).to_string();
-    }
-    let digits: String = bits.rchunks(4).rev().map(|digit| format!("{:x}", value(digit))).collect();
-    format!("'h{digits}")
 }
 
 /// A name from a file, which must not be able to steer a terminal.

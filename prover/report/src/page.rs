@@ -6,16 +6,21 @@ use std::{
 };
 
 use crr_session::{Results, Status};
-use html_escape::encode_text as escaped;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 
 use crate::{
     cases::{self, Case},
+    debugging::{sentences, write_explanation_html},
     names::printable,
+    record::{self, Section},
 };
 
 const STYLE: &str = include_str!("page.css");
 const IN_A_LINK: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'/');
+
+pub(super) fn escaped(text: &str) -> String {
+    html_escape::encode_text(&printable(text)).into_owned()
+}
 
 /// The start of a page that has no script and forbids any, with a badge of that class.
 pub(super) fn write_head(
@@ -50,22 +55,50 @@ pub(super) fn class(status: Status) -> &'static str {
 pub fn write_page(results: &Results, page: &Path, mut out: impl Write) -> io::Result<()> {
     let (out, class) = (&mut out, class(results.status()));
     write_head(out, class, class, &cases::totals(results))?;
+    let mut all = cases::ranked(results);
     if let Some(design) = &results.design {
-        let unchecked =
-            design.inventory.unchecked.iter().map(|it| format!("{}: {}", it.name, it.reason));
-        let facts = (design.top.iter().map(|top| ("Top module", top.clone())))
-            .chain(unchecked.map(|text| ("Unchecked", text)))
-            .chain(results.all_warnings().map(|text| ("Warning", text.clone())))
-            .chain([("SHA-256", design.model.sha256().into())]);
-        let facts = facts
-            .map(|(term, text)| format!("<dt>{term}</dt><dd>{}</dd>", escaped(&printable(&text))));
-        writeln!(out, "<dl>{}</dl>", String::from_iter(facts))?;
+        let [assumed, cuts, boxes] = record::assumed(&design.provenance);
+        writeln!(out, "<div class=\"summary\">")?;
+        write_names(out, "Failed", &all, Status::Fails)?;
+        write_names(out, "Open", &all, Status::Undecided)?;
+        if assumed.1.is_empty() && design.top.is_some() {
+            writeln!(out, "<section><h2>Assumed</h2><p>Nothing.</p></section>")?;
+        }
+        for (heading, lines) in [assumed, cuts, boxes, record::waivers(&results.waivers)]
+            .iter()
+            .filter(|it| !it.1.is_empty())
+        {
+            writeln!(
+                out,
+                "<section><h2>{heading} ({})</h2>{}</section>",
+                lines.len(),
+                list(lines)
+            )?;
+        }
+        writeln!(out, "</div>")?;
+        let circuit = design
+            .top
+            .iter()
+            .map(|top| format!("Top module {top}"))
+            .chain([format!("SHA-256 {}", design.model.sha256())]);
+        let version = format!("crr {}", env!("CARGO_PKG_VERSION"));
+        let details: [Section; 4] = [
+            record::unchecked(&design.inventory.unchecked),
+            ("Warnings", results.all_warnings().cloned().collect()),
+            record::sources(&design.provenance),
+            ("Run", circuit.chain([version]).chain(results.command.clone()).collect()),
+        ];
+        for (heading, lines) in details.iter().filter(|(_, lines)| !lines.is_empty()) {
+            let count =
+                if *heading == "Run" { String::new() } else { format!(" ({})", lines.len()) };
+            writeln!(out, "<details><summary>{heading}{count}</summary>{}</details>", list(lines))?;
+        }
     }
+    all.iter().enumerate().try_for_each(|(rank, case)| write_reasons(out, rank, case, page))?;
     writeln!(out, "<table class=\"results\"><tr><th>Result<th>Properties<th>Evidence")?;
     // Properties with the same result and evidence share a row.
     let key =
         |case: &Case| (case.status, case.headline.clone(), case.certificate.map(Path::to_owned));
-    let mut all = cases::ranked(results);
     let failed = all.partition_point(|case| case.status == Some(Status::Fails));
     all[failed..].sort_by_cached_key(key);
     let (passed, urgent) = cases::others(results)
@@ -76,6 +109,60 @@ pub fn write_page(results: &Results, page: &Path, mut out: impl Write) -> io::Re
     all.chunk_by(|one, other| key(one) == key(other))
         .try_for_each(|row| write_row(out, row, page))?;
     writeln!(out, "</table></body></html>")
+}
+
+fn list(lines: &[String]) -> String {
+    format!(
+        "<ul>{}</ul>",
+        String::from_iter(lines.iter().map(|line| format!("<li>{}", escaped(line))))
+    )
+}
+
+fn has_reasons(case: &Case) -> bool {
+    case.explanation.is_some() || case.diagnosis.is_some()
+}
+
+/// Each with a link to its reasons, if it has any.
+fn write_names(
+    out: &mut impl Write,
+    heading: &str,
+    all: &[Case],
+    status: Status,
+) -> io::Result<()> {
+    let own =
+        Vec::from_iter(all.iter().enumerate().filter(|(_, case)| case.status == Some(status)));
+    if own.is_empty() {
+        return Ok(());
+    }
+    write!(out, "<section><h2>{heading} ({})</h2><ul>", own.len())?;
+    for (rank, case) in own {
+        let (name, note) = (escaped(&case.name), if case.is_waived { " (waived)" } else { "" });
+        match has_reasons(case) {
+            true => write!(out, "<li><a href=\"#reasons-{rank}\">{name}</a>{note}")?,
+            false => write!(out, "<li>{name}{note}")?,
+        }
+    }
+    writeln!(out, "</ul></section>")
+}
+
+fn write_reasons(out: &mut impl Write, rank: usize, case: &Case, page: &Path) -> io::Result<()> {
+    if !has_reasons(case) {
+        return Ok(());
+    }
+    let (name, headline) = (escaped(&case.name), escaped(&case.headline));
+    let class = class(case.status.unwrap_or(Status::Undecided));
+    writeln!(
+        out,
+        "<section id=\"reasons-{rank}\"><h2>{name}</h2><p><span class=\"badge {class}\">{headline}</span>"
+    )?;
+    let induction = case.diagnosis.and_then(|it| it.induction.as_ref()?.waveform.as_deref());
+    if let Some(waveform) = induction {
+        write!(out, " <a href=\"{}\">counterexample to induction</a>", link(page, waveform)?)?;
+    }
+    writeln!(out, "</p>")?;
+    case.explanation.iter().try_for_each(|(text, it)| write_explanation_html(out, text, it))?;
+    case.diagnosis.iter().try_for_each(|it| write!(out, "{}", list(&sentences(it))))?;
+    writeln!(out, "</section>")
 }
 
 fn write_row(out: &mut impl Write, row: &[Case], page: &Path) -> io::Result<()> {

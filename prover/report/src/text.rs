@@ -11,11 +11,13 @@ use crr_session::{
 
 use crate::{
     cases::{Case, covers, question, ranked, totals},
+    debugging::{write_diagnosis, write_explanation},
     names::{counted, printable},
 };
 
 /// The most properties that the one question names, and that are shown while the run goes on.
 const MAX_NAMED: usize = 8;
+const MAX_EXPLAINED: usize = 3;
 const LIVE_ROWS: usize = 12;
 
 pub struct Text<'a>(pub &'a Results);
@@ -41,6 +43,8 @@ impl fmt::Display for Text<'_> {
         let &Self(results) = self;
         if let Some(evidence) = &results.question {
             write_question(results, evidence, f)?;
+            let asked = question(results).0.into_iter().map(|it| Case::of_property(results, it));
+            write_reasons(&Vec::from_iter(asked), f)?;
         } else {
             for case in ranked(results) {
                 let certificate = bracketed(
@@ -51,6 +55,7 @@ impl fmt::Display for Text<'_> {
                     (paint(case.status, &case.headline, f), bracketed(case.waveform(), ""));
                 writeln!(f, "{}: {headline}{certificate}{waveform}", case.name)?;
             }
+            write_reasons(&ranked(results), f)?;
             writeln!(f, "{}", paint(Some(results.status()), totals(results), f))?;
         }
         for remark in results.vacuity.iter().flatten() {
@@ -63,9 +68,24 @@ impl fmt::Display for Text<'_> {
     }
 }
 
+/// For the first few failures and open properties.
+fn write_reasons(cases: &[Case], f: &mut fmt::Formatter) -> fmt::Result {
+    let failures = cases.iter().filter(|it| it.explanation.is_some()).take(MAX_EXPLAINED);
+    let open =
+        cases.iter().filter(|it| it.diagnosis.is_some() && !it.is_waived).take(MAX_EXPLAINED);
+    for case in failures.chain(open) {
+        writeln!(f, "\n{}", paint(case.status, &case.name, f))?;
+        case.explanation.iter().try_for_each(|(text, it)| write_explanation(f, text, it))?;
+        case.diagnosis.iter().try_for_each(|it| write_diagnosis(f, it))?;
+    }
+    Ok(())
+}
+
 fn write_question(results: &Results, evidence: &Evidence, f: &mut fmt::Formatter) -> fmt::Result {
     let (properties, finding) = question(results);
-    let case = Case::assertion("", finding);
+    let case = properties
+        .first()
+        .map_or_else(|| Case::assertion("", None), |&it| Case::of_property(results, it));
     writeln!(f, "{}", paint(case.status, &case.headline, f))?;
     if let Some(design) = &results.design {
         design.top.iter().try_for_each(|top| writeln!(f, "top module: {}", printable(top)))?;
@@ -92,6 +112,8 @@ fn write_question(results: &Results, evidence: &Evidence, f: &mut fmt::Formatter
         let kind = match kind {
             Export::Witness => "witness",
             Export::Waveform => "waveform",
+            Export::SignalList => "signal list",
+            Export::TestBench => "test bench",
             Export::WitnessCircuit => "witness circuit",
         };
         match path {

@@ -142,8 +142,13 @@ impl Judge<'_> {
         let usual = vacuity::time_after(self.time_so_far, LEAST_VACUITY_TIME);
         let folder = ProbeFolder(Some(self.folder.into()));
         let Outcome { status, summary, results, overruled } = &mut self.outcome;
-        results.vacuity =
-            self.vacuity_options.examine(design, findings, self.limits, usual, &folder)?;
+        results.vacuity = self.vacuity_options.examine(
+            design,
+            findings,
+            self.limits,
+            usual,
+            [&folder, &ProbeFolder(None)],
+        )?;
         summary.extend(results.vacuity.iter().flatten().map(|remark| remark.line(self.folder)));
         for remark in results.signs_of_vacuity().filter(|_| self.vacuity_options.strict) {
             *status = Status::Fail;

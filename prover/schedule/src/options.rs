@@ -78,6 +78,9 @@ pub struct Options {
     /// Conclude "safe" only from an inductive invariant, which Certifaiger can check.
     pub exportable: bool,
     pub monitor: Monitor,
+    /// In the place of `property`: several, ascending.
+    #[doc(hidden)]
+    pub properties: Vec<usize>,
     /// From earlier certificates, for this model.
     #[doc(hidden)]
     pub hints: Hints,
@@ -119,11 +122,12 @@ impl Options {
         if self.exact { self.engine.or(Engine::Crr) } else { self.engine }
     }
 
-    /// The one property, or else all of them.
+    /// Those that are named, or else all.
     #[doc(hidden)]
     pub fn asked(&self, model: &Model) -> Result<Vec<usize>, Error> {
         let count = model.aig().properties().len();
         match self.property {
+            None if !self.properties.is_empty() => Ok(self.properties.clone()),
             None => Ok((0..count).collect()),
             Some(index) if index < count => Ok(vec![index]),
             Some(index) => Err(Error::NoSuchProperty { index, count }),

@@ -38,7 +38,7 @@ pub enum Standing {
 
 /// Higher is better: a shorter run, a deeper bound. A run that is longer than the bound says
 /// nothing about the shorter ones.
-fn worth(verdict: Verdict, bound: Option<u32>) -> (Standing, usize) {
+pub(crate) fn worth(verdict: Verdict, bound: Option<u32>) -> (Standing, usize) {
     let asked = bound.map_or(usize::MAX, |bound| bound as usize);
     match verdict {
         Verdict::Unsafe { depth } if depth <= asked => (Standing::Reached, usize::MAX - depth),
@@ -46,6 +46,16 @@ fn worth(verdict: Verdict, bound: Option<u32>) -> (Standing, usize) {
         Verdict::Bounded { bound } if bound >= asked => (Standing::Unreached, bound),
         Verdict::Bounded { bound } => (Standing::Open, 1 + bound),
         _ => (Standing::Open, 0),
+    }
+}
+
+/// As the reports and the manifest have it.
+pub fn word_for(verdict: Option<Verdict>) -> &'static str {
+    match verdict {
+        Some(Verdict::Unsafe { .. }) => "unsafe",
+        Some(Verdict::Safe) => "safe",
+        Some(Verdict::Bounded { .. }) => "bounded",
+        _ => "unknown",
     }
 }
 

@@ -14,7 +14,7 @@ use crate::Findings;
 #[derive(Clone)]
 pub struct Inquiry {
     pub model: Model,
-    /// Ascending. A goal that is one question takes one property, or all.
+    /// Ascending.
     pub properties: Vec<usize>,
     /// In transitions. Without it there is no end to the runs that are meant.
     pub bound: Option<u32>,
@@ -78,7 +78,7 @@ impl Inquiry {
         };
         let mut options = options.clone();
         options.bound = self.bound;
-        options.property = if let [only] = self.properties[..] { Some(only) } else { None };
+        options.properties.clone_from(&self.properties);
         match self.goal {
             Goal::Any { shortest } => {
                 options.shortest = shortest;

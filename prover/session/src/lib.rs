@@ -1,16 +1,24 @@
 //! A design and a query to [`Results`], here or on Slurm.
 
+pub mod audit;
+mod diagnosis;
 pub mod evidence;
+mod failures;
 pub mod farm;
 mod findings;
 mod inquiry;
+pub mod manifest;
 mod query;
 mod results;
 pub mod vacuity;
+mod waivers;
 
 pub use self::{
-    findings::{Finding, Findings, Standing},
+    diagnosis::{Diagnosis, Induction},
+    failures::Failure,
+    findings::{Finding, Findings, Standing, word_for},
     inquiry::{Goal, Inquiry},
     query::{Query, Session},
     results::{Results, Status},
+    waivers::{ENDLESS_RUN, Waiver},
 };

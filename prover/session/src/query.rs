@@ -3,24 +3,28 @@
 //! Each result is written to its files and recorded as it comes, so the reports can be made at any time.
 
 use std::{
+    fs,
     num::NonZeroUsize,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc},
     thread,
     time::{Duration, Instant},
 };
 
 use anyhow::{Context, Result};
-use crr_budget::Limits;
+use crr_budget::{Limits, Monitor};
 use crr_frontend::Design;
 use crr_schedule::{Options, Proof};
-use crr_tunables::session_query::*;
+use crr_tunables::{session_diagnosis::*, session_query::*};
 
 use crate::{
-    Findings, Goal, Inquiry, Results, Standing,
+    Diagnosis, Findings, Goal, Inquiry, Results, Standing,
+    diagnosis::inductions,
     evidence::{
-        files::Files,
+        Export,
+        files::{Aids, Files},
         folder::{Folder, ProbeFolder},
     },
+    failures,
     farm::Farm,
     vacuity::{self, VacuityOptions},
 };
@@ -76,15 +80,26 @@ impl Session<'_> {
         let or_stop = &|done: Result<()>| done.inspect_err(|_| self.limits.monitor.interrupt());
         thread::scope(|scope| {
             let covers = covers.as_ref().map(|it| scope.spawn(move || or_stop(self.covers(it))));
-            let assertions = or_stop(self.assertions(&assertions));
+            let assertions =
+                or_stop(self.with_diagnosis(|limits| self.assertions(&assertions, limits)));
             covers.map_or(Ok(()), |it| it.join().expect("the search has panicked")).and(assertions)
         })?;
         self.results().searched = self.limits.monitor.has_searched();
         if self.design.top.is_some() || self.vacuity.is_asked_for() {
             let usual = vacuity::time_after(started.elapsed(), LEAST_VACUITY_TIME);
             let findings = self.results().assertions.clone();
-            let remarks =
-                self.vacuity.examine(&self.design, &findings, self.limits, usual, self.probes)?;
+            let audit = if let Query::Shared(folder) = self.query {
+                &folder.audit
+            } else {
+                &ProbeFolder(None)
+            };
+            let remarks = self.vacuity.examine(
+                &self.design,
+                &findings,
+                self.limits,
+                usual,
+                [self.probes, audit],
+            )?;
             self.results().vacuity = remarks;
         }
         Ok(())
@@ -94,10 +109,59 @@ impl Session<'_> {
         self.results.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn assertions(&self, inquiry: &Inquiry) -> Result<()> {
+    /// Near the time-out, looks beside the search for why properties are still open.
+    fn with_diagnosis(&self, search: impl FnOnce(&Limits) -> Result<()>) -> Result<()> {
+        let is_kept = matches!(self.query, Query::Shared(_)) && !self.results().waivers.is_empty();
+        let limits = match self.limits.time_left().filter(|_| is_kept) {
+            Some(left) => self.limits.at_most(left - left / SHARE_OF_TRIGGERS),
+            None => self.limits.clone(),
+        };
+        if self.design.top.is_none() || self.farm.is_some() {
+            return search(&limits);
+        }
+        let (aig, started, (done, is_done)) =
+            (self.design.model.aig(), Instant::now(), mpsc::channel::<()>());
+        let left = limits.time_left().unwrap_or(Duration::MAX);
+        let (window, aside) = (
+            MOST_TIME.min(left / SHARE_OF_THE_RUN),
+            &Limits { monitor: Monitor::default(), ..limits.clone() },
+        );
+        let mut inductions = thread::scope(|scope| {
+            let diagnosis = scope.spawn(move || {
+                _ = is_done.recv_timeout(left - window);
+                let findings = self.results().assertions.clone();
+                inductions(aig, &findings, &aside.at_most(window).most_of(), self.probes)
+            });
+            let searched = search(&limits);
+            if searched.is_err() || limits.is_interrupted() || self.open().is_empty() {
+                aside.monitor.interrupt();
+            }
+            drop(done);
+            searched.and(diagnosis.join().expect("the diagnosis has panicked"))
+        })?;
+        let (spent, cores) = (started.elapsed(), limits.cores.count());
+        let diagnosis = |it| (it, Diagnosis::of(aig, it, spent, cores, inductions.remove(&it)));
+        let diagnoses = self.open().into_iter().take(MOST_PROPERTIES).map(diagnosis).collect();
+        self.results().diagnoses = diagnoses;
+        // These have been decided since.
+        inductions
+            .into_values()
+            .filter_map(|it| it.waveform)
+            .for_each(|file| _ = fs::remove_file(file));
+        Ok(())
+    }
+
+    /// One failure answers the one question.
+    fn open(&self) -> Vec<usize> {
+        let Results { assertions, question, .. } = &*self.results();
+        let is_answered = question.is_some() && assertions.failure().is_some();
+        if is_answered { Vec::new() } else { assertions.with(Standing::Open) }
+    }
+
+    fn assertions(&self, inquiry: &Inquiry, limits: &Limits) -> Result<()> {
         let Inquiry { model, properties, .. } = inquiry;
-        let write = |files: &Files, asked: &[usize], proof: Option<&Proof>| {
-            files.drafts()?.commit(model, asked, proof)
+        let write_unknown = |files: &Files, asked: &[usize]| {
+            files.drafts()?.commit(model, asked, None, &Aids::default())
         };
         let take = |proof: &Proof| {
             let shorter = match self.query {
@@ -107,13 +171,32 @@ impl Session<'_> {
                 _ => None,
             };
             let (proof, first) = (shorter.as_ref().unwrap_or(proof), proof.verdicts()[0].0);
+            let explained = self.results().failures.values().take(MOST_EXPLAINED).count();
+            let wants_test_bench = matches!(self.query, Query::Together(files, _) | Query::Separate(files) if files.has(Export::TestBench));
+            let (failures, aids) = failures::examine(
+                &self.design,
+                proof,
+                MOST_EXPLAINED - explained,
+                wants_test_bench,
+            );
+            let write =
+                |files: &Files, asked| files.drafts()?.commit(model, asked, Some(proof), &aids);
             let evidence = match self.query {
-                Query::Together(files, _) => write(files, properties, Some(proof))?,
-                Query::Separate(files) => write(&files.numbered(first), &[first], Some(proof))?,
-                Query::Shared(folder) => folder.store(proof)?,
+                Query::Together(files, _) => write(files, properties)?,
+                Query::Separate(files) => {
+                    write(&files.numbered(first), std::slice::from_ref(&first))?
+                }
+                Query::Shared(folder) => folder.store(proof, &aids)?,
             };
             let results = &mut *self.results();
             results.assertions.record_stored(proof, &evidence);
+            let is_best = |(it, _): &(usize, _)| {
+                results
+                    .assertions
+                    .of(*it)
+                    .is_some_and(|it| it.evidence.certificate == evidence.certificate)
+            };
+            results.failures.extend(failures.into_iter().filter(is_best));
             results.question.iter_mut().for_each(|known| known.clone_from(&evidence));
             Ok(())
         };
@@ -124,20 +207,23 @@ impl Session<'_> {
             Query::Shared(_) => {}
         }
         match &self.farm {
-            Some((farm, jobs)) => farm.search(inquiry, *jobs, self.limits, take)?,
-            None => inquiry.search(&self.options, self.limits, &take)?,
+            Some((farm, jobs)) => farm.search(inquiry, *jobs, limits, take)?,
+            None => inquiry.search(&self.options, limits, &take)?,
         }
         // A witness can say "unknown" too.
         let Results { assertions, question, .. } = &mut *self.results();
         let mut unknown = properties.iter().copied().filter(|&it| assertions.of(it).is_none());
         match self.query {
             Query::Together(files, _) if assertions.best.is_empty() => {
-                *question = Some(write(files, properties, None)?)
+                *question = Some(write_unknown(files, properties)?)
             }
-            Query::Separate(files) if files.has_witness() => {
-                unknown.try_for_each(|it| write(&files.numbered(it), &[it], None).map(drop))?;
+            Query::Separate(files) if files.has(Export::Witness) => {
+                unknown.try_for_each(|it| write_unknown(&files.numbered(it), &[it]).map(drop))?;
             }
-            Query::Shared(folder) if assertions.with(Standing::Open).is_empty() => {
+            Query::Shared(folder)
+                if assertions.with(Standing::Open).is_empty()
+                    && properties.len() == model.aig().properties().len() =>
+            {
                 folder.forget_earlier_run()
             }
             _ => {}

@@ -1,11 +1,15 @@
 //! All that a run has found, and the only input of every report.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use crr_frontend::Design;
 use crr_schedule::Engine;
 
-use crate::{Findings, Standing, evidence::Evidence, vacuity::Remark};
+use crate::{
+    Diagnosis, ENDLESS_RUN, Failure, Findings, Standing, Waiver,
+    evidence::Evidence,
+    vacuity::{Remark, Topic},
+};
 
 #[derive(Default)]
 pub struct Results {
@@ -16,6 +20,10 @@ pub struct Results {
     pub assertions: Findings,
     /// The files of the one question about all assertions, unless each is asked on its own.
     pub question: Option<Evidence>,
+    /// By assertion.
+    pub failures: BTreeMap<usize, Failure>,
+    pub diagnoses: BTreeMap<usize, Diagnosis>,
+    pub waivers: Vec<Waiver>,
     pub covers: Findings,
     /// Nothing, if that check was not made.
     pub vacuity: Option<Vec<Remark>>,
@@ -23,6 +31,8 @@ pub struct Results {
     pub is_strict: bool,
     /// Whether any engine ran.
     pub searched: bool,
+    /// The command line, with what `crr.toml` has added.
+    pub command: Option<String>,
     /// Of the run itself.
     pub warnings: Vec<String>,
 }
@@ -58,10 +68,32 @@ impl Results {
     /// One bug makes the design unsafe, and it is safe only if every assertion is.
     pub fn status(&self) -> Status {
         let Self { assertions, covers, .. } = self;
-        let own = assertions.properties.iter().map(|&it| assertions.standing(it).of_assertion());
+        let own = assertions.properties.iter().map(|&it| match self.waiver(it) {
+            Some(_) => Status::Holds,
+            None => assertions.standing(it).of_assertion(),
+        });
         let covers = covers.properties.iter().map(|&it| covers.standing(it).of_cover());
-        let vacuous = self.signs_of_vacuity().filter(|_| self.is_strict).map(|_| Status::Fails);
+        let vacuous =
+            self.signs_of_vacuity().filter(|it| self.counts_as_failure(it)).map(|_| Status::Fails);
         own.chain(covers).chain(vacuous).min().unwrap_or(Status::Undecided)
+    }
+
+    /// Of an open assertion. No waiver accepts a failure.
+    pub fn waiver(&self, property: usize) -> Option<&Waiver> {
+        self.waiver_for(property).filter(|_| self.assertions.standing(property) == Standing::Open)
+    }
+
+    fn waiver_for(&self, property: usize) -> Option<&Waiver> {
+        let design = self.design.as_ref().filter(|_| !self.waivers.is_empty())?;
+        Waiver::find(&self.waivers, &design.model.aig().property_name(property))
+    }
+
+    pub fn counts_as_failure(&self, sign: &Remark) -> bool {
+        let waiver = match sign.topic {
+            Topic::NeverTriggered { property } => self.waiver_for(property),
+            _ => Waiver::find(&self.waivers, ENDLESS_RUN),
+        };
+        self.is_strict && waiver.is_none()
     }
 
     pub fn signs_of_vacuity(&self) -> impl Iterator<Item = &Remark> {

@@ -1,6 +1,7 @@
 //! `crr check`.
 
 use std::{
+    ffi::OsString,
     num::NonZeroUsize,
     path::{Path, PathBuf},
     sync::{Arc, Mutex, PoisonError},
@@ -9,15 +10,17 @@ use std::{
 
 use anyhow::ensure;
 use crr::Engine;
+use crr_frontend::{self as frontend, SourceFile};
 use crr_report::{Live, Text, to_json, write_junit, write_page};
 use crr_session::{
-    Query, Results, Session,
+    Query, Results, Session, Waiver,
     evidence::{
         Export,
         files::Files,
         folder::{Folder, ProbeFolder},
     },
     farm::FarmOptions,
+    manifest::{Manifest, Reading},
     vacuity::VacuityOptions,
 };
 
@@ -35,6 +38,8 @@ Examples:
   crr check fifo.sv --vcd bug.vcd
   crr check top.sv fifo.sv --top top -P DEPTH=16 --each-property --out proofs
   crr check top.sv fifo.sv --each-property --reuse proofs --out proofs --junit report.xml
+  crr check top.sv --reset rst --cut u_ram.q --assume 'req && !ack |=> req' --testbench bug.sv
+  crr check --variant small
   crr check top.sv --cover --strict
   crr check model.aig --engine crr --bound 30000 --witness bug.aiw
   crr check model.aig --timeout 60 --json
@@ -58,11 +63,14 @@ pub struct Arguments {
     /// Run MC_CRR with true PQE solutions only, as in the paper
     #[arg(long)]
     exact: bool,
-    /// Check only this property [default: all together]
-    #[arg(long, value_name = "I|NAME")]
-    property: Option<String>,
+    /// Check only these properties. It may be repeated, and * and ? are wildcards [default: all]
+    #[arg(long, value_name = "I|PATTERN")]
+    property: Vec<String>,
+    /// Accept these assertions if they stay open, vacuous or unchecked. It implies --each-property
+    #[arg(long, value_name = "PATTERN=REASON", conflicts_with = "shorten")]
+    waive: Vec<Waiver>,
     /// Give each property its own verdict. Without --out, its own files too: cert-0.json, ...
-    #[arg(long, conflicts_with = "property")]
+    #[arg(long)]
     each_property: bool,
     /// Start from an earlier certificate, or a folder of them. It is a hint, and never trusted
     #[arg(long, value_name = "CERT|DIR")]
@@ -107,12 +115,18 @@ struct Outputs {
     /// The counterexample, as a waveform
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
+    /// The signals that matter, for GTKWave, or if FILE ends in .sucl for Surfer
+    #[arg(long, value_name = "FILE")]
+    signals: Option<PathBuf>,
+    /// The counterexample, as a test bench for your own sources
+    #[arg(long, value_name = "FILE")]
+    testbench: Option<PathBuf>,
     /// The proof, as a witness circuit for Certifaiger. Only such a proof then concludes "safe"
     #[arg(long, value_name = "FILE")]
     certifaiger: Option<PathBuf>,
-    /// With --each-property: one certificate for all that is safe, each failure's certificate and waveform, and index.html
+    /// With --each-property: one certificate for all that is safe, each failure's certificate and waveform, index.html, and what `crr audit` needs
     #[arg(long, value_name = "DIR", requires = "each_property")]
-    #[arg(conflicts_with_all = ["cert", "witness", "vcd", "certifaiger"])]
+    #[arg(conflicts_with_all = ["cert", "witness", "vcd", "signals", "testbench", "certifaiger"])]
     out: Option<PathBuf>,
     /// The results, as JUnit's XML
     #[arg(long, value_name = "FILE")]
@@ -123,7 +137,18 @@ struct Outputs {
 }
 
 impl Arguments {
-    pub fn run(self) -> anyhow::Result<Exit> {
+    /// `typed` has the options of the settings too.
+    pub fn run(mut self, typed: &[OsString], settings: Option<&Path>) -> anyhow::Result<Exit> {
+        self.each_property |= !self.waive.is_empty();
+        let reading = Reading {
+            files: self.input.files.clone(),
+            options: frontend::Options { covers: self.cover, ..self.input.verilog.clone() },
+            settings: settings.map(SourceFile::read).transpose()?,
+            arguments: ["crr".into()]
+                .into_iter()
+                .chain(typed[1..].iter().map(|it| it.to_string_lossy().into()))
+                .collect(),
+        };
         let may_be_exact = matches!(self.engine, Engine::Auto | Engine::Crr);
         ensure!(may_be_exact || !self.exact, "--exact is for --engine crr, not {}", self.engine);
         let (files, out) = (self.outputs.files(), self.outputs.out.as_deref());
@@ -147,13 +172,27 @@ impl Arguments {
         let watch = self.budget.watch()?;
         let (engine, is_strict, question) =
             (self.engine, self.vacuity.strict, Some(Default::default()));
-        let results =
-            Arc::new(Mutex::new(Results { engine, is_strict, question, ..Results::default() }));
+        let (waivers, command) = (self.waive.clone(), Some(reading.arguments.join(" ")));
+        let results = Arc::new(Mutex::new(Results {
+            engine,
+            is_strict,
+            question,
+            waivers,
+            command,
+            ..Results::default()
+        }));
         watch.within_limits(
             || self.check(&watch, query, &probes, &results),
             || {
                 let mut results = results.lock().unwrap_or_else(PoisonError::into_inner);
                 results.warnings.extend(watch.warnings().inspect(|it| warn(it)).map(String::from));
+                if let (Some(folder), Some(design)) = (&folder, &results.design) {
+                    // Without it there is no audit, but the verdicts stand.
+                    match Manifest::of(&results, design, reading, folder.path())?.to_text() {
+                        Ok(text) => Manifest::write(folder, &text)?,
+                        Err(cause) => warn(format!("{cause:#}")),
+                    }
+                }
                 self.conclude(&watch, &results, reports)
             },
         )
@@ -166,21 +205,33 @@ impl Arguments {
         probes: &ProbeFolder,
         results: &Arc<Mutex<Results>>,
     ) -> anyhow::Result<()> {
-        let Some(design) = self.input.load_with(watch, !self.vacuity.is_off(), self.cover)? else {
+        let (has_probes, covers) = (!self.vacuity.is_off() || self.cover, self.cover);
+        let wanted = frontend::Options {
+            probes: has_probes,
+            covers,
+            explains: true,
+            ..self.input.verilog.clone()
+        };
+        let Some(design) = self.input.load_with(watch, wanted)? else {
             return Ok(());
         };
         let model = &design.model;
+        self.waive.iter().try_for_each(|waiver| waiver.refuse_unless_it_matches(&design))?;
+        ensure!(
+            self.outputs.testbench.is_none() || design.origins.is_some(),
+            "--testbench needs Verilog that slang reads"
+        );
         if let Query::Separate(files) = query {
             for index in all_properties(model) {
                 let own = files.numbered(index);
                 keep_apart(&self.input.files, own.paths().chain(self.outputs.reports()))?;
             }
         }
-        let property = self.property.as_ref().map(|name| properties::select(model, name));
-        let (property, hints) = (property.transpose()?, hints::read(&self.reuse, model, watch));
+        let (properties, hints) =
+            (properties::select(model, &self.property)?, hints::read(&self.reuse, model, watch));
         let mut options = self.budget.options();
         (options.engine, options.exact, options.trim) = (self.engine, self.exact, self.trim);
-        (options.bound, options.property, options.hints) = (self.bound, property, hints);
+        (options.bound, options.properties, options.hints) = (self.bound, properties, hints);
         options.exportable = self.outputs.certifaiger.is_some();
         let beside = self.outputs.out.as_ref().unwrap_or(&self.outputs.cert);
         let farm = self.farm.farm(beside.with_extension("slurm"))?;
@@ -255,6 +306,8 @@ impl Outputs {
         let exports = [
             (Export::Witness, &self.witness),
             (Export::Waveform, &self.vcd),
+            (Export::SignalList, &self.signals),
+            (Export::TestBench, &self.testbench),
             (Export::WitnessCircuit, &self.certifaiger),
         ];
         let exports = exports.into_iter().filter_map(|(kind, path)| Some((kind, path.clone()?)));

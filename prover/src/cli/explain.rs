@@ -8,7 +8,8 @@ use std::{
 
 use anyhow::Context;
 use crr_checker::Error;
-use crr_report::explain::Explanation;
+use crr_report::{Record, explain::Explanation};
+use crr_session::manifest::Manifest;
 
 use super::{
     Exit,
@@ -20,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   crr explain cert.json
   crr explain cert.json --html report.html
+  crr explain proofs
 
 Exit codes: 0 the certificate is verified, 1 it is rejected or cannot be read, 2 bad usage.";
 
@@ -27,8 +29,8 @@ Exit codes: 0 the certificate is verified, 1 it is rejected or cannot be read, 2
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The certificate
-    #[arg(value_name = "CERT")]
+    /// The certificate, or a folder of results for its record
+    #[arg(value_name = "CERT|DIR")]
     certificate: PathBuf,
     /// Also write one self-contained page, with every step
     #[arg(long, value_name = "FILE")]
@@ -41,6 +43,13 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
         let (html, vcd) = (self.html.as_deref(), self.vcd.as_deref());
+        if self.certificate.is_dir() {
+            anyhow::ensure!(
+                html.or(vcd).is_none(),
+                "a folder has its page and waveforms already: name a certificate"
+            );
+            return print(Record(&Manifest::read(&self.certificate)?)).map(|()| Exit::Done);
+        }
         claim(std::slice::from_ref(&self.certificate), html.into_iter().chain(vcd))?;
         let (html, vcd) = (Draft::create_if_asked(html)?, Draft::create_if_asked(vcd)?);
         let explanation = explain(&self.certificate, html.is_some())
@@ -58,6 +67,15 @@ impl Arguments {
         }
         drafts.into_iter().try_for_each(|draft| draft.commit().map(drop))?;
         print(&explanation)?;
+        let manifest = Manifest::read(&self.certificate.with_file_name("")).ok();
+        if let Some(mut manifest) =
+            manifest.filter(|it| it.sha256 == explanation.header.model.sha256())
+        {
+            let own = self.certificate.file_name().map(PathBuf::from);
+            manifest.assertions.retain(|entry| entry.certificate == own);
+            manifest.covers.clear();
+            print(format_args!("\n{}", Record(&manifest)))?;
+        }
         Ok(if explanation.outcome.is_ok() { Exit::Done } else { Exit::Failure })
     }
 }

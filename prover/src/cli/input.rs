@@ -22,30 +22,47 @@ pub struct Input {
     #[arg(required_unless_present_any = ["file_lists", "relative_file_lists"])]
     #[arg(help_heading = None)]
     pub files: Vec<PathBuf>,
+    /// Take the sources and options from this file [default: crr.toml, if no source is named]
+    #[arg(long, value_name = "FILE", help_heading = None)]
+    config: Option<PathBuf>,
+    /// Add the options of its table [variants.NAME]
+    #[arg(long, value_name = "NAME", help_heading = None)]
+    variant: Option<String>,
     #[command(flatten)]
-    verilog: design::Options,
+    pub verilog: design::Options,
 }
 
 impl Input {
-    /// Nothing, if the run was stopped first.
-    pub fn load(&self, watch: &Watchdog) -> anyhow::Result<Option<Design>> {
-        self.load_with(watch, false, false)
+    pub fn of(files: Vec<PathBuf>, verilog: design::Options) -> Self {
+        Self { files, config: None, variant: None, verilog }
     }
 
-    /// With the probes of Verilog, for its triggers or its covers.
+    /// Nothing, if the run was stopped first.
+    pub fn load(&self, watch: &Watchdog) -> anyhow::Result<Option<Design>> {
+        self.load_with(watch, self.verilog.clone())
+    }
+
+    /// With its triggers. A design whose triggers cannot be built could hide a vacuous proof.
+    pub fn load_for_audit(&self, watch: &Watchdog) -> anyhow::Result<Design> {
+        let design = self
+            .load_with(watch, design::Options { probes: true, ..self.verilog.clone() })?
+            .context("interrupted")?;
+        ensure!(design.top.is_none() || design.probes.is_some(), "its triggers cannot be built");
+        Ok(design)
+    }
+
+    /// The options are this input's, with what else is wanted of Verilog.
     pub fn load_with(
         &self,
         watch: &Watchdog,
-        triggers: bool,
-        covers: bool,
+        options: design::Options,
     ) -> anyhow::Result<Option<Design>> {
-        let options =
-            design::Options { probes: triggers || covers, covers, ..self.verilog.clone() };
         match (&*self.files, self.files.iter().find(|file| !design::is_source(file))) {
             (_, None) => self.synthesise(watch, options),
             ([file], Some(_)) => {
                 ensure!(
-                    self.verilog == design::Options::default(),
+                    design::Options { covers: false, ..self.verilog.clone() }
+                        == design::Options::default(),
                     "options for Verilog were given, but {} does not end in .v or .sv",
                     file.display()
                 );

@@ -2,10 +2,12 @@
 
 mod aiger;
 mod allocator;
+mod audit;
 mod check;
 mod explain;
 mod hints;
 mod hwmcc;
+mod init;
 mod input;
 mod limits;
 mod output;
@@ -13,6 +15,7 @@ mod properties;
 mod range;
 mod run;
 mod sby;
+mod settings;
 mod watch;
 
 use std::{
@@ -27,6 +30,8 @@ const EXAMPLES: &str = "\
 Examples:
   crr check fifo.sv --vcd bug.vcd       Prove the assertions, or get a waveform
   crr check model.aig --bound 100       Look 100 cycles deep
+  crr init fifo.sv && crr check         Keep the options in crr.toml
+  crr audit proofs                      Sign a folder of results off
   crr run -f fifo.sby                   Run a SymbiYosys job
   crr explain cert.json                 Read what was shown, and why
   crr-verify cert.json                  Check it again, anywhere
@@ -38,6 +43,8 @@ Exit codes: 10 unsafe, 20 safe, 30 not decided in time, 1 bad input or a failure
 #[command(name = "crr", version, after_help = EXAMPLES)]
 enum Command {
     Check(Box<check::Arguments>),
+    Audit(audit::Arguments),
+    Init(init::Arguments),
     Run(run::Arguments),
     #[command(hide = true)]
     Node(run::Node),
@@ -75,8 +82,22 @@ impl From<Status> for Exit {
 }
 
 pub fn main() -> ExitCode {
-    let outcome = match Command::parse() {
-        Command::Check(arguments) => arguments.run(),
+    let (mut root, typed) = (Command::command(), Vec::from_iter(std::env::args_os()));
+    root.build();
+    let (all, settings) = match settings::expanded(&root, &typed) {
+        Ok(expanded) => expanded.map_or((typed, None), |(all, file)| (all, Some(file))),
+        Err(error) => return exit_code(Err(error)).into(),
+    };
+    let command = Command::try_parse_from(&all).unwrap_or_else(|error| {
+        let _ = settings
+            .iter()
+            .try_for_each(|file| writeln!(io::stderr(), "With the options of {}:", file.display()));
+        error.exit()
+    });
+    let outcome = match command {
+        Command::Check(arguments) => arguments.run(&all, settings.as_deref()),
+        Command::Audit(arguments) => arguments.run(),
+        Command::Init(arguments) => arguments.run(),
         Command::Run(arguments) => match arguments.run() {
             Ok(code) => return code.into(),
             Err(error) => Err(error),

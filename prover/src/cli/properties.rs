@@ -2,7 +2,7 @@
 
 use anyhow::bail;
 use crr_formats::Model;
-use crr_frontend::Design;
+use crr_frontend::{Design, Pattern};
 use crr_report::{names::printable, properties_json};
 use serde_json::json;
 
@@ -42,11 +42,27 @@ impl Arguments {
     }
 }
 
-/// The index of the one property that `wanted` names.
-pub fn select(model: &Model, wanted: &str) -> anyhow::Result<usize> {
-    let names = model.property_names();
-    match find(&names, wanted)[..] {
-        [index] => Ok(index),
+/// The indices that these names and patterns stand for, ascending.
+pub fn select(model: &Model, wanted: &[String]) -> anyhow::Result<Vec<usize>> {
+    let (names, mut all) = (model.property_names(), std::collections::BTreeSet::new());
+    for wanted in wanted {
+        all.extend(select_by(&names, wanted)?);
+    }
+    Ok(Vec::from_iter(all))
+}
+
+fn select_by(names: &[String], wanted: &str) -> anyhow::Result<Vec<usize>> {
+    let (mut found, pattern) = (find(names, wanted), Pattern::new(wanted));
+    if found.is_empty() && Pattern::has_wildcards(wanted) {
+        found.extend((0..names.len()).filter(|&at| pattern.matches_check(&names[at])));
+        anyhow::ensure!(
+            !found.is_empty(),
+            "--property {wanted} matches no property: `crr properties` lists them"
+        );
+        return Ok(found);
+    }
+    match found[..] {
+        [_] => Ok(found),
         [] => bail!(
             "there is no property {wanted:?}: give an index from 0 to {}, or a name such as {:?}. \
              `crr properties` lists them",

@@ -731,6 +731,22 @@ pub mod session_query {
     pub const LEAST_VACUITY_TIME: Duration = Duration::from_millis(300);
     /// Up to so many covers each get files of their own.
     pub const FEW_COVERS: usize = 32;
+    /// So many failures are explained.
+    pub const MOST_EXPLAINED: usize = 32;
+    /// An open property that is waived would leave the others no time for their triggers, so one
+    /// part in so many is kept for those.
+    pub const SHARE_OF_TRIGGERS: u32 = 10;
+}
+
+/// `session/src/diagnosis.rs`
+pub mod session_diagnosis {
+    use super::*;
+    /// It begins when one part in so many of the time is left, and takes no longer than the most.
+    pub const SHARE_OF_THE_RUN: u32 = 6;
+    pub const MOST_TIME: Duration = Duration::from_secs(8);
+    /// Open properties, and for each the registers of its counterexample to induction.
+    pub const MOST_PROPERTIES: usize = 64;
+    pub const MOST_REGISTERS: usize = 32;
 }
 
 /// `session/src/vacuity/mod.rs`
@@ -740,6 +756,8 @@ pub mod session_vacuity {
     pub const SHARE_OF_THE_PROOF: u32 = 10;
     /// The least time, if a finding would be a failure.
     pub const STRICT_TIME: Duration = Duration::from_secs(30);
+    /// The least, if its runs are kept for an audit.
+    pub const AUDIT_TIME: Duration = Duration::from_secs(5);
 }
 
 /// `session/src/vacuity/runs.rs`

@@ -95,15 +95,7 @@ pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::R
     let probes = (!goals.is_empty()).then(|| with_bad_states(aig, &goals)).transpose()?;
     let [assertions, covers] =
         [assertions, covers].map(|all| all.into_iter().map(|it| it.0).collect());
-    Ok(Design {
-        model,
-        probes,
-        assertions,
-        covers,
-        top: Some(top),
-        warnings,
-        inventory: Default::default(),
-    })
+    Ok(Design { probes, assertions, covers, top: Some(top), warnings, ..model.into() })
 }
 
 fn with_bad_states(mut aig: Aig, checks: &[(Check, AigerLit)]) -> anyhow::Result<Model> {
@@ -174,7 +166,7 @@ fn statement(name: &str, cell: &Cell) -> Check {
     };
     let location =
         cell.attributes.src.as_deref().unwrap_or_default().replace(char::is_control, " ");
-    Check { scope, label, location }
+    Check { scope, label, location, text: String::new() }
 }
 
 /// Whether the statement is reached, and whether its condition holds.

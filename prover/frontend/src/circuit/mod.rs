@@ -1,24 +1,30 @@
 //! A design as its readers find it: signals, what drives them, and what is said of them.
 
+mod assignments;
 mod histories;
 mod lags;
 mod names;
 mod process;
 mod races;
 mod reset;
+mod setup;
 mod signals;
 mod sites;
 mod variables;
 
+pub use assignments::{Assignment, Assignments, Condition, ConditionId, Trigger};
 use foldhash::{HashMap, HashSet};
 use histories::History;
 pub use names::{Title, named, property_matches};
 pub use process::{Process, Timing, Write};
-pub use signals::{Contest, Kind, Range, Signal};
+pub use setup::Freed;
+pub use signals::{Contest, Kind, Layout, Range, Signal};
 pub use sites::{CheckKind, Omission, Site, SiteId};
 
+use std::{collections::BTreeSet, path::PathBuf};
+
 use super::{
-    Stopped,
+    Pattern, Stopped,
     logic::{Bit, Logic, Node},
     text::{Files, token::Place},
 };
@@ -71,6 +77,17 @@ pub struct Circuit<'a> {
     pub delayed: HashSet<Bit>,
     /// Those that one pass of a procedure may assign with both `=` and `<=`.
     pub pulsed: HashSet<Bit>,
+    /// The edges that act by their level.
+    pub resets: Vec<Bit>,
+    /// Those of `$readmemh`.
+    pub data_files: Vec<PathBuf>,
+    /// Nothing, unless failures are to be explained.
+    pub assignments: Option<Assignments>,
+    pub cuts: Vec<Pattern>,
+    pub boxed_units: BTreeSet<String>,
+    pub freed: Vec<Freed>,
+    /// By wire, or once the nets are settled by net: its index among the freed.
+    freed_wires: HashMap<Bit, usize>,
     drivers: HashMap<Bit, Vec<Bit>>,
     /// Leads from a wire to another of the same net.
     joined: HashMap<Bit, Bit>,
@@ -108,6 +125,13 @@ impl<'a> Circuit<'a> {
             checked_ticks: Vec::new(),
             delayed: HashSet::default(),
             pulsed: HashSet::default(),
+            resets: Vec::new(),
+            data_files: Vec::new(),
+            assignments: None,
+            cuts: Vec::new(),
+            boxed_units: BTreeSet::new(),
+            freed: Vec::new(),
+            freed_wires: HashMap::default(),
             drivers: HashMap::default(),
             joined: HashMap::default(),
             declared_values: HashMap::default(),
@@ -150,7 +174,9 @@ impl<'a> Circuit<'a> {
     }
 
     pub fn give_up_on(&mut self, wire: Bit, unmodelled: Bit) {
-        self.given_up.entry(wire).or_insert(unmodelled);
+        if !self.is_cut(wire) {
+            self.given_up.entry(wire).or_insert(unmodelled);
+        }
     }
 
     /// Refuses to grow by so many nodes, if that is too many, or if the run must stop.
@@ -173,7 +199,11 @@ impl<'a> Circuit<'a> {
         edge
     }
 
-    pub fn add_process(&mut self, process: Process) {
+    pub fn add_process(&mut self, mut process: Process) {
+        process.writes.retain(|write| !self.is_cut(write.wire));
+        if let Timing::Edges { resets, .. } = &process.timing {
+            self.resets.extend(resets);
+        }
         self.processes.push(process);
     }
 

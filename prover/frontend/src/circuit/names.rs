@@ -3,12 +3,13 @@
 
 use foldhash::HashMap;
 
-use super::{CheckKind, Circuit, SiteId};
+use super::{Check, CheckKind, Circuit, SiteId};
+use crate::text::given::is_given;
 
 /// What a check is called.
 #[derive(Clone)]
 pub struct Title {
-    /// Nothing, for the assumption of `--reset`.
+    /// Nothing, for the assumptions of `--reset` and `--reset-once`.
     pub site: Option<SiteId>,
     group: Group,
     file: String,
@@ -16,6 +17,8 @@ pub struct Title {
     /// The label without the generate blocks around the statement.
     plain_label: String,
     label: String,
+    /// `--skip` leaves it out. It still counts, so that the others keep their names.
+    pub is_skipped: bool,
 }
 
 /// Later groups come after the earlier ones, so that adding them moved no index.
@@ -24,6 +27,8 @@ enum Group {
     Plain,
     HiddenFromSynthesis,
     Implied,
+    /// By `--assume` or `--assert`.
+    Given,
 }
 
 impl Circuit<'_> {
@@ -40,6 +45,7 @@ impl Circuit<'_> {
         };
         let group = match site.kind {
             CheckKind::Qualifier | CheckKind::Error => Group::Implied,
+            _ if is_given(self.files.path(site.place.file)) => Group::Given,
             _ if site.is_hidden => Group::HiddenFromSynthesis,
             _ => Group::Plain,
         };
@@ -50,14 +56,23 @@ impl Circuit<'_> {
             line: site.place.line,
             plain_label: dotted(&[instance, label]),
             label: dotted(&[instance, blocks, label]),
+            is_skipped: false,
         }
     }
 }
 
 impl Title {
-    pub(super) fn of_reset() -> Self {
-        let (file, plain_label, label) = (String::new(), String::new(), "--reset".into());
-        Self { site: None, group: Group::Implied, file, line: 0, plain_label, label }
+    pub(super) fn of_option(option: &str) -> Self {
+        let (file, plain_label, label) = (String::new(), String::new(), option.into());
+        Self {
+            site: None,
+            group: Group::Implied,
+            file,
+            line: 0,
+            plain_label,
+            label,
+            is_skipped: false,
+        }
     }
 
     /// `dut.no_overflow (fifo.sv:23)`, or without a label `dut (fifo.sv:23)` or `fifo.sv:23`.
@@ -81,6 +96,16 @@ pub fn named<T>(mut items: Vec<(&Title, T)>) -> Vec<(String, T)> {
         (if *count == 1 { name } else { format!("{name} #{count}") }, item)
     };
     items.into_iter().map(name).collect()
+}
+
+impl Circuit<'_> {
+    /// The checks of some kinds that are not skipped, in order, each with its name.
+    pub fn named_checks(&self, is_wanted: fn(CheckKind) -> bool) -> Vec<(String, &Check)> {
+        let checks = self.checks.iter().filter(|check| is_wanted(check.kind));
+        let mut all = named(checks.map(|check| (&check.title, check)).collect());
+        all.retain(|(_, check)| !check.title.is_skipped);
+        all
+    }
 }
 
 /// Whether `wanted` is the label or the source line in the name of a statement.

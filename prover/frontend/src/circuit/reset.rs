@@ -9,8 +9,9 @@ impl Circuit<'_> {
         self.in_reset = self.logic.wire();
     }
 
-    /// Assumes `condition` until each of the ticks has come so many times.
-    pub fn hold_reset(&mut self, condition: Bit, cycles: u32, ticks: &[Bit]) {
+    /// Assumes `condition` until each of the ticks has come so many times, and if `is_once`, its
+    /// negation from then on.
+    pub fn hold_reset(&mut self, condition: Bit, cycles: u32, is_once: bool, ticks: &[Bit]) {
         let width = (u32::BITS - cycles.leading_zeros()) as usize;
         let mut lasts = Bit::FALSE;
         for &tick in ticks {
@@ -30,14 +31,18 @@ impl Circuit<'_> {
             check.fires = self.logic.and(check.fires, !lasts);
             check.trigger = self.logic.and(check.trigger, !lasts);
         }
-        let broken = [self.logic.shared(Node::Settled), lasts, !self.logic.decided(condition)];
-        let fires = self.logic.all(&broken);
-        self.checks.push(Check {
-            kind: CheckKind::Assume,
-            title: Title::of_reset(),
-            fires,
-            trigger: lasts,
-            is_initial: false,
-        });
+        let (settled, holds) = (self.logic.shared(Node::Settled), self.logic.decided(condition));
+        let once = is_once.then_some(("--reset-once", !lasts, holds));
+        for (option, trigger, is_broken) in [("--reset", lasts, !holds)].into_iter().chain(once) {
+            let (title, fires) =
+                (Title::of_option(option), self.logic.all(&[settled, trigger, is_broken]));
+            self.checks.push(Check {
+                kind: CheckKind::Assume,
+                title,
+                fires,
+                trigger,
+                is_initial: false,
+            });
+        }
     }
 }

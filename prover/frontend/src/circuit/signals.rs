@@ -1,6 +1,6 @@
 //! Nets and variables, and the drivers of nets.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use foldhash::HashSet;
 
@@ -35,6 +35,16 @@ pub enum Kind {
     /// Of a top module: the outside always drives it.
     Input,
     Supply(bool),
+    /// Free, whatever drives it.
+    Cut,
+}
+
+/// How a value is shown, if not as a number.
+pub enum Layout {
+    /// Each value from the left, with its name.
+    Enumeration(Vec<(String, String)>),
+    /// Each member's name, bits and layout.
+    Members(Vec<(String, std::ops::Range<usize>, Option<Arc<Layout>>)>),
 }
 
 /// A vector, or one word of a memory. Its wires are consecutive nodes.
@@ -46,6 +56,7 @@ pub struct Signal {
     pub kind: Kind,
     pub is_two_state: bool,
     pub is_port: bool,
+    pub layout: Option<Arc<Layout>>,
     pub place: Place,
 }
 
@@ -99,7 +110,19 @@ impl Circuit<'_> {
         let first = Bit::of_var(self.logic.size());
         self.logic.fresh_word(Node::Wire(Bit::FALSE), range.length());
         let is_two_state = kind == Kind::TwoState;
-        self.signals.push(Signal { name, first, range, kind, is_two_state, is_port: false, place });
+        let is_cut = !name.is_empty() && self.cuts.iter().any(|it| it.matches_signal(&name));
+        let freed = is_cut.then(|| self.add_freed(name.clone(), None));
+        self.signals.push(Signal {
+            name,
+            first,
+            range,
+            kind,
+            is_two_state,
+            is_port: false,
+            layout: None,
+            place,
+        });
+        freed.into_iter().for_each(|freed| self.cut_from(self.signals.len() - 1, freed));
         first
     }
 
@@ -123,13 +146,18 @@ impl Circuit<'_> {
     /// Whether it is free in spite of a first value.
     pub(super) fn is_free(&self, wire: Bit) -> bool {
         let is_free = |it: &Signal| {
-            matches!(it.kind, Kind::AnyConstant | Kind::AnySequence | Kind::Input | Kind::Inout)
+            matches!(
+                it.kind,
+                Kind::AnyConstant | Kind::AnySequence | Kind::Input | Kind::Inout | Kind::Cut
+            )
         };
         self.signal_of(wire).is_some_and(is_free)
     }
 
     pub fn add_driver(&mut self, wire: Bit, driver: Bit) {
-        self.drivers.entry(wire).or_default().push(driver);
+        if !self.is_cut(wire) {
+            self.drivers.entry(wire).or_default().push(driver);
+        }
     }
 
     pub fn give_declared_value(&mut self, wire: Bit, value: Bit) {
@@ -148,7 +176,7 @@ impl Circuit<'_> {
         }
     }
 
-    pub(super) fn net_of(&self, mut wire: Bit) -> Bit {
+    pub fn net_of(&self, mut wire: Bit) -> Bit {
         while let Some(&next) = self.joined.get(&wire) {
             wire = next;
         }
@@ -167,6 +195,9 @@ impl Circuit<'_> {
             self.drivers.entry(net).or_default().extend(drivers);
             if let Some(&unmodelled) = self.given_up.get(&wire) {
                 self.give_up_on(net, unmodelled);
+            }
+            if let Some(&freed) = self.freed_wires.get(&wire) {
+                self.freed_wires.entry(net).or_insert(freed);
             }
             self.logic.drive(wire, net);
             let kind = self.signal_of(wire).map(|signal| signal.kind);
@@ -197,7 +228,9 @@ impl Circuit<'_> {
 
     /// `kinds` are those of all the signals that make up the net.
     fn resolve(&mut self, wire: Bit, kinds: &[Kind], is_joined: bool) -> Bit {
-        if let Some(&unmodelled) = self.given_up.get(&wire) {
+        if kinds.contains(&Kind::Cut) {
+            return self.free_value(wire);
+        } else if let Some(&unmodelled) = self.given_up.get(&wire) {
             return unmodelled;
         }
         let mut drivers = self.drivers.remove(&wire).unwrap_or_default();
@@ -230,7 +263,7 @@ impl Circuit<'_> {
             (Kind::Supply(level), _) => return Bit::constant(level),
             (Kind::Pulled(_), _) if is_torn(Kind::Pulled) => self.logic.fresh(Node::X),
             (Kind::Pulled(level), _) => Bit::constant(level),
-            (Kind::Inout, _) | (Kind::AnySequence, None) => self.logic.fresh(Node::Input),
+            (Kind::Inout, _) | (Kind::AnySequence, None) => self.free_value(wire),
             (_, Some(driven)) => return driven,
             (Kind::AnyConstant, None) => self.logic.new_register(Start::Any),
             (Kind::Memory, None) => self.logic.new_register(Start::Uninitialised),

@@ -30,6 +30,8 @@ pub struct Site {
     /// An assertion's last line, not counting its action block.
     pub place: Place,
     pub label: String,
+    /// From its keyword to the end of its condition, with macros expanded.
+    pub text: String,
     /// Whether `translate_off` hides it from synthesis.
     pub is_hidden: bool,
     /// Whether it stands in the `else` of an assertion.
@@ -60,6 +62,9 @@ pub enum Omission {
     Dropped(String),
     NeedsYosysMacro,
     DroppedByYosys,
+    Skipped,
+    /// It stands in this module, which is a black box.
+    Boxed(String),
 }
 
 impl Omission {
@@ -99,9 +104,18 @@ impl fmt::Display for Omission {
             Self::NeedsYosysMacro => {
                 "it needs the macro YOSYS, which would hide others: define it with -D YOSYS"
             }
+            Self::Skipped => "--skip leaves it out",
+            Self::Boxed(unit) => &format!("{unit} is a black box"),
             Self::DroppedByYosys => "Yosys's own reader has made nothing of it",
         };
         out.write_str(text)
+    }
+}
+
+impl CheckKind {
+    /// Whether it is a bad state of the model.
+    pub fn is_property(self) -> bool {
+        !matches!(self, Self::Assume | Self::Cover)
     }
 }
 

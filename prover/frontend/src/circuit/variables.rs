@@ -76,7 +76,12 @@ impl Circuit<'_> {
                 self.logic.arbitrary(false)
             }
             Some(
-                Kind::AnyConstant | Kind::AnySequence | Kind::Inout | Kind::Input | Kind::Supply(_),
+                Kind::AnyConstant
+                | Kind::AnySequence
+                | Kind::Inout
+                | Kind::Input
+                | Kind::Supply(_)
+                | Kind::Cut,
             )
             | None => wire,
         }
@@ -84,6 +89,7 @@ impl Circuit<'_> {
 
     pub(super) fn default_value(&mut self, wire: Bit) -> Bit {
         match self.given_up.get(&wire).or(self.declared_values.get(&wire)) {
+            _ if self.is_cut(wire) => wire,
             Some(&value) => value,
             None if self.is_two_state(wire) => Bit::FALSE,
             None => self.logic.fresh(Node::X),

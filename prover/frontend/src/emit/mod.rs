@@ -9,11 +9,13 @@ use anyhow::anyhow;
 use crr_formats::aiger::{Aig, MAX_VARIABLES, Section};
 use foldhash::{HashMap, HashSet};
 use symbols::Symbols;
+pub use symbols::source;
 use timing::{Source, Timing, clock_of, roots};
+pub use unfold::Unfolded;
 use unfold::{Refusal, Unfolder};
 
 use super::{
-    circuit::{CheckKind, Circuit, Contest, named},
+    circuit::{CheckKind, Circuit, Contest},
     logic::{Bit, Node},
 };
 
@@ -28,6 +30,7 @@ pub struct Clocks {
 
 pub struct Emitted {
     pub aig: Aig,
+    pub unfolded: Unfolded,
     pub warnings: Vec<String>,
 }
 
@@ -103,9 +106,9 @@ impl Clocks {
                 format!("waveforms lack `{name}` and others that no check depends on, and that need another clock or cannot be modelled")
             });
             let contests = refuse_contests(circuit, &timing, &self.is_needed);
-            Ok(contests.map(|contest| Emitted {
-                aig: symbols.apply(circuit, unfolder, wires),
-                warnings: contest.into_iter().chain(lack).collect(),
+            Ok(contests.map(|contest| {
+                let (aig, unfolded) = symbols.apply(circuit, unfolder, wires);
+                Emitted { aig, unfolded, warnings: contest.into_iter().chain(lack).collect() }
             }))
         };
         let built = match Timing::of_one_clock(circuit, &self.sources).map(build) {
@@ -133,11 +136,9 @@ fn build_checks(
         unfolder.builder.aig.bads.push(bad);
         unfolder.builder.aig.symbols.insert((Section::Bad, index), name.clone());
     }
-    let assumptions = circuit.checks.iter().filter(|check| check.kind == CheckKind::Assume);
-    for (index, (name, fires)) in
-        named(assumptions.map(|it| (&it.title, it.fires)).collect()).into_iter().enumerate()
-    {
-        let violated = unfolder.ever(fires)?;
+    let assumptions = circuit.named_checks(|kind| kind == CheckKind::Assume);
+    for (index, (name, check)) in assumptions.into_iter().enumerate() {
+        let violated = unfolder.ever(check.fires)?;
         unfolder.builder.aig.constraints.push(!violated);
         unfolder.builder.aig.symbols.insert((Section::Constraint, index), name);
     }

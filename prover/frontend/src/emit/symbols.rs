@@ -6,7 +6,7 @@ use crr_formats::{
 };
 use foldhash::{HashMap, HashSet};
 
-use super::unfold::{Refusal, Unfolder};
+use super::unfold::{Refusal, Unfolded, Unfolder};
 use crate::{
     circuit::{Circuit, Signal},
     logic::{Bit, Node},
@@ -57,7 +57,7 @@ impl Symbols {
     }
 
     /// With `wires`, each named bit that is no input or latch becomes an output, for waveforms.
-    pub fn apply(self, circuit: &Circuit, mut unfolder: Unfolder, wires: bool) -> Aig {
+    pub fn apply(self, circuit: &Circuit, mut unfolder: Unfolder, wires: bool) -> (Aig, Unfolded) {
         let mut aig = std::mem::take(&mut unfolder.builder.aig);
         let latches = aig.latches.iter().map(|latch| latch.lit);
         let mut nameless: HashSet<_> = aig.inputs.iter().copied().chain(latches).collect();
@@ -93,12 +93,12 @@ impl Symbols {
                 aig.symbols.insert((section, at), name);
             }
         }
-        aig.renumbered()
+        (aig.renumbered(), unfolder.into_unfolded(&aig))
     }
 }
 
 /// What a wire is a copy of.
-fn source(circuit: &Circuit, bit: Bit) -> Bit {
+pub fn source(circuit: &Circuit, bit: Bit) -> Bit {
     let copied = |bit: &Bit| match circuit.logic.node(*bit) {
         Node::Wire(driver) | Node::Buffer(driver) => Some(driver.negated_if(bit.is_negated())),
         _ => None,

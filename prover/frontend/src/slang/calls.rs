@@ -9,7 +9,7 @@ use super::{
     reader::{Binding, Exit, Reader, Reading},
     store::Key,
 };
-use crate::logic::{Operand, Word, resized};
+use crate::logic::{Bit, Operand, Word, resized};
 
 const MAX_CALL_DEPTH: usize = 256;
 /// A function that calls itself twice would otherwise fill the memory before it is refused.
@@ -183,6 +183,7 @@ impl<'a> Reader<'a, '_, '_> {
                 let value = self.value(value)?;
                 for (wire, bit) in self.wires_of(result)?.into_iter().zip(value) {
                     self.run.store.set(Key::Now(wire), bit);
+                    self.record(wire, bit, Bit::TRUE, true);
                 }
             }
             (Some(value), None) => self.perform(value)?,

@@ -3,10 +3,10 @@
 //! The translation must have built a check, or have passed over it on purpose, wherever the
 //! elaborated design has it. A site that the design does not have needs a reason in the syntax.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use anyhow::Result;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 
 use super::{
@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     circuit::{CheckKind, Circuit, Omission, Site, Title},
-    text::{Sources, token::Place},
+    text::{Sources, outline::Check, token::Place},
 };
 
 /// A site of the syntax tree, from `prover/frontend/slang/census.cpp`.
@@ -76,11 +76,24 @@ impl<'a> Tally<'a> {
 
 /// They come first among the circuit's, so the model's indices hold there.
 pub fn add_sites(sites: &[Counted], sources: &Sources, circuit: &mut Circuit) {
+    let mut written = HashMap::<_, VecDeque<&Site>>::default();
+    for Check { site, .. } in &sources.outline.checks {
+        written.entry((site.place, site.kind)).or_default().push_back(site);
+    }
     let hidden = sources.outline.checks.iter().filter(|check| check.site.is_hidden);
     let hidden: HashSet<_> = hidden.map(|check| check.site.place).collect();
     for &Counted { kind, at: place, ref label, is_report, .. } in sites {
-        let is_hidden = hidden.contains(&place);
-        circuit.add_site(Site { kind, place, label: label.clone(), is_hidden, is_report });
+        let (is_hidden, twin) = (hidden.contains(&place), written.get_mut(&(place, kind)));
+        let text = twin.and_then(VecDeque::pop_front).map(|it| it.text.clone()).unwrap_or_default();
+        circuit.add_site(Site { kind, place, label: label.clone(), text, is_hidden, is_report });
+    }
+    // The bridge has taken these out of the syntax tree.
+    for Check { site, position } in &sources.outline.checks {
+        let unit = sources.outline.unit_at(*position).map(|unit| unit.name);
+        let is_gone = || written[&(site.place, site.kind)].iter().any(|it| std::ptr::eq(*it, site));
+        if let Some(unit) = unit.filter(|it| circuit.boxed_units.contains(*it) && is_gone()) {
+            circuit.add_omitted(site.clone(), Omission::Boxed(unit.into()));
+        }
     }
 }
 

@@ -9,6 +9,7 @@ use super::{
     model::{self, Direction, Freedom, Instance, Member, Model, NetKind, SymbolId, SymbolKind},
     reader::{Binding, Defaults, Reader, Scope, Variable, wires},
     types::{Shape, Type},
+    unmodelled::UNKNOWN_PORTS,
 };
 use crate::{
     circuit::{Kind, Range},
@@ -83,7 +84,15 @@ impl<'a> Reader<'a, '_, '_> {
         match member {
             Member::Net { symbol, .. } | Member::Variable(symbol) => {
                 let name = format!("{prefix}{}", self.model.symbol(*symbol).name);
-                self.declare_signal(*symbol, name, self.signal_kind(*symbol))
+                let first = self.circuit.signals.len();
+                self.declare_signal(*symbol, name, self.signal_kind(*symbol))?;
+                if let Some((freed, _)) = outer.boxed.as_ref().filter(|it| !it.1.contains(symbol)) {
+                    self.circuit.cut_from(first, *freed);
+                }
+                if self.circuit.signals[first..].iter().any(|signal| signal.kind == Kind::Cut) {
+                    *self.writers.entry(*symbol).or_default() += 1;
+                }
+                Ok(())
             }
             Member::OpenSignal { name, symbol, has_logic: _ } => {
                 self.circuit.warn_once(
@@ -121,6 +130,7 @@ impl<'a> Reader<'a, '_, '_> {
             | Member::Alias(_)
             | Member::Gate(_) => Ok(()),
             Member::Subroutine(_) | Member::Specify(_) | Member::Unsupported { .. } => Ok(()),
+            Member::BlackBox { .. } => Ok(()),
         }
     }
 
@@ -138,6 +148,15 @@ impl<'a> Reader<'a, '_, '_> {
         }
         let path = format!("{}{}", outer.prefix, instance.name);
         let mut scope = Scope { prefix: format!("{path}."), instance: path, ..Scope::default() };
+        if self.circuit.boxed_units.contains(&instance.unit) {
+            if instance.ports.iter().any(|port| port.direction == Direction::Ref) {
+                return Err(self.refusal(instance.at, UNKNOWN_PORTS));
+            }
+            let inputs = instance.ports.iter().filter(|port| port.direction == Direction::In);
+            let inputs = inputs.filter_map(|port| port.inner.connected().symbol()).collect();
+            let freed = self.circuit.add_freed(scope.instance.clone(), Some(instance.unit.clone()));
+            scope.boxed = Some((freed, inputs));
+        }
         if let Some(checker) = instance.checker {
             scope.checkers = [&outer.checkers[..], &[(checker, outer.defaults)]].concat();
         }
@@ -221,6 +240,11 @@ impl<'a> Reader<'a, '_, '_> {
                     of.is_two_state && matches!(kind, Kind::Variable | Kind::Memory);
                 let kind = if starts_at_zero { Kind::TwoState } else { kind };
                 self.circuit.declare(name, range, kind, self.place);
+                self.circuit
+                    .signals
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|it| it.layout = of.layout.clone());
             }
         }
     }

@@ -6,11 +6,12 @@ use super::{
     effects::Effects,
     hierarchy::units,
     model::{
-        Assignment, Expression, Gate, Member, Part, ProcedureKind, SymbolId, Timing,
+        Assignment, Expression, Gate, Member, Part, ProcedureKind, SymbolId, SymbolKind, Timing,
         UnsupportedMember,
     },
     reader::{Reader, Reading},
     store::Key,
+    unmodelled::UNKNOWN_PORTS,
 };
 use crate::{
     circuit::{Kind, Range},
@@ -70,6 +71,14 @@ impl<'a> Reader<'a, '_, '_> {
             Member::Instance(instance) => {
                 instance.ports.iter().for_each(|port| effects.add(&self.effects_of_port(port)));
             }
+            // Any of them may be an output.
+            Member::BlackBox { connections, .. } => {
+                let named = connections.iter().flat_map(|it| self.effects.of(it).reads.clone());
+                effects.writes = Vec::from_iter(named)
+                    .into_iter()
+                    .filter(|&it| !matches!(self.model.symbol(it).is, SymbolKind::Constant(_)))
+                    .collect();
+            }
             Member::Variable(_) | Member::Initializer { .. } | Member::OpenSignal { .. } => {}
             Member::Locals { .. } | Member::Generate { .. } | Member::Package { .. } => {}
             Member::Subroutine(_) | Member::Specify(_) | Member::Unsupported { .. } => {}
@@ -125,6 +134,10 @@ impl<'a> Reader<'a, '_, '_> {
             }
             Member::Instance(instance) => {
                 self.note_bind(instance.bind);
+                self.circuit
+                    .assignments
+                    .iter_mut()
+                    .for_each(|it| _ = it.instances.insert(instance.at));
                 instance.ports.iter().try_for_each(|port| {
                     self.place = instance.at;
                     self.attempt(
@@ -132,6 +145,19 @@ impl<'a> Reader<'a, '_, '_> {
                         |reader| reader.connect(port),
                     )
                 })
+            }
+            Member::BlackBox { name, unit, at, connections } => {
+                self.place = *at;
+                let acts = connections.iter().any(|it| self.effects.acts(it));
+                ensure!(!acts, "a connection of a black box has effects: assign it to a wire");
+                let freed = self
+                    .circuit
+                    .add_freed(format!("{}{name}", self.scope.prefix), Some(unit.clone()));
+                for symbol in self.driven_by(member).writes {
+                    let wires = self.wires_of(symbol)?;
+                    self.circuit.share_with_box(&wires, freed);
+                }
+                Ok(())
             }
             Member::Subroutine(id) => {
                 let body = self.model.subroutine(*id).body.iter();
@@ -172,7 +198,10 @@ impl<'a> Reader<'a, '_, '_> {
         let wires = self.wires_of(net)?;
         if let Some(value) = value {
             let value = self.continuous(|reader| reader.value(value))?;
-            wires.iter().zip(value).for_each(|(&wire, bit)| self.circuit.add_driver(wire, bit));
+            wires
+                .iter()
+                .zip(value)
+                .for_each(|(&wire, bit)| self.circuit.assign(wire, bit, self.place));
         }
         self.circuit.undeclared.extend(wires.into_iter().filter(|_| is_implicit));
         Ok(())
@@ -181,7 +210,7 @@ impl<'a> Reader<'a, '_, '_> {
     /// Declarations give their values before any procedure runs (IEEE 1800, 6.8).
     fn initialise(&mut self, variable: SymbolId, initializer: &'a Expression) -> Result<()> {
         let has_wires = self.bindings.contains_key(&variable);
-        let value = self.at_start(|reader| {
+        let (value, procedure) = self.at_start(|reader| {
             let value = reader.reading(Reading::Declared, None, |reader| match has_wires {
                 true => reader.value(initializer),
                 false => reader.perform(initializer).map(|()| Word::new()),
@@ -189,12 +218,14 @@ impl<'a> Reader<'a, '_, '_> {
             let mut assigned = reader.run.store.assigned().into_keys();
             let assigns = |key| matches!(key, Key::Now(wire) | Key::Later(wire) if reader.circuit.signal_of(wire).is_some());
             ensure!(!assigned.any(assigns), "a declaration's value assigns another variable: do that in an initial block");
-            value
+            Ok((value?, reader.run.procedure))
         })?;
+        self.run.procedure = procedure;
         self.uninitialised.remove(&variable);
         let wires = if has_wires { self.wires_of(variable)? } else { Word::new() };
         for (wire, value) in wires.into_iter().zip(value) {
             self.circuit.give_declared_value(wire, value);
+            self.record(wire, value, Bit::TRUE, false);
         }
         Ok(())
     }
@@ -214,7 +245,7 @@ impl<'a> Reader<'a, '_, '_> {
     pub fn drive(&mut self, target: &'a Expression, value: Word) -> Result<()> {
         let target = self.target(target)?;
         for (wire, bit) in self.distributed(&target, value)? {
-            self.circuit.add_driver(wire, bit);
+            self.circuit.assign(wire, bit, self.place);
         }
         Ok(())
     }
@@ -273,6 +304,7 @@ fn why_not(member: UnsupportedMember) -> &'static str {
         UnsupportedMember::UnconnectedDrive => {
             "`unconnected_drive is not supported: connect the ports"
         }
+        UnsupportedMember::BlackBox => UNKNOWN_PORTS,
         UnsupportedMember::Invalid => "slang could not elaborate this: is a source missing?",
     }
 }

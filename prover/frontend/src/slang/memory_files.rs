@@ -26,6 +26,7 @@ impl<'a> Reader<'a, '_, '_> {
     ) -> Result<()> {
         let name = self.file_name(file)?;
         let path = self.circuit.files.data_file(self.place, &name)?;
+        self.circuit.data_files.push(path.clone());
         let context = || format!("cannot read {}", path.display());
         let text = unix_text(&fs::read(&path).with_context(context)?).with_context(context)?;
         let Shape::Array(range, word) = &self.type_of(memory)?.shape else {
@@ -53,6 +54,7 @@ impl<'a> Reader<'a, '_, '_> {
             let own = &wires[range.position(address) as usize * word.width..];
             for (&wire, bit) in own.iter().zip(self.with_states_of(value, word)) {
                 self.run.store.set(Key::Now(wire), bit);
+                self.record(wire, bit, Bit::TRUE, true);
             }
         }
         Ok(())

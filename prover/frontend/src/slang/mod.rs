@@ -64,7 +64,7 @@ pub struct Accepted {
 /// The first of the `tops` has the parameters and the reset.
 pub fn compile(
     sources: &Sources,
-    tops: &[&str],
+    [tops, boxes]: [&[&str]; 2],
     options: &Options,
     must_stop: &dyn Fn() -> bool,
 ) -> Result<Compiled> {
@@ -78,6 +78,7 @@ pub fn compile(
         tops,
         parameters: &parameters.collect::<Vec<_>>(),
         reset: &reset,
+        boxes,
     };
     let mut files = sources.text.files.clone();
     let compiled = request.answer(&mut files, must_stop)?;

@@ -97,8 +97,9 @@ impl<'a> Reader<'a, '_, '_> {
         let mut joined = joined.take(if is_whole(pairs.len()) { usize::MAX } else { 0 });
         for (wire, bit) in pairs {
             match joined.next().flatten() {
-                Some(net) => self.circuit.join(wire, net),
-                None => self.circuit.add_driver(wire, bit),
+                // A cut on this side leaves the other as it is.
+                Some(net) if !self.circuit.is_cut(wire) => self.circuit.join(wire, net),
+                _ => self.circuit.assign(wire, bit, self.place),
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ use super::{
     unmodelled::DELAYS,
 };
 use crate::{
-    circuit::{CheckKind, Process, Timing, Write},
+    circuit::{Assignments, CheckKind, Process, Timing, Trigger, Write},
     logic::{Bit, Node, Start, Word},
 };
 
@@ -261,7 +261,20 @@ impl<'a> Reader<'a, '_, '_> {
         };
         let (place, first_check, locals) =
             (self.place, self.circuit.checks.len(), self.locals.len());
-        let outer = std::mem::replace(&mut self.run, Run { context, clock, ..Run::default() });
+        let procedure =
+            self.circuit.assignments.as_mut().map(|Assignments { triggers, .. }| {
+                triggers.push(match (context, &timing) {
+                    (Context::Initial, _) => Trigger::Start,
+                    (Context::Level, _) => Trigger::Level,
+                    (_, Timing::Edges { tick, resets, .. }) => {
+                        Trigger::Edges { tick: *tick, resets: resets.clone() }
+                    }
+                    (Context::Clocked(tick), _) => Trigger::Edges { tick, resets: Vec::new() },
+                });
+                triggers.len() - 1
+            });
+        let outer =
+            std::mem::replace(&mut self.run, Run { context, clock, procedure, ..Run::default() });
         let result = action(self)?;
         self.end_locals(locals);
         self.place = place;

@@ -14,7 +14,7 @@ use super::{
     types::{Type, Types},
 };
 use crate::{
-    circuit::{Check, Circuit},
+    circuit::{Check, Circuit, ConditionId},
     logic::{Bit, Node, Word},
     text::token::Place,
 };
@@ -29,6 +29,8 @@ pub struct Scope<'a> {
     /// What the names of its signals start with.
     pub prefix: String,
     pub defaults: Defaults<'a>,
+    /// If it is a black box: its index among the freed, and its inputs.
+    pub boxed: Option<(usize, Vec<SymbolId>)>,
     /// Each checker that it lies in, with the defaults of the place where that is instantiated.
     pub checkers: Vec<(DeclarationId, Defaults<'a>)>,
 }
@@ -110,6 +112,9 @@ pub struct Run<'a> {
     /// The clock of `$past` and its kin.
     pub clock: Option<Bit>,
     pub store: Store,
+    /// Its index among the triggers, and the innermost open branch, if assignments are recorded.
+    pub procedure: Option<usize>,
+    pub condition: Option<ConditionId>,
     pub exits: Vec<Exit>,
     pub loop_variables: Vec<SymbolId>,
     pub calls: Vec<&'a Subroutine>,

@@ -126,6 +126,7 @@ impl<'a> Reader<'a, '_, '_> {
 
     pub fn read_wire(&mut self, wire: Bit, reading: Reading) -> Bit {
         let before = match reading {
+            Reading::Current if self.circuit.is_cut(wire) => return wire,
             Reading::Signals => return wire,
             Reading::Sampled => return self.circuit.logic.sampled(wire),
             Reading::Past { tick, distance } => {

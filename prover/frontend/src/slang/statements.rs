@@ -10,7 +10,7 @@ use super::{
     unmodelled::{DELAYS, WAITS, why_not_statement},
 };
 use crate::{
-    circuit::CheckKind,
+    circuit::{CheckKind, Condition},
     logic::{Bit, Node, Word, deeply},
 };
 
@@ -159,7 +159,13 @@ impl<'a> Reader<'a, '_, '_> {
         action: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Changes> {
         let branch = self.run.store.open(&mut self.circuit.logic, condition);
+        let (place, outer) = (self.place, self.run.condition);
+        if let Some(assignments) = &mut self.circuit.assignments {
+            self.run.condition =
+                Some(assignments.add_condition(Condition { is_taken: condition, place, outer }));
+        }
         action(self)?;
+        (self.place, self.run.condition) = (place, outer);
         Ok(self.run.store.close(branch))
     }
 

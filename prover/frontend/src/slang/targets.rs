@@ -7,12 +7,15 @@ use anyhow::{Result, bail, ensure};
 use super::{
     expressions::reordered,
     model::{Assignment, Expression, ExpressionKind, Part, Timing},
-    reader::{Binding, Context, Reader, Reading, Within},
+    reader::{Binding, Context, Reader, Reading, Run, Within},
     store::Key,
     types::Type,
     unmodelled::DELAYS,
 };
-use crate::logic::{Bit, Logic, Word, integer};
+use crate::{
+    circuit::{self, Assignments},
+    logic::{Bit, Logic, Word, integer},
+};
 
 /// Its locations, the least significant first.
 pub struct Target {
@@ -192,8 +195,27 @@ impl<'a> Reader<'a, '_, '_> {
             );
             let key = if is_later { Key::Later(wire) } else { Key::Now(wire) };
             self.run.store.write(&mut self.circuit.logic, key, guard, value[at]);
+            self.record(wire, value[at], guard, !is_later);
         }
         Ok(())
+    }
+
+    /// Notes an assignment of the present statement, if failures are to be explained.
+    pub fn record(&mut self, wire: Bit, value: Bit, guard: Bit, is_blocking: bool) {
+        let (Run { condition, procedure, .. }, place) = (&self.run, self.place);
+        let (guards, condition, procedure) =
+            ([self.run.store.is_reached, guard], *condition, *procedure);
+        if let Some(Assignments { all, .. }) = &mut self.circuit.assignments {
+            all.push(circuit::Assignment {
+                wire,
+                value,
+                place,
+                guards,
+                condition,
+                procedure,
+                is_blocking,
+            });
+        }
     }
 
     /// The wires of a continuous assignment, each with its bit of the value.

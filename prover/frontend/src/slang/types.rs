@@ -1,10 +1,10 @@
 //! Types. Every value is one word of bits, with its leftmost element or first member in the most
 //! significant place.
 
-use std::rc::Rc;
+use std::{rc::Rc, sync::Arc};
 
 use super::model::{Digits, Field, ShapeEntry, TypeEntry, TypeId};
-use crate::circuit::Range;
+use crate::circuit::{Layout, Range};
 
 /// The most bits of one value.
 const MAX_WIDTH: usize = 1 << 23;
@@ -20,6 +20,7 @@ pub struct Type {
     pub values: Vec<Digits>,
     /// Whether a member, at any depth, has a default.
     pub has_defaults: bool,
+    pub layout: Option<Arc<Layout>>,
 }
 
 #[derive(Clone)]
@@ -110,8 +111,10 @@ impl Types {
             TypeEntry::Bits { is_signed, is_two_state, is_packed, shape } => {
                 (is_signed, is_two_state, is_packed, shape)
             }
-            TypeEntry::Enumeration { base, values } => {
-                return Ok(Type { values: values.clone(), ..self.get(*base)?.clone() });
+            TypeEntry::Enumeration { base, values, names } => {
+                let members = values.iter().cloned().zip(names.iter().cloned()).collect();
+                let layout = Some(Arc::new(Layout::Enumeration(members)));
+                return Ok(Type { values: values.clone(), layout, ..self.get(*base)?.clone() });
             }
             TypeEntry::Void => return Err(no_bits("void")),
             TypeEntry::Other(name) => return Err(no_bits(name)),
@@ -133,8 +136,15 @@ impl Types {
             Shape::Array(_, element) => element.has_defaults,
             Shape::Members(all) => all.iter().any(|it| it.default.is_some() || it.of.has_defaults),
         };
+        let shown = |it: &Member| {
+            (it.name.clone(), it.offset..it.offset + it.of.width, it.of.layout.clone())
+        };
+        let layout = match &shape {
+            Shape::Members(all) => Some(Arc::new(Layout::Members(all.iter().map(shown).collect()))),
+            Shape::Bit | Shape::Array(..) => None,
+        };
         let values = Vec::new();
-        Ok(Type { width, is_signed, is_two_state, is_packed, shape, values, has_defaults })
+        Ok(Type { width, is_signed, is_two_state, is_packed, shape, values, has_defaults, layout })
     }
 
     fn members(&self, fields: &[Field], is_union: bool) -> Result<(usize, Shape), String> {

@@ -152,6 +152,7 @@ pub fn why_not_statement(kind: OtherStatement) -> &'static str {
 }
 
 pub const WAITS: &str = "a procedure may wait only at its start: write it as a state machine";
+pub const UNKNOWN_PORTS: &str = "a black box may have no interface or ref port, and without a source no `.*`: use --cut on what it drives";
 pub const DELAYS: &str = "a delay cannot be modelled: remove it, or count clock cycles";
 pub const INVALID: &str = "slang finds no meaning in this with these parameters: mend it";
 const MATCHES: &str = "`matches` and `&&&` are not supported: use `==` and `&&`";

@@ -8,6 +8,7 @@ use std::{
 use anyhow::{Context, bail, ensure};
 use crr_formats::text::unix_text;
 
+use super::given::Given;
 use crate::options::{Options, Setting};
 
 const MAX_NESTING: usize = 50;
@@ -15,6 +16,9 @@ const MAX_NESTING: usize = 50;
 #[derive(Default)]
 pub struct Inputs {
     pub sources: Vec<PathBuf>,
+    /// The file lists that were read.
+    pub lists: Vec<PathBuf>,
+    pub given: Vec<Given>,
     /// Files whose modules count only where they are instantiated.
     pub library_files: Vec<PathBuf>,
     pub library_folders: Vec<PathBuf>,
@@ -31,6 +35,7 @@ impl Inputs {
             library_folders: options.library_folders.clone(),
             include_folders: options.include_folders.clone(),
             undefines: options.undefines.clone(),
+            given: Given::all(options)?,
             macros_by_file: options.macros_by_file.clone(),
             ..Self::default()
         };
@@ -67,6 +72,7 @@ impl Inputs {
         ensure!(depth < MAX_NESTING, "the file list {} includes itself", path.display());
         let context = || format!("cannot read the file list {}", path.display());
         let bytes = unix_text(&fs::read(path).with_context(context)?).with_context(context)?;
+        self.lists.push(path.into());
         let mut words = words(&String::from_utf8_lossy(&bytes)).into_iter();
         while let Some((line, word)) = words.next() {
             let mut operand = || {

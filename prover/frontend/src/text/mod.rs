@@ -4,6 +4,7 @@
 
 mod file_list;
 mod files;
+pub mod given;
 pub mod outline;
 pub mod syntax;
 pub mod token;
@@ -143,6 +144,12 @@ impl<'a> Sources<'a> {
                 let search =
                     untaken::Search { arena, inputs, files: &files, outline: &outline, own_macros };
                 let untaken = search.checks(&all, &tokens);
+                for given in &inputs.given {
+                    buffers.push(Buffer {
+                        file: files.add(given.option.as_ref()),
+                        text: given.source(),
+                    });
+                }
                 let (text, tested) = (Text { tokens, files }, all.tested);
                 return Ok(Self { buffers, text, outline, library, untaken, tested });
             }

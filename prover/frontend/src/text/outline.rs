@@ -8,7 +8,7 @@ use std::ops::Range;
 use foldhash::{HashMap, HashSet};
 
 use super::{
-    syntax::{after_selects, starts_statement, statement_end},
+    syntax::{after_selects, joined, starts_statement, statement_end},
     token::{Kind, Token, closing, text_at, text_before},
 };
 use crate::circuit::{CheckKind, Site};
@@ -247,9 +247,9 @@ pub fn checks(tokens: &[Token]) -> Vec<Check> {
             "bind" => CheckKind::Bind,
             _ => return None,
         };
-        let place = match kind {
+        let last = match kind {
             CheckKind::Qualifier if next != "if" && !next.starts_with("case") => return None,
-            CheckKind::Qualifier | CheckKind::Error | CheckKind::Bind => token.place,
+            CheckKind::Qualifier | CheckKind::Error | CheckKind::Bind => position,
             _ if !["(", "property", "sequence", "final", "#", "eventually"].contains(&next) => {
                 return None;
             }
@@ -261,15 +261,16 @@ pub fn checks(tokens: &[Token]) -> Vec<Check> {
                 if let Some(action) = action.filter(|&at| tokens[at].is("else")) {
                     reports_until = statement_end(tokens, action + 1);
                 }
-                tokens[last].place
+                last
             }
         };
         let name = tokens.get(position.wrapping_sub(2)).filter(|name| name.kind == Kind::Word);
         let label =
             name.filter(|_| text_before(tokens, position, 1) == ":" && kind != CheckKind::Error);
         let label = label.map_or("", Token::name).into();
+        let (place, text) = (tokens[last].place, joined(&tokens[position..=last]));
         Some(Check {
-            site: Site { kind, place, label, is_hidden: token.hidden, is_report },
+            site: Site { kind, place, label, text, is_hidden: token.hidden, is_report },
             position,
         })
     };

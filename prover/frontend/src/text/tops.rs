@@ -1,15 +1,17 @@
 //! Chooses the top modules, and refuses black boxes under them.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Context, Result, bail};
 use foldhash::HashSet;
 
 use super::{
     Sources,
-    outline::Unit,
+    outline::{Unit, instantiates},
     syntax::attributes,
     token::{text_at, text_before},
 };
-use crate::circuit::CheckKind;
+use crate::{Pattern, circuit::CheckKind};
 
 impl<'a> Sources<'a> {
     /// The named modules or else the only likely one, and then each that only reaches into those. The
@@ -117,6 +119,18 @@ impl<'a> Sources<'a> {
             .context("the sources have no module that could be the top: name one with --top")
     }
 
+    /// The modules that the patterns of `--blackbox` name, with a source or without.
+    pub fn black_boxes(&self, patterns: &[String], tops: &[&str]) -> Vec<&'a str> {
+        let (all, patterns) =
+            (&self.text.tokens, Vec::from_iter(patterns.iter().map(|it| Pattern::new(it))));
+        let is_module = |name| self.outline.unit(name).is_none_or(|it| it.keyword == "module");
+        let is_named = |&at: &usize| patterns.iter().any(|it| it.matches(all[at].name()));
+        let uses = (0..all.len()).filter(is_named).filter(|&at| instantiates(all, at));
+        let names =
+            uses.map(|at| all[at].name()).filter(|&it| is_module(it) && !tops.contains(&it));
+        Vec::from_iter(BTreeSet::from_iter(names))
+    }
+
     /// A module that holds nothing may stand in for one with assertions.
     pub fn refuse_black_boxes(&self, used: &HashSet<&str>, tops: &[&str]) -> Result<()> {
         let mut units = self
@@ -141,7 +155,7 @@ impl<'a> Sources<'a> {
         if unit.keyword.ends_with("module") && (is_empty || is_marked) {
             let cause = format!(
                 "the module `{}` is a black box, and may hide assertions: give its source, or \
-                 declare a wire in it",
+                 name it with --blackbox",
                 unit.name
             );
             return Err(self.text.files.refusal(all[start].place, cause));

@@ -20,6 +20,7 @@ use crate::{
 pub fn use_of(token: &Token) -> Site {
     let label = token.name().into();
     Site {
+        text: token.text.into(),
         kind: CheckKind::Use,
         place: token.place,
         label,

@@ -3,10 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crr_formats::waveform::number;
 use crr_formats::{aiger::Section, bits::Run, waveform::Replay};
 
 use super::Explanation;
-use crate::names::{counted, label, number};
+use crate::names::{counted, label};
 
 /// Of the signals that matter most, so many are followed.
 const MOST_SIGNALS: usize = 200;

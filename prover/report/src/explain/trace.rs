@@ -3,6 +3,7 @@
 use std::{collections::BTreeSet, ops::Range};
 
 use crr_checker::kernel::circuit_of;
+use crr_formats::waveform::number;
 use crr_formats::{
     aiger::Section,
     bits::Run,
@@ -10,7 +11,7 @@ use crr_formats::{
 };
 
 use super::Explanation;
-use crate::names::{label, number};
+use crate::names::label;
 
 pub struct Table {
     pub frames: Range<usize>,

@@ -28,6 +28,10 @@ impl Draft {
         path.map(Self::create).transpose()
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn filled(
         mut self,
         fill: impl FnOnce(&mut WholeFile) -> io::Result<()>,

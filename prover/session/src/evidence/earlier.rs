@@ -18,7 +18,11 @@ const SUFFIX: &str = ".earlier";
 const HEAD: u64 = 512;
 
 /// How each kind of output begins, and what else its head holds.
-const MARKS: [(&str, &str); 9] = [
+const MARKS: [(&str, &str); 13] = [
+    ("{\n  \"crr\":", ""),
+    ("[*] crr\n", ""),
+    ("# crr\n", ""),
+    (crr_frontend::TEST_BENCH_MARK, ""),
     ("{\n\"claim\":{", ""),
     ("<?xml", "<testsuites name=\"crr\""),
     ("<!DOCTYPE html>", "content=\"default-src 'none'; style-src 'unsafe-inline'\""),

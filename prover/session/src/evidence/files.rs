@@ -6,11 +6,21 @@ use crr_checker::Verdict;
 use crr_formats::{Model, witness::Witness};
 use crr_schedule::Proof;
 
-use super::{Draft, Evidence, Export, certifaiger::witness_circuit, earlier::files_in};
+use super::{
+    Draft, Evidence, Export, certifaiger::witness_circuit, earlier::files_in, signal_list,
+};
 
 pub struct Files {
     pub certificate: PathBuf,
     pub exports: Vec<(Export, PathBuf)>,
+}
+
+/// What only the front end knows of a counterexample.
+#[derive(Default)]
+pub struct Aids {
+    /// The most telling first.
+    pub signals: Vec<String>,
+    pub test_bench: Option<String>,
 }
 
 /// Nothing is replaced until everything is written.
@@ -24,8 +34,8 @@ impl Files {
         self.exports.iter().map(|(_, path)| path).chain([&self.certificate]).map(PathBuf::as_path)
     }
 
-    pub fn has_witness(&self) -> bool {
-        self.exports.iter().any(|(kind, _)| *kind == Export::Witness)
+    pub fn has(&self, export: Export) -> bool {
+        self.exports.iter().any(|(kind, _)| *kind == export)
     }
 
     /// Those of one property: `cert.json` becomes `cert-0.json`.
@@ -75,6 +85,7 @@ impl Drafts {
         model: &Model,
         asked: &[usize],
         proof: Option<&Proof>,
+        aids: &Aids,
     ) -> anyhow::Result<Evidence> {
         let aig = model.aig();
         let certificate = proof
@@ -90,6 +101,11 @@ impl Drafts {
                 Export::Waveform => {
                     run.map(|run| draft.filled(|file| crr_formats::vcd::write(aig, run, file)))
                 }
+                Export::SignalList => run.map(|_| {
+                    let text = signal_list::text(draft.path(), aig, &aids.signals);
+                    draft.with_text(text)
+                }),
+                Export::TestBench => aids.test_bench.as_ref().map(|text| draft.with_text(text)),
                 Export::WitnessCircuit => invariant
                     .map(|clauses| draft.with_circuit(&witness_circuit(aig, asked, clauses))),
             };

@@ -12,19 +12,24 @@ use std::{
 
 use anyhow::{Context, bail};
 use crr_checker::Verdict;
+use crr_formats::whole_file::WholeFile;
 use crr_schedule::Proof;
 
 use super::{
-    Evidence, Export,
+    Draft, Evidence, Export,
     earlier::{self, Lock, files_in},
-    files::Files,
+    files::{Aids, Files},
 };
 
 const EARLIER: &str = "earlier";
 const PAGE: &str = "index.html";
+/// What only `crr audit` reads has a folder of its own, so that each `*.json` stays a certificate.
+pub const AUDIT: &str = "audit";
+const SIGNAL_LISTS: [&str; 2] = ["gtkw", "sucl"];
 
 pub struct Folder {
     path: PathBuf,
+    pub audit: ProbeFolder,
     stems: Mutex<BTreeSet<String>>,
     _lock: Lock,
 }
@@ -40,7 +45,9 @@ pub fn certificates_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
 
 /// Whether a run gives this name to a file.
 fn is_own(name: &str) -> bool {
-    let stem = name.strip_suffix(".json").or(name.strip_suffix(".vcd"));
+    let is_known =
+        |ending: &str| ["json", "vcd"].contains(&ending) || SIGNAL_LISTS.contains(&ending);
+    let stem = name.rsplit_once('.').filter(|(_, ending)| is_known(ending)).map(|(stem, _)| stem);
     let (kind, numbers) = stem.and_then(|stem| stem.split_once('-')).unwrap_or_default();
     let is_numbered = numbers.split('-').all(|number| number.parse::<usize>().is_ok());
     name == "safe.json"
@@ -49,18 +56,20 @@ fn is_own(name: &str) -> bool {
 }
 
 /// Writes a proof's certificate, and a run's waveform.
-fn store(stem: &Path, proof: &Proof) -> anyhow::Result<Evidence> {
-    let waveform =
-        proof.counterexample.as_ref().map(|_| (Export::Waveform, stem.with_extension("vcd")));
-    let files =
-        Files { certificate: stem.with_extension("json"), exports: Vec::from_iter(waveform) };
-    files.drafts()?.commit(&proof.model, &[], Some(proof))
+fn store(stem: &Path, proof: &Proof, aids: &Aids) -> anyhow::Result<Evidence> {
+    let waveform = proof.counterexample.as_ref().map(|_| (Export::Waveform, "vcd"));
+    let lists = SIGNAL_LISTS.iter().filter(|_| !aids.signals.is_empty());
+    let exports = waveform.into_iter().chain(lists.map(|&ending| (Export::SignalList, ending)));
+    let exports = exports.map(|(kind, ending)| (kind, stem.with_extension(ending))).collect();
+    let files = Files { certificate: stem.with_extension("json"), exports };
+    files.drafts()?.commit(&proof.model, &[], Some(proof), aids)
 }
 
 impl Folder {
     pub fn open(path: &Path) -> anyhow::Result<Self> {
         let (lock, cannot_write) =
             (Lock::on(path)?, || format!("cannot write to {}", path.display()));
+        let audit = ProbeFolder::emptied(path.join(AUDIT))?;
         let own = files_in(path, is_own).with_context(cannot_write)?;
         let (outputs, others): (Vec<_>, Vec<_>) = own.iter().partition(|it| earlier::is_output(it));
         let move_away = |file: &&PathBuf| {
@@ -71,15 +80,19 @@ impl Folder {
         if let Some(other) = others.first() {
             bail!("crr did not write {}, and would replace it: move it away", other.display());
         }
-        Ok(Self { path: path.into(), stems: Mutex::default(), _lock: lock })
+        Ok(Self { path: path.into(), audit, stems: Mutex::default(), _lock: lock })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     pub fn page(&self) -> PathBuf {
         self.path.join(PAGE)
     }
 
-    pub fn store(&self, proof: &Proof) -> anyhow::Result<Evidence> {
-        store(&self.path.join(self.stem(proof)), proof)
+    pub fn store(&self, proof: &Proof, aids: &Aids) -> anyhow::Result<Evidence> {
+        store(&self.path.join(self.stem(proof)), proof, aids)
     }
 
     /// The verdict and the first property. Only the growing certificate's name is used again.
@@ -124,7 +137,8 @@ impl ProbeFolder {
     }
 
     fn emptied(folder: PathBuf) -> anyhow::Result<Self> {
-        let is_own = |name: &str| name.starts_with("cover-") || name.starts_with("vacuity-");
+        let starts = ["cover-", "vacuity-", "induction-", "triggers-", "endless-", "manifest."];
+        let is_own = |name: &str| starts.iter().any(|start| name.starts_with(start));
         for file in files_in(&folder, is_own).unwrap_or_default() {
             if earlier::is_output(&file) && fs::remove_file(&file).is_err() && file.exists() {
                 bail!("cannot remove {}, which an earlier run has left", file.display());
@@ -133,9 +147,24 @@ impl ProbeFolder {
         Ok(Self(Some(folder)))
     }
 
-    pub fn store(&self, stem: &str, proof: &Proof) -> anyhow::Result<Evidence> {
-        let Some(folder) = &self.0 else { return Ok(Evidence::default()) };
+    fn made(&self) -> anyhow::Result<Option<&Path>> {
+        let Some(folder) = &self.0 else { return Ok(None) };
         fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-        store(&folder.join(stem), proof)
+        Ok(Some(folder))
+    }
+
+    pub fn store(&self, stem: &str, proof: &Proof) -> anyhow::Result<Evidence> {
+        let stored = self.made()?.map(|folder| store(&folder.join(stem), proof, &Aids::default()));
+        Ok(stored.transpose()?.unwrap_or_default())
+    }
+
+    pub fn write(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut WholeFile) -> io::Result<()>,
+    ) -> anyhow::Result<Option<PathBuf>> {
+        self.made()?
+            .map(|folder| Draft::create(&folder.join(name))?.filled(fill)?.commit())
+            .transpose()
     }
 }

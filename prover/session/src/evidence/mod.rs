@@ -5,6 +5,7 @@ mod draft;
 pub mod earlier;
 pub mod files;
 pub mod folder;
+mod signal_list;
 
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,8 @@ pub enum Export {
     Witness,
     Waveform,
     WitnessCircuit,
+    SignalList,
+    TestBench,
 }
 
 impl Evidence {

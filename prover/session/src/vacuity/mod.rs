@@ -2,22 +2,30 @@
 
 mod assumptions;
 mod runs;
+mod triggers;
 
 use std::{
+    io::Write,
     path::{Path, PathBuf},
     time::Duration,
 };
 
 use anyhow::Result;
-use crr_aig::Rewrite;
 use crr_budget::Limits;
-use crr_formats::aiger::{AigerLit, Section};
+use crr_formats::{aiger::Section, bits::Run, witness::Witness};
 use crr_frontend::Design;
 use crr_schedule::Proof;
 use crr_tunables::session_vacuity::*;
 
-pub use self::runs::{Ending, Runs, lasting};
+pub use self::{
+    runs::{Ending, Runs, lasting, repeating},
+    triggers::Triggers,
+};
 use crate::{Findings, Goal, Inquiry, Standing, evidence::folder::ProbeFolder};
+
+/// The names of the witnesses that are kept for an audit.
+pub const ENDLESS: &str = "endless-run.aiw";
+pub const TRIGGERS: &str = "triggers-";
 
 pub fn time_after(proof: Duration, least: Duration) -> Duration {
     least.max(proof / SHARE_OF_THE_PROOF)
@@ -49,22 +57,35 @@ impl VacuityOptions {
         self.vacuity_time == Some(Duration::ZERO)
     }
 
-    /// Of the assertions that hold. Nothing, if none does or the check is turned off.
+    /// Of the assertions that hold. Nothing, if none does or the check is turned off. The runs that
+    /// show that there is no vacuity go to `audit`.
     pub fn examine(
         self,
         design: &Design,
         assertions: &Findings,
         limits: &Limits,
         usual: Duration,
-        folder: &ProbeFolder,
+        [folder, audit]: [&ProbeFolder; 2],
     ) -> Result<Option<Vec<Remark>>> {
         let (proved, spare) =
             (assertions.with(Standing::Unreached), self.vacuity_time.unwrap_or(usual));
-        if proved.is_empty() || self.is_off() {
+        // An audit may accept a bound.
+        let is_bounded =
+            |it: &usize| audit.0.is_some() && assertions.standing(*it) == Standing::Open;
+        let bounded = Vec::from_iter(assertions.best.keys().copied().filter(is_bounded));
+        if proved.is_empty() && (bounded.is_empty() || limits.is_spent()) || self.is_off() {
             return Ok(None);
         }
-        let is_thorough = self.strict && self.vacuity_time.is_none();
-        let limits = limits.at_most(if is_thorough { spare.max(STRICT_TIME) } else { spare });
+        let limits = limits.at_most(match self.vacuity_time {
+            None if self.strict => spare.max(STRICT_TIME),
+            None if audit.0.is_some() => spare.max(AUDIT_TIME),
+            _ => spare,
+        });
+        let keep = |name: &str, failing, run: &Run| {
+            audit
+                .write(name, |out| write!(out, "{}", Witness { failing, run: run.clone() }))
+                .map(drop)
+        };
         let (aig, mut remarks, mut open) = (design.model.aig(), Vec::new(), Vec::new());
         let mut add = |topic, text, name: &str, proof: &Proof| {
             let certificate = folder.store(&format!("vacuity-{name}"), proof)?.certificate;
@@ -72,7 +93,7 @@ impl VacuityOptions {
             anyhow::Ok(())
         };
         match Runs::examine(aig, &limits.share(3))? {
-            Runs::Endless => {}
+            Runs::Endless(run) => run.iter().try_for_each(|run| keep(ENDLESS, vec![0], run))?,
             Runs::End(ending) => {
                 add(Topic::RunsEnd, format!("vacuous: {ending}"), "runs", &ending.proof)?
             }
@@ -81,7 +102,22 @@ impl VacuityOptions {
                 open.push(format!("runs of more than {at_least} cycles"))
             }
         }
-        let (triggered, triggers) = triggers(design, &proved, &limits.most_of())?;
+        let (triggered, triggers) = match Triggers::of(design)? {
+            Some(all) => {
+                let (wanted, bound) = (
+                    [&proved[..], &bounded].concat(),
+                    assertions.bound.filter(|_| audit.0.is_some()),
+                );
+                (all.properties.clone(), all.search(&wanted, bound, &limits.most_of())?)
+            }
+            None => Default::default(),
+        };
+        for (number, proof) in triggers.distinct().map(|it| &it.proof).enumerate() {
+            let reached = proof.verdicts().into_iter().map(|(index, _)| index).collect();
+            if let Some(run) = &proof.counterexample {
+                keep(&format!("{TRIGGERS}{number}.aiw"), reached, run)?;
+            }
+        }
         for (&index, finding) in
             triggers.best.iter().filter(|(_, it)| it.standing == Standing::Unreached)
         {
@@ -106,7 +142,9 @@ impl VacuityOptions {
             bound: assertions.bound,
             goal: Goal::Any { shortest: true },
         };
-        if let Some((spared, proof)) = assumptions::unneeded(&subject, &limits.at_most(spare))? {
+        if !subject.properties.is_empty()
+            && let Some((spared, proof)) = assumptions::unneeded(&subject, &limits.at_most(spare))?
+        {
             let names =
                 Vec::from_iter(spared.into_iter().map(|it| aig.name(Section::Constraint, it)));
             add(
@@ -122,28 +160,6 @@ impl VacuityOptions {
         }
         Ok(Some(remarks))
     }
-}
-
-/// Those of the assertions that have a trigger, and by position among them whether it is reached.
-fn triggers(design: &Design, proved: &[usize], limits: &Limits) -> Result<(Vec<usize>, Findings)> {
-    let Some(probes) = &design.probes else { return Ok(Default::default()) };
-    let (mut rewrite, mut triggered) = (Rewrite::of(probes.aig()), Vec::new());
-    for &property in proved {
-        // The property of a design without assertions has none.
-        let trigger = probes.aig().bads.get(design.covers.len() + property);
-        if let Some(&trigger) = trigger.filter(|&&it| it != AigerLit::TRUE) {
-            rewrite.add_bad(
-                trigger,
-                format!("{} is triggered", design.model.aig().property_name(property)),
-            );
-            triggered.push(property);
-        }
-    }
-    if triggered.is_empty() {
-        return Ok(Default::default());
-    }
-    let inquiry = Inquiry::about_all(rewrite.finish()?.model, None, Goal::Each { apart: false });
-    Ok((triggered, inquiry.answer(limits)?))
 }
 
 /// A sentence for the user, and the file that proves it.

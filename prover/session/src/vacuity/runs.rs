@@ -4,7 +4,11 @@ use std::{fmt, sync::Arc};
 
 use crr_aig::{Gates, Rewrite, Word, cone};
 use crr_budget::Limits;
-use crr_formats::aiger::{Aig, AigerLit};
+use crr_formats::{
+    Model,
+    aiger::{Aig, AigerLit},
+    bits::Run,
+};
 use crr_schedule::Proof;
 use crr_tunables::vacuity_runs::*;
 
@@ -13,8 +17,8 @@ use crate::{Goal, Inquiry, Standing};
 const SHORTEST: Goal = Goal::Any { shortest: true };
 
 pub enum Runs {
-    /// Some run comes back to a state, so it can go on for ever.
-    Endless,
+    /// Some run comes back to a state, so it can go on for ever. Without assumptions any does.
+    Endless(Option<Run>),
     End(Ending),
     Undecided {
         at_least: u32,
@@ -40,10 +44,7 @@ impl fmt::Display for Ending {
 
 impl Runs {
     pub fn examine(aig: &Aig, limits: &Limits) -> anyhow::Result<Self> {
-        if aig.constraints.iter().all(|&constraint| constraint == AigerLit::TRUE) {
-            return Ok(Self::Endless);
-        }
-        let repeating = repeating(aig).finish()?.model;
+        let Some(repeating) = repeating(aig)? else { return Ok(Self::Endless(None)) };
         let mut at_least = 0;
         while at_least < LONGEST {
             let cycles = at_least.max(1) * GROWTH;
@@ -53,8 +54,8 @@ impl Runs {
                 decided => return Ok(decided),
             }
             let inquiry = Inquiry::about_all(repeating.clone(), Some(cycles), SHORTEST);
-            if inquiry.answer(&limits.share(2))?.failure().is_some() {
-                return Ok(Self::Endless);
+            if let Some((_, finding)) = inquiry.answer(&limits.share(2))?.failure() {
+                return Ok(Self::Endless(finding.proof.counterexample.clone()));
             }
         }
         Ok(Self::Undecided { at_least })
@@ -84,7 +85,11 @@ pub fn lasting(aig: &Aig, cycles: u32, limits: &Limits) -> anyhow::Result<Runs> 
 }
 
 /// Its bad state is a state, of the latches that the assumptions read, that the run has had before.
-fn repeating(aig: &Aig) -> Rewrite {
+/// Nothing, if there are none.
+pub fn repeating(aig: &Aig) -> anyhow::Result<Option<Model>> {
+    if aig.constraints.iter().all(|&constraint| constraint == AigerLit::TRUE) {
+        return Ok(None);
+    }
     let is_read = cone(aig, &aig.constraints);
     let state: Word =
         aig.latches.iter().map(|one| one.lit).filter(|lit| is_read[lit.var()]).collect();
@@ -97,5 +102,5 @@ fn repeating(aig: &Aig) -> Rewrite {
     words.drive(latch, has_been_there);
     let is_back = words.and(was_there, is_there);
     rewrite.add_bad(is_back, "a state repeats");
-    rewrite
+    Ok(Some(rewrite.finish()?.model))
 }

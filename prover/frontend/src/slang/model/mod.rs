@@ -64,6 +64,7 @@ pub enum TypeEntry {
     Enumeration {
         base: TypeId,
         values: Vec<Digits>,
+        names: Vec<String>,
     },
     Void,
     /// With its name.
@@ -211,6 +212,13 @@ pub enum Member {
     Alias(Vec<Expression>),
     Gate(Gate),
     Instance(Instance),
+    /// An instance of a black box that has no source.
+    BlackBox {
+        name: String,
+        unit: String,
+        at: Place,
+        connections: Vec<Expression>,
+    },
     Generate {
         name: String,
         is_named: bool,
@@ -243,6 +251,7 @@ pub enum UnsupportedMember {
     Checker,
     JoinedPorts,
     UnconnectedDrive,
+    BlackBox,
     Invalid,
 }
 
