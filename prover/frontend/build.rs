@@ -43,6 +43,20 @@ mod slang {
                   else selfDetermined(argCtx, actual);\n\
                   auto& expr = *actual;",
         },
+        // That cast also keeps the width and sign of what is around it from those operators.
+        Patch {
+            file: "ast/expressions/MiscExpressions.cpp",
+            old: "ASTFlags::LValue) && !expr.type->isMatching(type)) {",
+            new: "ASTFlags::LValue) && (!expr.type->isMatching(type) || (type.isIntegral() && \
+                  !ValueExpressionBase::isKind(expr.kind) && expr.kind != ExpressionKind::ElementSelect && \
+                  expr.kind != ExpressionKind::RangeSelect && expr.kind != ExpressionKind::MemberAccess))) {",
+        },
+        // 11.12: a pattern's default is bound anew for each member, which a `let`'s body cannot be.
+        Patch {
+            file: "ast/expressions/AssignmentExpressions.cpp",
+            old: "bad |= defaultSetter->bad();",
+            new: "bad |= defaultSetter->bad();\nconst_cast<Expression*>(defaultSetter)->syntax = item.expr;",
+        },
         // 11.12: a `let` in its own argument is no recursion.
         Patch {
             file: "ast/expressions/MiscExpressions.cpp",
@@ -226,7 +240,9 @@ mod slang {
         let includes = files.iter().map(|path| format!("#include \"{}\"\n", path.display()));
         build.file(write(&out.join("bridge.cpp"), &includes.collect::<String>()));
 
-        for patches in PATCHES.chunk_by(|one, other| one.file == other.file) {
+        let mut all = Vec::from_iter(PATCHES);
+        all.sort_by_key(|patch| patch.file);
+        for patches in all.chunk_by(|one, other| one.file == other.file) {
             let original = vendor.join("source").join(patches[0].file);
             let mut text = fs::read_to_string(&original).expect("slang's sources");
             for Patch { file, old, new } in patches {

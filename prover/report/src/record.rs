@@ -59,7 +59,7 @@ impl fmt::Display for Record<'_> {
         let Self(manifest) = self;
         writeln!(f, "The record of crr {}, which `crr audit` checks.", printable(&manifest.crr))?;
         let run = [
-            ("Command", vec![manifest.reading.arguments.join(" ")]),
+            ("Command", vec![manifest.reading.command()]),
             ("Top module", Vec::from_iter(manifest.top.clone())),
             ("Circuit", vec![manifest.sha256.clone()]),
             sources(&manifest.design),

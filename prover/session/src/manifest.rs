@@ -33,6 +33,13 @@ pub struct Reading {
     pub arguments: Vec<String>,
 }
 
+impl Reading {
+    /// As a shell would take it.
+    pub fn command(&self) -> String {
+        shlex::try_join(self.arguments.iter().map(String::as_str)).unwrap_or_default()
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Manifest {

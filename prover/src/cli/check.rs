@@ -9,8 +9,9 @@ use std::{
 };
 
 use anyhow::ensure;
+use clap::error::ErrorKind;
 use crr::Engine;
-use crr_frontend::{self as frontend, SourceFile};
+use crr_frontend::{self as frontend, Pattern, SourceFile};
 use crr_report::{Live, Text, to_json, write_junit, write_page};
 use crr_session::{
     Query, Results, Session, Waiver,
@@ -139,6 +140,13 @@ struct Outputs {
 impl Arguments {
     /// `typed` has the options of the settings too.
     pub fn run(mut self, typed: &[OsString], settings: Option<&Path>) -> anyhow::Result<Exit> {
+        if let ([only], true, None, None) =
+            (&self.property[..], self.each_property, settings, &self.outputs.out)
+            && !Pattern::has_wildcards(only)
+        {
+            let cause = "--each-property cannot be used with one --property: leave it out, or give a pattern\n";
+            clap::Error::raw(ErrorKind::ArgumentConflict, cause).exit();
+        }
         self.each_property |= !self.waive.is_empty();
         let reading = Reading {
             files: self.input.files.clone(),
@@ -172,7 +180,7 @@ impl Arguments {
         let watch = self.budget.watch()?;
         let (engine, is_strict, question) =
             (self.engine, self.vacuity.strict, Some(Default::default()));
-        let (waivers, command) = (self.waive.clone(), Some(reading.arguments.join(" ")));
+        let (waivers, command) = (self.waive.clone(), Some(reading.command()));
         let results = Arc::new(Mutex::new(Results {
             engine,
             is_strict,

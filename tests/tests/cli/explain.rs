@@ -2,15 +2,22 @@
 
 use crr_tests::sandbox::{Sandbox, assert_contains, installed};
 
-/// Explains cert.json, and gives the page as the browser holds it once it has been drawn.
-fn page_in_browser(sandbox: &Sandbox) -> String {
-    sandbox.run(0, "crr explain cert.json --html report.html");
+/// The page as the browser holds it once it has been drawn.
+pub fn in_browser(sandbox: &Sandbox, file: &str) -> String {
     // Chromium does not start as root with its sandbox on.
     let browser = "chromium --headless --disable-gpu --no-first-run --disable-background-networking \
                    --disable-component-update --disable-sync --disable-quic --user-data-dir=profile \
                    $([ $(id -u) = 0 ] && echo --no-sandbox) --screenshot=page.png --dump-dom \
-                   \"file://$PWD/report.html\"";
-    let page = sandbox.run(0, &format!("timeout 120 {browser} && test -s page.png")).stdout;
+                   ";
+    sandbox
+        .run(0, &format!("timeout 120 {browser} \"file://$PWD/{file}\" && test -s page.png"))
+        .stdout
+}
+
+/// Explains cert.json.
+fn page_in_browser(sandbox: &Sandbox) -> String {
+    sandbox.run(0, "crr explain cert.json --html report.html");
+    let page = in_browser(sandbox, "report.html");
     assert_contains(&page, sandbox.json(0, "crr-verify cert.json")["sha256"].as_str().unwrap());
     assert_contains(&page, "\">verified");
     assert_contains(&page, "</footer>");

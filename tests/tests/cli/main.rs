@@ -1,8 +1,10 @@
 //! The command line, driven from a shell, alone and with the tools around it.
 #![cfg(unix)]
 
+mod audit;
 mod certs;
 mod check;
+mod debugging;
 mod deep;
 mod edge_models;
 mod explain;
@@ -15,6 +17,8 @@ mod other_tools;
 mod range;
 mod recipes;
 mod released;
+mod settings;
+mod setup;
 mod stale;
 mod verdicts;
 mod verilog;

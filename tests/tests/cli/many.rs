@@ -38,7 +38,7 @@ fn one_trace_and_one_proof_serve_all_their_properties() {
     assert_eq!(of_each("waveform"), json!(["o/unsafe-0.vcd", "o/unsafe-0.vcd", null]));
     assert_eq!(
         sandbox.run(0, "ls o").stdout,
-        "index.html\nsafe.json\nunsafe-0.json\nunsafe-0.vcd\n"
+        "audit\nindex.html\nsafe.json\nunsafe-0.json\nunsafe-0.vcd\n"
     );
     let verified = sandbox.json(0, "crr-verify o --model chain.aag");
     assert_eq!((&verified["summary"], &verified["undecided"]), (&all["summary"], &json!([])));
@@ -51,7 +51,7 @@ fn one_chain_serves_the_properties_of_its_cone() {
     // One of three latches is 1, in turn. No two are 1 at once.
     sandbox.write("ring.aag", "aag 5 0 3 0 2 2\n2 6 1\n4 2\n6 4\n8\n10\n8 2 4\n10 4 6\n");
     sandbox.run(20, "crr check ring.aag --each-property --out o --engine crr --jobs 1");
-    assert_eq!(sandbox.run(0, "ls o").stdout, "index.html\nsafe-0.json\n");
+    assert_eq!(sandbox.run(0, "ls o").stdout, "audit\nindex.html\nsafe-0.json\n");
     assert_eq!(sandbox.json(0, "crr-verify o")["summary"]["safe"], 2);
 }
 
@@ -138,7 +138,7 @@ fn a_rerun_replaces_its_own_files_and_no_others() {
     assert_eq!(again["searched"], false);
     sandbox.write("chain.aag", CHAIN.replace("2 1\n", "2 0\n"));
     sandbox.run(20, "crr check chain.aag --each-property --reuse o --out o");
-    assert_eq!(sandbox.run(0, "ls o").stdout, "index.html\nsafe.json\nunsafe-notes.vcd\n");
+    assert_eq!(sandbox.run(0, "ls o").stdout, "audit\nindex.html\nsafe.json\nunsafe-notes.vcd\n");
 }
 
 #[test]

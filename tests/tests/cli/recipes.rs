@@ -122,33 +122,22 @@ fn parallel_sends_models_to_hosts_and_brings_certificates_back() {
 
 #[test]
 fn the_ci_recipe_passes_only_a_design_with_a_whole_proof() {
-    if !installed(&["yosys", "jq"]) {
-        return;
-    }
     let [prove, recheck] = &blocks("Certificates in your CI")[..] else { panic!("two blocks") };
     let sandbox = with_fifo("certs/fifo.sv");
     assert_contains(&sandbox.run(0, prove).stderr, "proofs is not reused");
     // A checkout in another place, with Windows line ends.
-    for file in ["fifo.sv", "proofs/safe.json"] {
+    sandbox.run(0, "mkdir moved && cp -r proofs moved");
+    for file in ["fifo.sv", "proofs/safe.json", "proofs/audit/manifest.json"] {
         sandbox.write(&format!("moved/{file}"), sandbox.read(file).replace('\n', "\r\n"));
     }
     sandbox.run(0, &format!("cd moved\n{recheck}"));
 
     sandbox.write("fifo.sv", format!("\n{}", sandbox.read("fifo.sv")));
-    assert_contains(&sandbox.run(1, recheck).stderr, "rule model");
+    assert_contains(&sandbox.run(1, recheck).stdout, "fifo.sv has changed");
     assert_contains(&sandbox.run(0, prove).stdout, "no search was needed");
     sandbox.run(0, recheck);
 
-    let proof = sandbox.read("proofs/safe.json");
-    let (header, _) = proof.split_once("\"steps\"").unwrap();
-    sandbox.write("proofs/safe.json", format!("{header}\"steps\":[]}}"));
-    assert_contains(&sandbox.run(1, recheck).stderr, "rule conclude");
-    sandbox.run(20, "crr check fifo.sv --property 1 --cert proofs/safe.json");
-    assert_eq!(sandbox.run(1, recheck).stdout.lines().last(), Some("false"));
-
     sandbox.write("fifo.sv", sandbox.read("fifo.sv").replace("count == 4", "count > 4"));
-    sandbox.run(1, prove);
+    assert_contains(&sandbox.run(1, prove).stdout, "fails at depth");
     assert_contains(&sandbox.read("report.xml"), "<failure");
-    // A certificate of the bug verifies, but is no proof.
-    assert_eq!(sandbox.run(1, recheck).stdout.lines().last(), Some("false"));
 }

@@ -24,7 +24,7 @@ fn after_a_run(mode: &str) -> (Sandbox, String) {
 
 /// The files in sight that speak of the design.
 fn results(sandbox: &Sandbox) -> Vec<String> {
-    let script = "grep -rl -e early -e '^b0' -e cover --exclude-dir=earlier --exclude='.*' --exclude='*.sv' . || true";
+    let script = "grep -rl -e early -e '^b0' -e 'cover[^s]' --exclude-dir=earlier --exclude='.*' --exclude='*.sv' . || true";
     sandbox.run(0, script).stdout.lines().map(String::from).collect()
 }
 

@@ -38,7 +38,7 @@ fn random_designs_do_what_verilator_does() {
 }
 
 fn compare_all(bench: &Bench, is_modern: bool) {
-    let (mut agreed, mut unsimulated, mut wrong) = (0, 0, Vec::new());
+    let (mut agreed, mut unsimulated, mut unset, mut wrong) = (0, 0, 0, Vec::new());
     let mut style =
         Style { is_modern, has_several_clocks: false, simulator: Some(bench.simulator) };
     let mut unused: BTreeSet<_> = style.constructs().collect();
@@ -64,6 +64,15 @@ fn compare_all(bench: &Bench, is_modern: bool) {
                 agreed += 1;
                 continue;
             };
+            // By a convention of docs/verilog.md, a first value of `x` is some 0 or 1.
+            if let ["no", "run", "has", name, "=", digits, "in", "frame", "0,", ..] =
+                *Vec::from_iter(cause.split(' '))
+                && digits.contains('x')
+                && whole.text.contains(&format!("initial begin : {name}_start"))
+            {
+                unset += 1;
+                continue;
+            }
             println!("seed {seed}: {cause}\n{}", whole.text);
             wrong.push(seed);
             if wrong.len() == 1 {
@@ -82,11 +91,11 @@ fn compare_all(bench: &Bench, is_modern: bool) {
         }
     }
     println!(
-        "{agreed} designs agree with {:?}, which fails on {unsimulated} more",
+        "{agreed} designs agree with {:?}, which fails on {unsimulated} more. {unset} start with x",
         bench.simulator
     );
     assert!(wrong.is_empty(), "these seeds disagree: {wrong:?}");
-    assert!(unsimulated <= agreed / 50, "too few designs were simulated");
+    assert!(unsimulated + unset <= agreed / 50, "too few designs were simulated");
     assert!(unused.is_empty() || agreed < CASES * 9 / 10, "no design had {unused:?}");
 }
 

@@ -191,10 +191,16 @@ impl Circuit<'_> {
         let choice = self.logic.choice();
         let is_early = *view.is_early.entry(first.unwrap_or(net)).or_insert(choice);
         let old = self.logic.previous(wire, Start::Any);
-        self.logic.mux(is_early, old, wire)
+        // On its way it may have followed only some of what it reads.
+        let mut new = wire;
+        if let Some(&[driver]) = view.wiring.drivers.get(&net).map(Vec::as_slice) {
+            let (midway, is_midway) = (self.seen_lagging(view, driver), self.logic.choice());
+            new = self.logic.mux(is_midway, midway, wire);
+        }
+        self.logic.mux(is_early, old, new)
     }
 
-    /// Simulators make one net of a signal and its copy, unless the copy is wider.
+    /// Simulators make one net of a signal and a copy of all of it.
     fn copies_flip_flop(&self, wiring: &Wiring, net: Bit) -> bool {
         let copied = |&bit: &Bit| match (self.logic.node(bit), wiring.drivers.get(&bit)) {
             _ if bit.is_negated() => None,
@@ -203,9 +209,13 @@ impl Circuit<'_> {
             _ => None,
         };
         let mut sources = std::iter::successors(Some(net), copied).take(MAX_COPIES);
-        let width = |wire| self.signal_of(wire).map(|signal| signal.range.length());
+        let shape = |wire| {
+            self.signal_of(wire).map(|it| (it.range.length(), Bit::var(wire) - it.first.var()))
+        };
         let is_prompt = |it| wiring.flip_flops.contains_key(&it) && !wiring.delayed.contains(&it);
-        sources.any(|source| is_prompt(source) && width(net) <= width(source))
+        sources.any(|source| {
+            is_prompt(source) && shape(net).is_none_or(|own| Some(own) == shape(source))
+        })
     }
 
     fn is_fed_by_other_clock(&self, view: &mut View, bit: Bit) -> bool {

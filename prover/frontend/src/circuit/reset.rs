@@ -28,8 +28,8 @@ impl Circuit<'_> {
             .iter_mut()
             .filter(|check| check.kind != CheckKind::Assume && !check.is_initial)
         {
-            check.fires = self.logic.and(check.fires, !lasts);
-            check.trigger = self.logic.and(check.trigger, !lasts);
+            check.fires = self.logic.and(check.fires, !self.in_reset);
+            check.trigger = self.logic.and(check.trigger, !self.in_reset);
         }
         let (settled, holds) = (self.logic.shared(Node::Settled), self.logic.decided(condition));
         let once = is_once.then_some(("--reset-once", !lasts, holds));

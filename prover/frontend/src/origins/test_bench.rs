@@ -134,7 +134,7 @@ impl Playback<'_> {
             }) {
                 writeln!(
                     out,
-                    "  initial dut.{} = {};",
+                    "  initial {{dut.{}}} = {};",
                     path(&signal.name),
                     digits(&replay, signal)
                 )?;

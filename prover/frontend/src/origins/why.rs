@@ -21,6 +21,7 @@ const EFFORT: usize = 2_000_000;
 const NEW_LINE: usize = 8;
 const KNOWN_LINE: usize = 1;
 const NOT_TAKEN: usize = 8;
+const PLAIN_BRANCH: usize = 9;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
@@ -379,7 +380,13 @@ impl<'a> Slice<'a> {
             self.justify(bit, at, distance, Some(index));
         }
         for id in origins.assignments.conditions_of(assignment) {
-            self.push(Step::Branch(id, assignment.wire), at, distance);
+            // A branch on one signal has less in it that could be wrong.
+            let mut tested = origins.assignments.conditions[id.0].is_taken;
+            if let Node::Decided(inner) = origins.logic.node(tested) {
+                tested = inner;
+            }
+            let more = if origins.signal_of(tested).is_some() { PLAIN_BRANCH } else { 0 };
+            self.push(Step::Branch(id, assignment.wire), at, distance + more);
         }
     }
 
