@@ -41,7 +41,7 @@ pub use self::{
     design::{Check, Design},
     inventory::{Inventory, Unchecked},
     options::{Options, Setting},
-    origins::{Cause, Explanation, Origins, Playback, Row, TEST_BENCH_MARK},
+    origins::{Cause, Explanation, Origins, Playback, Register, Row, TEST_BENCH_MARK},
     pattern::Pattern,
     provenance::{Assumption, Ports, Provenance, SourceFile},
     yosys::YosysCommand,

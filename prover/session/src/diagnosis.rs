@@ -17,6 +17,7 @@ use crr_formats::{
     bits::Run,
     waveform::{Replay, Signal, number, signals},
 };
+use crr_frontend::{Design, Register};
 use crr_tunables::session_diagnosis::*;
 use serde::{Deserialize, Serialize};
 
@@ -67,7 +68,7 @@ impl Diagnosis {
 
 /// For the first of the open properties. It assumes those that are proved.
 pub fn inductions(
-    aig: &Aig,
+    design: &Design,
     findings: &Findings,
     limits: &Limits,
     folder: &ProbeFolder,
@@ -76,27 +77,27 @@ pub fn inductions(
     if open.is_empty() || limits.is_spent() {
         return Ok(BTreeMap::new());
     }
-    let (all, mut found) = (signals(aig), BTreeMap::new());
-    let is_register =
-        |it: &&Signal| it.section == Section::Latch && !it.name.starts_with("$internal");
-    let (registers, mut reach, mut values) =
-        (Vec::from_iter(all.iter().filter(is_register)), Rewrite::of(aig), Vec::new());
+    let (aig, registers, mut found) = (design.model.aig(), registers(design), BTreeMap::new());
+    let (mut reach, mut values) = (Rewrite::of(aig), Vec::new());
     for (property, run) in counterexamples(aig, findings, &open, &limits.share(2))? {
         let (deciding, mut first) =
             (deciding_latches(aig, &run, aig.properties()[property]), Replay::new(aig, &run));
         first.advance();
-        let own =
-            registers.iter().filter(|it| it.bits.iter().any(|lit| deciding.contains(&lit.var())));
+        let decides = |lit: &AigerLit| deciding.contains(&lit.var());
+        let own = registers.iter().filter(|it| it.bits.iter().chain(&it.unknown).any(decides));
         let mut described = Vec::new();
-        for register in own.take(MOST_REGISTERS) {
-            let bits = Vec::from_iter(register.bits.iter().map(|&lit| first.value(lit)));
-            let text = format!(
-                "{} = {}",
-                register.declared().0.trim_start_matches("$stored."),
-                number(&bits)
+        for Register { name, bits, unknown } in own.take(MOST_REGISTERS) {
+            let unknown = Vec::from_iter(
+                unknown.iter().copied().filter(|lit| decides(lit) && first.value(*lit)),
             );
-            let has_value =
-                reach.0.all(register.bits.iter().zip(bits).map(|(lit, bit)| lit.having(bit)));
+            let digits = Vec::from_iter(bits.iter().map(|&lit| first.value(lit)));
+            let (text, has_value) = match unknown.is_empty() {
+                true => (
+                    format!("{name} = {}", number(&digits)),
+                    reach.0.all(bits.iter().zip(digits).map(|(lit, bit)| lit.having(bit))),
+                ),
+                false => (format!("{name} has an x"), reach.0.all(unknown)),
+            };
             reach.add_bad(has_value, "a register has a value");
             values.push((property, text.clone()));
             described.push(text);
@@ -116,6 +117,21 @@ pub fn inductions(
         }
     }
     Ok(found)
+}
+
+fn registers(design: &Design) -> Vec<Register> {
+    let named = || {
+        let latches = signals(design.model.aig())
+            .into_iter()
+            .filter(|it| it.section == Section::Latch && !it.name.starts_with("$internal"));
+        let register = |it: Signal| Register {
+            name: it.declared().0.trim_start_matches("$stored.").into(),
+            bits: it.bits,
+            unknown: Vec::new(),
+        };
+        latches.map(register).collect()
+    };
+    design.origins.as_ref().map_or_else(named, |origins| origins.registers())
 }
 
 /// Runs of two frames, from any state.

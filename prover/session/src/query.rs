@@ -111,7 +111,9 @@ impl Session<'_> {
 
     /// Near the time-out, looks beside the search for why properties are still open.
     fn with_diagnosis(&self, search: impl FnOnce(&Limits) -> Result<()>) -> Result<()> {
-        let is_kept = matches!(self.query, Query::Shared(_)) && !self.results().waivers.is_empty();
+        let is_kept = matches!(self.query, Query::Shared(_))
+            && self.design.probes.is_some()
+            && !self.vacuity.is_off();
         let limits = match self.limits.time_left().filter(|_| is_kept) {
             Some(left) => self.limits.at_most(left - left / SHARE_OF_TRIGGERS),
             None => self.limits.clone(),
@@ -130,7 +132,7 @@ impl Session<'_> {
             let diagnosis = scope.spawn(move || {
                 _ = is_done.recv_timeout(left - window);
                 let findings = self.results().assertions.clone();
-                inductions(aig, &findings, &aside.at_most(window).most_of(), self.probes)
+                inductions(&self.design, &findings, &aside.at_most(window).most_of(), self.probes)
             });
             let searched = search(&limits);
             if searched.is_err() || limits.is_interrupted() || self.open().is_empty() {

@@ -733,8 +733,8 @@ pub mod session_query {
     pub const FEW_COVERS: usize = 32;
     /// So many failures are explained.
     pub const MOST_EXPLAINED: usize = 32;
-    /// An open property that is waived would leave the others no time for their triggers, so one
-    /// part in so many is kept for those.
+    /// An open property would leave no time for the triggers that an audit needs, so one part in so
+    /// many is kept for those.
     pub const SHARE_OF_TRIGGERS: u32 = 10;
 }
 

@@ -81,6 +81,11 @@ impl Unfolded {
         self.find(Rail::Undefined, bit, instant)
     }
 
+    /// Undefined, or never given a value.
+    pub fn is_unknown(&self, bit: Bit, instant: usize) -> Option<AigerLit> {
+        self.find(Rail::Unknown, bit, instant)
+    }
+
     fn find(&self, rail: Rail, bit: Bit, instant: usize) -> Option<AigerLit> {
         let table = &self.memos[(Instant::FIRST.0 + instant) * RAILS + rail as usize];
         let Memo::Done(lit) = (*table.get(bit.var())?)? else { return None };

@@ -10,6 +10,7 @@ mod why;
 
 use std::fs;
 
+use crr_formats::aiger::AigerLit;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
@@ -80,7 +81,42 @@ pub struct Cause {
     pub source: String,
 }
 
+/// The latches of a variable.
+pub struct Register {
+    pub name: String,
+    /// From the most significant. A bit that the model lacks is false.
+    pub bits: Vec<AigerLit>,
+    /// Those that say that a bit is `x`.
+    pub unknown: Vec<AigerLit>,
+}
+
 impl Origins {
+    /// Under their own names, where the model has those nearest the top.
+    pub fn registers(&self) -> Vec<Register> {
+        let stored =
+            (0..self.logic.size()).map(Bit::of_var).filter_map(|bit| match self.logic.node(bit) {
+                Node::Register(id) => Some((self.logic.register(id).wire?, bit)),
+                _ => None,
+            });
+        let (stored, unfolded) = (HashMap::from_iter(stored), &self.unfolded);
+        let register = |signal: &Signal| {
+            let own = Vec::from_iter(signal.wires().map(|wire| stored.get(&wire).copied()));
+            let latches = own.iter().rev().map(|bit| unfolded.value((*bit)?, 0));
+            let bits = Vec::from_iter(latches.map(|lit| lit.unwrap_or(AigerLit::FALSE)));
+            let unknown = own
+                .iter()
+                .flatten()
+                .flat_map(|&bit| [unfolded.is_unknown(bit, 0), unfolded.is_undefined(bit, 0)]);
+            let is_kept = !signal.name.is_empty() && bits.iter().any(|lit| !lit.is_constant());
+            is_kept.then(|| Register {
+                name: signal.name.clone(),
+                bits,
+                unknown: unknown.flatten().collect(),
+            })
+        };
+        self.signals.iter().filter_map(register).collect()
+    }
+
     /// Nothing, unless the circuit has recorded its assignments.
     pub(crate) fn of(
         mut circuit: Circuit,

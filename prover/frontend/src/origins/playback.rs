@@ -1,6 +1,6 @@
 //! The value of each bit of the circuit at each moment of a run.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use crr_formats::{
     aiger::{Aig, AigerLit},
@@ -26,6 +26,8 @@ pub struct Playback<'a> {
     /// By frame, from `first_frame` on: a bit for each variable of the model.
     frames: Vec<Vec<u64>>,
     first_frame: usize,
+    /// Whether the check at hand takes a value that was never given for `x`, as `$isunknown` does.
+    pub(super) sees_unknown: Cell<bool>,
     /// Of the bits that the model has no literal for.
     computed: RefCell<HashMap<(Bit, Moment), Option<bool>>>,
 }
@@ -50,7 +52,15 @@ impl Origins {
                 frames.push(words);
             }
         }
-        Playback { origins: self, aig, run, frames, first_frame, computed: RefCell::default() }
+        Playback {
+            origins: self,
+            aig,
+            run,
+            frames,
+            first_frame,
+            sees_unknown: false.into(),
+            computed: RefCell::default(),
+        }
     }
 
     /// For each property with the frame in which it fails: the cuts and black boxes without whose
@@ -141,7 +151,9 @@ impl Playback<'_> {
     }
 
     pub(super) fn is_undefined(&self, bit: Bit, at: Moment) -> bool {
-        let lit = self.origins.unfolded.is_undefined(bit, at.0 % self.instants());
+        let (unfolded, instant) = (&self.origins.unfolded, at.0 % self.instants());
+        let unknown = unfolded.is_unknown(bit, instant).filter(|_| self.sees_unknown.get());
+        let lit = unknown.or(unfolded.is_undefined(bit, instant));
         self.of_literal(lit, at) == Some(true)
     }
 

@@ -100,12 +100,20 @@ impl Playback<'_> {
             out,
             "// An assertion fails in frame {last_frame}, or at the clock edge that ends it."
         )?;
-        writeln!(out, "module crr_test_bench;")?;
-        for Stimulus { signal, name, value, .. } in &mut stimuli {
+        writeln!(out, "module crr_test_bench;\n  reg unused;")?;
+        let is_only_clock =
+            |wire| unfolded.only_clock.map(Bit::plain) == Some(origins.driver(wire));
+        for Stimulus { signal, name, value, is_clock } in &mut stimuli {
             *value = digits(&replay, signal);
+            // A change at time 0 wakes `always @*`, but a clock must have none.
+            let start = if *is_clock || signal.wires().any(is_only_clock) {
+                String::new()
+            } else {
+                format!("; initial {name}")
+            };
             writeln!(
                 out,
-                "  reg [{}:0] {name} = {value}; // {}",
+                "  reg [{}:0] {name}{start} = {value}; // {}",
                 signal.range.length() - 1,
                 path(&signal.name)
             )?;
@@ -118,26 +126,23 @@ impl Playback<'_> {
             }
         }
         self.write_instance(out, &stimuli)?;
-        let registers = (0..origins.logic.size()).filter_map(|var| {
-            match origins.logic.node(Bit::of_var(var)) {
-                Node::Register(id) => Some(origins.logic.register(id)),
-                _ => None,
+        let is_unset = |bit: Bit| match origins.logic.node(bit) {
+            Node::Register(id) if unfolded.value(bit, 0).is_some() => {
+                Some(origins.logic.register(id)).filter(|it| it.start == Start::Uninitialised)
             }
-        });
+            _ => None,
+        };
         let unset = HashSet::from_iter(
-            registers.filter(|it| it.start == Start::Uninitialised).filter_map(|it| it.wire),
+            (0..origins.logic.size()).filter_map(|var| is_unset(Bit::of_var(var))?.wire),
         );
-        let is_constant = |wire| matches!(origins.logic.node(origins.driver(wire)), Node::Register(id) if origins.logic.register(id).start == Start::Uninitialised);
-        for signal in named().filter(|it| is_used(it) && !origins.is_free(it)) {
-            if signal.wires().any(|wire| {
-                unset.contains(&wire) || signal.kind == Kind::Memory && is_constant(wire)
-            }) {
-                writeln!(
-                    out,
-                    "  initial {{dut.{}}} = {};",
-                    path(&signal.name),
-                    digits(&replay, signal)
-                )?;
+        for signal in named().filter(|it| !origins.is_free(it)) {
+            // A word that nothing assigns is a register too.
+            let is_kept =
+                |wire| signal.kind == Kind::Memory && is_unset(origins.driver(wire)).is_some();
+            if signal.wires().any(|wire| unset.contains(&wire) || is_kept(wire)) {
+                // In a concatenation, an enumeration takes a number without a cast.
+                let (name, value) = (path(&signal.name), digits(&replay, signal));
+                writeln!(out, "  initial {{dut.{name}, unused}} = {{{value}, 1'b0}};")?;
             }
         }
         for Stimulus { signal, name, .. } in stimuli.iter().filter(|it| !is_input(it.signal)) {
@@ -184,8 +189,7 @@ impl Playback<'_> {
         )?;
         writeln!(out, "  initial begin\n{clocks}  end")?;
         for Stimulus { signal, name, .. } in &stimuli {
-            let is_clock = |wire| unfolded.only_clock.map(Bit::plain) == Some(origins.driver(wire));
-            if let Some(bit) = signal.wires().position(is_clock) {
+            if let Some(bit) = signal.wires().position(is_only_clock) {
                 let (toggle, half) = (format!("{name}[{bit}] = !{name}[{bit}];"), FRAME / 2);
                 writeln!(
                     out,

@@ -21,7 +21,8 @@ const EFFORT: usize = 2_000_000;
 const NEW_LINE: usize = 8;
 const KNOWN_LINE: usize = 1;
 const NOT_TAKEN: usize = 8;
-const PLAIN_BRANCH: usize = 9;
+const FIRST_VALUE: usize = 24;
+const PLAIN_BRANCH: usize = 17;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
@@ -31,6 +32,8 @@ enum Step {
     /// A branch that led to an assignment of this wire, or that kept one from happening.
     Branch(ConditionId, Bit),
 }
+
+type Ran<T> = Vec<(T, Moment)>;
 
 struct Slice<'a> {
     playback: &'a Playback<'a>,
@@ -54,7 +57,8 @@ impl Playback<'_> {
     pub fn explain(&self, property: usize, frame: usize) -> Option<Explanation> {
         let (origins, fires) = (self.origins, *self.origins.failures.get(property)?);
         let at = self.moments_of(frame).find(|&at| self.holds(fires, at))?;
-        let (read, own_tick) = origins.read_by(fires);
+        let (read, own_tick, sees_unknown) = origins.read_by(fires);
+        self.sees_unknown.set(sees_unknown);
         let ticks_at =
             |tick| Vec::from_iter((0..=at.0).map(Moment).filter(|&it| self.holds(tick, it)));
         let ticks = match own_tick.or(origins.usual_tick).filter(|_| origins.unfolded.instants > 1)
@@ -143,8 +147,8 @@ impl Playback<'_> {
 }
 
 impl Origins {
-    /// The signals that a check reads in any run, and the ticks of its clock.
-    fn read_by(&self, fires: Bit) -> (Vec<usize>, Option<Bit>) {
+    /// The signals that a check reads in any run, the ticks of its clock, and whether it asks for `x`.
+    fn read_by(&self, fires: Bit) -> (Vec<usize>, Option<Bit>, bool) {
         let (mut open, mut seen) = (vec![fires], HashSet::from_iter([self.in_reset]));
         let (mut signals, mut tick) = (Vec::new(), None);
         while let Some(bit) = open.pop().map(Bit::plain) {
@@ -156,7 +160,7 @@ impl Origins {
             }
         }
         signals.sort_unstable();
-        (signals, tick)
+        (signals, tick, seen.iter().any(|&bit| matches!(self.logic.node(bit), Node::IsUnknown(_))))
     }
 }
 
@@ -254,7 +258,7 @@ impl<'a> Slice<'a> {
 
     /// Finds the last assignment to a wire, and why no later one happened.
     fn wire(&mut self, wire: Bit, at: Moment, distance: usize) {
-        let (origins, all) = (self.origins, &self.origins.assignments.all);
+        let (origins, assignments) = (self.origins, &self.origins.assignments);
         let is_cut =
             origins.signal_of(wire).is_some_and(|it| origins.signals[it].kind == Kind::Cut);
         let own = origins
@@ -262,46 +266,84 @@ impl<'a> Slice<'a> {
             .get(&origins.net_of(wire))
             .filter(|_| !is_cut)
             .map_or(&[][..], Vec::as_slice);
-        let (mut shown_at, mut is_latest) = (Some(at).filter(|_| !own.is_empty()), true);
-        while let Some(moment) = shown_at.filter(|&it| it >= self.playback.earliest()) {
+        let (last, mut skipped) = self.last_assignments(own, at);
+        for &(index, ran) in &last {
+            let is_first_value = matches!(self.trigger(&assignments.all[index]), Trigger::Start);
+            self.push(
+                Step::Assignment(index),
+                ran,
+                distance + if is_first_value { FIRST_VALUE } else { 0 },
+            );
+            // The other side of a branch that was taken says nothing new.
+            for id in assignments.conditions_of(&assignments.all[index]) {
+                let place = assignments.conditions[id.0].place;
+                skipped.retain(|&(other, at)| {
+                    at != ran || assignments.conditions[other.0].place != place
+                });
+            }
+        }
+        for (id, ran) in skipped {
+            self.push(Step::Branch(id, wire), ran, distance + self.distance_to(id).max(NOT_TAKEN));
+        }
+        if last.is_empty() && self.effort < EFFORT {
+            self.start(wire, at, !own.is_empty());
+        }
+    }
+
+    /// Those that give a wire its value at this moment, and the branches that have just kept others
+    /// from it, each with the moment at which it ran.
+    fn last_assignments(&mut self, own: &[usize], at: Moment) -> (Ran<usize>, Ran<ConditionId>) {
+        let (assignments, mut last, mut skipped) =
+            (&self.origins.assignments, Vec::new(), Vec::new());
+        let (earliest, mut is_latest) = (self.playback.earliest(), true);
+        for moment in (earliest.0..=at.0).rev().map(Moment).take_while(|_| !own.is_empty()) {
             self.effort += own.len();
             let mut has_run = false;
-            for &index in own.iter().rev() {
-                let Some(ran) = self.run_before(&all[index], moment) else { continue };
+            for (index, assignment) in
+                own.iter().rev().map(|&index| (index, &assignments.all[index]))
+            {
+                let Some(ran) = self.run_before(assignment, moment) else { continue };
                 has_run = true;
-                if self.is_reached(&all[index], ran) {
-                    self.push(Step::Assignment(index), ran, distance);
+                if self.is_reached(assignment, ran) {
+                    last.push((index, ran));
                     // Each driver of a net counts.
-                    if all[index].procedure.is_some() || index == own[0] {
-                        return;
+                    if assignment.procedure.is_some() {
+                        break;
                     }
                 } else if is_latest {
                     let is_shut = |id: &ConditionId| {
-                        !self.playback.holds(origins.assignments.conditions[id.0].is_taken, ran)
+                        !self.playback.holds(assignments.conditions[id.0].is_taken, ran)
                     };
-                    if let Some(outermost) =
-                        origins.assignments.conditions_of(&all[index]).filter(is_shut).last()
-                    {
-                        self.push(
-                            Step::Branch(outermost, all[index].wire),
-                            ran,
-                            distance + NOT_TAKEN,
-                        );
-                    }
+                    skipped.extend(
+                        assignments
+                            .conditions_of(assignment)
+                            .filter(is_shut)
+                            .last()
+                            .map(|id| (id, ran)),
+                    );
                 }
             }
-            (shown_at, is_latest) =
-                (moment.previous().filter(|_| self.effort < EFFORT), is_latest && !has_run);
+            if !last.is_empty() || self.effort >= EFFORT {
+                return (last, skipped);
+            }
+            is_latest &= !has_run;
         }
         let is_first = |&&index: &&usize| {
-            matches!(self.trigger(&all[index]), Trigger::Start)
-                && self.is_reached(&all[index], Moment(0))
+            let assignment = &assignments.all[index];
+            matches!(self.trigger(assignment), Trigger::Start)
+                && self.is_reached(assignment, Moment(0))
         };
-        match own.iter().rfind(is_first) {
-            _ if self.effort >= EFFORT => {}
-            Some(&index) => self.push(Step::Assignment(index), Moment(0), distance + NOT_TAKEN),
-            None => self.start(wire, at, !own.is_empty()),
+        (Vec::from_iter(own.iter().rfind(is_first).map(|&index| (index, Moment(0)))), skipped)
+    }
+
+    /// A branch on one signal has less in it that could be wrong.
+    fn distance_to(&self, id: ConditionId) -> usize {
+        let (origins, mut tested) =
+            (self.origins, self.origins.assignments.conditions[id.0].is_taken);
+        while let Node::Decided(inner) | Node::Buffer(inner) = origins.logic.node(tested) {
+            tested = inner;
         }
+        if origins.signal_of(tested).is_some() { PLAIN_BRANCH } else { 0 }
     }
 
     fn start(&mut self, wire: Bit, at: Moment, has_assignments: bool) {
@@ -380,13 +422,7 @@ impl<'a> Slice<'a> {
             self.justify(bit, at, distance, Some(index));
         }
         for id in origins.assignments.conditions_of(assignment) {
-            // A branch on one signal has less in it that could be wrong.
-            let mut tested = origins.assignments.conditions[id.0].is_taken;
-            if let Node::Decided(inner) = origins.logic.node(tested) {
-                tested = inner;
-            }
-            let more = if origins.signal_of(tested).is_some() { PLAIN_BRANCH } else { 0 };
-            self.push(Step::Branch(id, assignment.wire), at, distance + more);
+            self.push(Step::Branch(id, assignment.wire), at, distance + self.distance_to(id));
         }
     }
 
