@@ -40,8 +40,8 @@ struct Slice<'a> {
     origins: &'a Origins,
     /// The moments at which the assertion's clock ticks.
     ticks: &'a [Moment],
-    /// Each distance, with the index of the step.
-    open: BinaryHeap<Reverse<(usize, usize)>>,
+    /// The nearest first, and of those the latest. Each with the index of its step.
+    open: BinaryHeap<Reverse<(usize, Reverse<Moment>, usize)>>,
     steps: Vec<(Step, Moment)>,
     seen_steps: HashSet<(Step, Moment)>,
     seen_bits: HashSet<(Bit, Moment)>,
@@ -190,7 +190,7 @@ impl<'a> Slice<'a> {
 
     fn push(&mut self, step: Step, at: Moment, distance: usize) {
         if at >= self.playback.earliest() && self.seen_steps.insert((step, at)) {
-            self.open.push(Reverse((distance, self.steps.len())));
+            self.open.push(Reverse((distance, Reverse(at), self.steps.len())));
             self.steps.push((step, at));
         }
     }
@@ -219,7 +219,7 @@ impl<'a> Slice<'a> {
     }
 
     fn follow(&mut self) {
-        while let Some(Reverse((distance, index))) =
+        while let Some(Reverse((distance, _, index))) =
             self.open.pop().filter(|_| self.effort < EFFORT)
         {
             match self.steps[index] {
@@ -434,7 +434,8 @@ impl<'a> Slice<'a> {
                 if slice.playback.holds(condition.is_taken, at) { "chooses" } else { "skips" };
             format!("{verb} an assignment to {name}")
         };
-        let step = self.name(condition.place, at, effect);
-        self.justify(condition.is_taken, at, distance + step, None);
+        self.name(condition.place, at, effect);
+        // It is a part of its assignment, so what it reads is as near as what that reads.
+        self.justify(condition.is_taken, at, distance, None);
     }
 }
