@@ -5,11 +5,12 @@ use std::{collections::BTreeMap, path::Path, time::Duration};
 use anyhow::{Context, Result};
 use crr_budget::Limits;
 use crr_checker::Verdict;
-use crr_formats::{aiger::Aig, bits::Run, vcd, waveform::Replay};
+use crr_formats::{bits::Run, vcd};
 use crr_schedule::Proof;
 use crr_session::{
     Finding, Findings, Goal, Inquiry, Results, Standing,
     evidence::{Draft, Export, folder::ProbeFolder},
+    first_failures,
     vacuity::{self, Runs, Topic, VacuityOptions},
 };
 use crr_tunables::sby_outcome::*;
@@ -264,17 +265,4 @@ impl Judge<'_> {
     fn say(&mut self, line: String) {
         self.outcome.summary.push(line);
     }
-}
-
-/// Each property that fails on the run, with the first step in which it does.
-fn first_failures(aig: &Aig, run: &Run) -> Vec<(usize, usize)> {
-    let (mut intact, mut replay) = (Vec::from_iter(0..aig.bads.len()), Replay::new(aig, run));
-    let mut failures = Vec::new();
-    for step in 0..run.inputs.len() {
-        replay.advance();
-        failures.extend(
-            intact.extract_if(.., |&mut it| replay.value(aig.bads[it])).map(|it| (it, step)),
-        );
-    }
-    failures
 }

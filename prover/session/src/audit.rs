@@ -13,13 +13,14 @@ use std::{
 use anyhow::{Context, Result};
 use crr_budget::Child;
 use crr_checker::{Verdict, Verified};
-use crr_formats::Model;
+use crr_formats::{Model, witness::Witness};
 use crr_frontend::{Design, SourceFile};
 
 use crate::{
     ENDLESS_RUN, Waiver,
     evidence::{earlier::files_in, folder::AUDIT},
     findings::worth,
+    first_failures,
     manifest::{Manifest, relative},
     vacuity::{ENDLESS, TRIGGERS, Triggers, repeating},
     word_for,
@@ -103,7 +104,7 @@ impl Auditor<'_> {
             match (depth, triggers.get(&index)) {
                 (Err(lack), _) => self.lacks(name, &lack, &mut audit),
                 (Ok(depth), Some(trigger)) if trigger.is_none_or(|trigger| trigger > depth) => {
-                    self.lacks(name, "may be vacuous: no run in the folder triggers it", &mut audit)
+                    self.lacks(name, &format!("may be vacuous: no run in the folder triggers it. If one can, {MORE_TIME}"), &mut audit)
                 }
                 (Ok(usize::MAX), _) => audit.proved += 1,
                 (Ok(_), _) => audit.bounded += 1,
@@ -258,11 +259,9 @@ impl Auditor<'_> {
             .unwrap_or_default()
         {
             match witness(&path, &model) {
-                Ok(verified) => verdicts(&verified).for_each(|(index, verdict)| {
-                    if let Verdict::Unsafe { depth } = verdict {
-                        depths[index] =
-                            Some(depths[index].map_or(depth, |known: usize| known.min(depth)));
-                    }
+                Ok(reached) => reached.into_iter().for_each(|(index, depth)| {
+                    depths[index] =
+                        Some(depths[index].map_or(depth, |known: usize| known.min(depth)));
                 }),
                 Err(cause) => faults.push(format!(
                     "{AUDIT}/{} is rejected: {cause}",
@@ -274,6 +273,15 @@ impl Auditor<'_> {
     }
 }
 
-fn witness(path: &Path, model: &Model) -> Result<Verified> {
-    Ok(crr_checker::verify_witness(&fs::read(path)?, model)?)
+/// Each bad state that the checker has seen the witness reach, with its first frame.
+fn witness(path: &Path, model: &Model) -> Result<Vec<(usize, usize)>> {
+    let bytes = fs::read(path)?;
+    let (verified, witness) =
+        (crr_checker::verify_witness(&bytes, model)?, Witness::parse(model.aig(), &bytes)?);
+    let mut reached = first_failures(model.aig(), &witness.run);
+    reached.retain(|&(index, first)| {
+        witness.failing.binary_search(&index).is_ok()
+            && matches!(verified.verdict, Verdict::Unsafe { depth } if first <= depth)
+    });
+    Ok(reached)
 }

@@ -1,6 +1,7 @@
 //! What helps to understand a counterexample.
 
 use crr_checker::Verdict;
+use crr_formats::{aiger::Aig, bits::Run, waveform::Replay};
 use crr_frontend::{Design, Explanation};
 use crr_schedule::Proof;
 
@@ -44,4 +45,17 @@ pub fn examine(
     aids.test_bench =
         playback.filter(|_| wants_test_bench).map(|it| it.test_bench(run.inputs.len() - 1));
     (failures, aids)
+}
+
+/// Each property that fails on the run, with the first step in which it does.
+pub fn first_failures(aig: &Aig, run: &Run) -> Vec<(usize, usize)> {
+    let (mut intact, mut replay) = (Vec::from_iter(0..aig.bads.len()), Replay::new(aig, run));
+    let mut failures = Vec::new();
+    for step in 0..run.inputs.len() {
+        replay.advance();
+        failures.extend(
+            intact.extract_if(.., |&mut it| replay.value(aig.bads[it])).map(|it| (it, step)),
+        );
+    }
+    failures
 }

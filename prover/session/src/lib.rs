@@ -15,7 +15,7 @@ mod waivers;
 
 pub use self::{
     diagnosis::{Diagnosis, Induction},
-    failures::Failure,
+    failures::{Failure, first_failures},
     findings::{Finding, Findings, Standing, word_for},
     inquiry::{Goal, Inquiry},
     query::{Query, Session},

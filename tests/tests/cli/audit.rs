@@ -72,6 +72,15 @@ fn a_good_folder_passes_from_anywhere_and_says_what_was_assumed() {
 }
 
 #[test]
+fn one_run_may_trigger_many_assertions() {
+    let many = "for (genvar i = 0; i < 5; i++) assert property (@(posedge clk) count == i |-> count != 9);";
+    assert_contains(
+        &checked(many, "", 20).run(0, "crr audit proofs").stdout,
+        "7 assertions proved",
+    );
+}
+
+#[test]
 fn another_design_fails() {
     let sandbox = checked("// More.", "", 20);
     edit(&sandbox, "top.sv", "More.", "Less.");
