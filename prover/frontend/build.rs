@@ -51,6 +51,14 @@ mod slang {
                   !ValueExpressionBase::isKind(expr.kind) && expr.kind != ExpressionKind::ElementSelect && \
                   expr.kind != ExpressionKind::RangeSelect && expr.kind != ExpressionKind::MemberAccess))) {",
         },
+        // 6.23: `type(type(a))` is the type of `a`, also in a comparison.
+        Patch {
+            file: "ast/expressions/MiscExpressions.cpp",
+            old: "const Type& type = compilation.getType(syntax, context);\n    if (syntax.kind == SyntaxKind::TypeReference &&",
+            new: "ASTContext inner = context;\ninner.flags &= ~ASTFlags::AllowTypeReferences;\n\
+                  const Type& type = compilation.getType(syntax, inner);\n\
+                  if (syntax.kind == SyntaxKind::TypeReference &&",
+        },
         // 11.12: a pattern's default is bound anew for each member, which a `let`'s body cannot be.
         Patch {
             file: "ast/expressions/AssignmentExpressions.cpp",

@@ -1,4 +1,6 @@
 // Scopes with their members, and the tables of symbols and subroutines.
+#include <ranges>
+
 #include "model.h"
 
 namespace crr {
@@ -183,6 +185,12 @@ void ModelWriter::writeMember(const Symbol& member) {
         case Subroutine:
             return out.object("Subroutine", subroutineId(member.as<SubroutineSymbol>()));
         case SpecifyBlock:
+            for (auto& check : member.as<Scope>().membersOfType<SystemTimingCheckSymbol>()) {
+                // 31.9: from the eighth on, a check drives its arguments.
+                auto delayed = check.getArguments() | std::views::drop(7);
+                if (std::ranges::any_of(delayed, [](auto& it) { return it.expr != nullptr; }))
+                    return writeUnsupported(check, "DelayedSignal");
+            }
             return out.object("Specify", at(member.location));
         case ClassType:
             // Nothing else of a class runs unless it is called.

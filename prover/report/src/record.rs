@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crr_frontend::{Design, Provenance, Unchecked};
+use crr_frontend::{Design, Options, Provenance, Setting, Unchecked};
 use crr_session::{Waiver, audit::Audit, manifest::Manifest};
 use serde_json::{Value, json};
 
@@ -104,15 +104,35 @@ impl fmt::Display for Record<'_> {
     }
 }
 
-/// An audit, with the design if that could be read.
-pub struct AuditReport<'a>(pub &'a Audit, pub Option<&'a Design>);
+pub struct AuditReport<'a> {
+    pub audit: &'a Audit,
+    /// If it could be read.
+    pub design: Option<&'a Design>,
+    pub options: &'a Options,
+}
 
 impl AuditReport<'_> {
+    /// The options that choose among the designs which the same sources can give.
+    fn read_with(&self) -> Vec<String> {
+        let Options { parameters, defines, undefines, skips, .. } = self.options;
+        let setting = |flag: &str, Setting { name, value }: &Setting| match value {
+            Some(value) => format!("{flag} {name}={value}"),
+            None => format!("{flag} {name}"),
+        };
+        let top = self.design.and_then(|it| it.top.as_ref()).map(|top| format!("--top {top}"));
+        let mut all = Vec::from_iter(top);
+        all.extend(parameters.iter().map(|it| setting("-P", it)));
+        all.extend(defines.iter().map(|it| setting("-D", it)));
+        all.extend(undefines.iter().map(|it| format!("-U {it}")));
+        all.extend(skips.iter().map(|it| format!("--skip {it}")));
+        all
+    }
+
     pub fn to_json(&self) -> Value {
-        let Self(Audit { faults, proved, bounded, waived }, design) = self;
+        let Self { audit: Audit { faults, proved, bounded, waived }, design, .. } = self;
         let provenance = design.map(|design| design.provenance.clone()).unwrap_or_default();
         json!({
-            "passed": faults.is_empty(), "reasons": faults,
+            "passed": faults.is_empty(), "reasons": faults, "read_with": self.read_with(),
             "proved": proved, "bounded": bounded, "waived": waived,
             "assumptions": provenance.assumptions, "cuts": provenance.cuts, "black_boxes": provenance.black_boxes,
             "sha256": design.map(|design| design.model.sha256()),
@@ -122,7 +142,8 @@ impl AuditReport<'_> {
 
 impl fmt::Display for AuditReport<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self(Audit { faults, proved, bounded, waived }, design) = self;
+        let Self { audit: Audit { faults, proved, bounded, waived }, design, .. } = self;
+        write_sections(f, [("Read with", self.read_with())])?;
         write_sections(f, design.iter().flat_map(|design| assumed(&design.provenance)))?;
         write_sections(f, [("Waived", waived.clone()), ("Not accepted", faults.clone())])?;
         if !faults.is_empty() {

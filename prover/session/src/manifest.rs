@@ -29,6 +29,7 @@ pub struct Reading {
     pub options: frontend::Options,
     /// The `crr.toml` that has given some of these.
     pub settings: Option<SourceFile>,
+    pub variant: Option<String>,
     /// The whole command, with the options of the search.
     pub arguments: Vec<String>,
 }

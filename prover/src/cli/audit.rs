@@ -1,7 +1,7 @@
 //! `crr audit`.
 
 use std::{
-    env,
+    env, fs,
     path::{self, Path, PathBuf},
 };
 
@@ -13,7 +13,7 @@ use crr_session::{
     manifest::{Manifest, Reading},
 };
 
-use super::{Exit, input::Input, output::print, watch::Watchdog};
+use super::{Exit, input::Input, output::print, settings::sources_of, watch::Watchdog};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,7 +65,7 @@ impl Arguments {
 
         let watch = Watchdog::start(Limits::new(None, None))?;
         let input = Input::of(files.clone(), options.clone());
-        let (audit, design) = match input.load_for_audit(&watch) {
+        let (mut audit, design) = match input.load_for_audit(&watch) {
             Ok(design) => {
                 let auditor = Auditor {
                     folder,
@@ -83,12 +83,27 @@ impl Arguments {
                 (Audit { faults: faults.collect(), ..Audit::default() }, None)
             }
         };
-        let report = AuditReport(&audit, design.as_ref());
+        audit.faults.extend(new_sources(&manifest.reading));
+        let report = AuditReport { audit: &audit, design: design.as_ref(), options };
         if self.json {
             print(format_args!("{}\n", report.to_json()))?
         } else {
             print(report)?
         }
         Ok(if audit.faults.is_empty() { Exit::Done } else { Exit::Failure })
+    }
+}
+
+/// A file that a wildcard of the settings has come to match may bind assertions of its own.
+fn new_sources(reading: &Reading) -> Vec<String> {
+    let Some(settings) = reading.settings.as_ref().map(|it| &it.path) else { return Vec::new() };
+    let read = Vec::from_iter(reading.files.iter().flat_map(fs::canonicalize));
+    let is_new = |path: &&PathBuf| fs::canonicalize(path).is_ok_and(|it| !read.contains(&it));
+    let fault = |path: &PathBuf| {
+        format!("{} names {}, which the run has not read", settings.display(), path.display())
+    };
+    match sources_of(settings, reading.variant.as_deref()) {
+        Ok(all) => all.iter().filter(is_new).map(fault).collect(),
+        Err(cause) => vec![format!("{}: {cause:#}", settings.display())],
     }
 }

@@ -152,6 +152,7 @@ impl Arguments {
             files: self.input.files.clone(),
             options: frontend::Options { covers: self.cover, ..self.input.verilog.clone() },
             settings: settings.map(SourceFile::read).transpose()?,
+            variant: self.input.variant.clone(),
             arguments: ["crr".into()]
                 .into_iter()
                 .chain(typed[1..].iter().map(|it| it.to_string_lossy().into()))

@@ -27,7 +27,7 @@ pub struct Input {
     config: Option<PathBuf>,
     /// Add the options of its table [variants.NAME]
     #[arg(long, value_name = "NAME", help_heading = None)]
-    variant: Option<String>,
+    pub variant: Option<String>,
     #[command(flatten)]
     pub verilog: design::Options,
 }

@@ -40,10 +40,17 @@ pub fn expanded(
     let path = named.cloned().or(is_implied.then(|| FILE.into()));
     let Some(path) = path.filter(|_| takes_settings && !wants_help) else { return Ok(None) };
     let check = root.find_subcommand("check").expect("it is a command");
-    let own = read(&path, variant.map(String::as_str), check)
+    let own = read(&path, variant.map(String::as_str), |key| option(check, key).is_some())
         .and_then(|table| as_arguments(&table, &path, [command, check], given));
     let own = own.with_context(|| path.display().to_string())?;
     Ok(Some(([&arguments[..2], &own, &arguments[2..]].concat(), path)))
+}
+
+/// What the file names today. A wildcard may match more than it did.
+pub fn sources_of(path: &Path, variant: Option<&str>) -> Result<Vec<PathBuf>> {
+    let named = read(path, variant, |_| true)?.get(SOURCES).and_then(texts).unwrap_or_default();
+    let found = named.iter().map(|text| sources(&path.with_file_name(""), text));
+    Ok(found.collect::<Result<Vec<_>>>()?.concat())
 }
 
 fn is_typed(given: &ArgMatches, id: &str) -> bool {
@@ -60,7 +67,7 @@ fn option<'a>(command: &'a Command, key: &str) -> Option<&'a Arg> {
 }
 
 /// A variant's lists and tables come after the file's own, and its other values replace those.
-fn read(path: &Path, variant: Option<&str>, check: &Command) -> Result<Table> {
+fn read(path: &Path, variant: Option<&str>, is_key: impl Fn(&str) -> bool) -> Result<Table> {
     let text = crr_formats::text::unix_text(&fs::read(path).context("it cannot be read")?)?;
     let mut table: Table = String::from_utf8(text)?.parse()?;
     let variants = match table.remove(VARIANTS).unwrap_or(Table::new().into()) {
@@ -69,7 +76,7 @@ fn read(path: &Path, variant: Option<&str>, check: &Command) -> Result<Table> {
     };
     for key in variants.values().filter_map(Value::as_table).chain([&table]).flat_map(Table::keys) {
         ensure!(
-            option(check, key).is_some(),
+            is_key(key),
             "the key `{key}` is unknown: a key is `{SOURCES}`, or a long option of `crr check --help` without its `--`"
         );
     }

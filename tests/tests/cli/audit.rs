@@ -50,6 +50,7 @@ fn a_good_folder_passes_from_anywhere_and_says_what_was_assumed() {
         &printed,
         "stops (top.sv:5): assume property (@(posedge clk) count >= 6 |-> !go)",
     );
+    assert_contains(&printed, "Read with:\n  --top top\n  -D STEP=1\n");
     assert_contains(&printed, "audit passed: 2 assertions proved");
     sandbox.run(0, "mkdir -p moved/far && cp -r top.sv limit.svh proofs moved && cd moved/far && crr audit ../proofs");
     sandbox.run(0, "mv moved/proofs moved/far && crr audit moved/far/proofs && cd moved/far && crr audit proofs --root ..");
@@ -98,6 +99,16 @@ fn another_design_fails() {
     let hash = sandbox.run(0, "crr aiger top.sv -D STEP=2 --reset rst | sha256sum").stdout;
     edit_manifest(&sandbox, |it| it["sha256"] = hash[..64].into());
     assert_fails(&sandbox, "safe.json is rejected");
+}
+
+#[test]
+fn so_does_a_new_file_that_a_wildcard_matches() {
+    let sandbox = checked("", "", 20);
+    sandbox.write("crr.toml", "reset = 'rst'\nout = 'proofs'\n[variants.all]\nsources = ['*.sv']");
+    sandbox.run(20, "crr check --variant all -D STEP=1 --vacuity-time 60");
+    sandbox.run(0, "crr audit proofs");
+    sandbox.write("more.sv", "module more; assert final (0); endmodule bind top more m();");
+    assert_fails(&sandbox, "crr.toml names more.sv, which the run has not read");
 }
 
 #[test]

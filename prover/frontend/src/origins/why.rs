@@ -16,6 +16,8 @@ const MOST_SIGNALS: usize = 24;
 const MOST_CAUSES: usize = 24;
 /// Bits and assignments looked at, for one failure.
 const EFFORT: usize = 2_000_000;
+/// And since the last new line or start. Beyond that, a deep run only goes round the same ones.
+const EFFORT_IN_VAIN: usize = 100_000;
 /// What a step adds to the distance from the failure. A line that only repeats, such as a
 /// counter's, should not hide what lies behind it.
 const NEW_LINE: usize = 8;
@@ -219,13 +221,18 @@ impl<'a> Slice<'a> {
     }
 
     fn follow(&mut self) {
+        let mut limit = self.effort + EFFORT_IN_VAIN;
         while let Some(Reverse((distance, _, index))) =
-            self.open.pop().filter(|_| self.effort < EFFORT)
+            self.open.pop().filter(|_| self.effort < limit.min(EFFORT))
         {
+            let found = self.seen_places.len() + self.seen_starts.len();
             match self.steps[index] {
                 (Step::Wire(wire), at) => self.wire(wire, at, distance),
                 (Step::Assignment(index), at) => self.assignment(index, at, distance),
                 (Step::Branch(id, wire), at) => self.branch(id, wire, at, distance),
+            }
+            if self.seen_places.len() + self.seen_starts.len() > found {
+                limit = self.effort + EFFORT_IN_VAIN;
             }
         }
     }

@@ -304,6 +304,9 @@ fn why_not(member: UnsupportedMember) -> &'static str {
         UnsupportedMember::UnconnectedDrive => {
             "`unconnected_drive is not supported: connect the ports"
         }
+        UnsupportedMember::DelayedSignal => {
+            "this timing check drives a delayed signal: use the cell's model without timing"
+        }
         UnsupportedMember::BlackBox => UNKNOWN_PORTS,
         UnsupportedMember::Invalid => "slang could not elaborate this: is a source missing?",
     }

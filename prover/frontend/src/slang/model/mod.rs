@@ -251,6 +251,7 @@ pub enum UnsupportedMember {
     Checker,
     JoinedPorts,
     UnconnectedDrive,
+    DelayedSignal,
     BlackBox,
     Invalid,
 }
