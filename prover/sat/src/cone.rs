@@ -33,8 +33,8 @@ enum Membership {
     Lasting,
 }
 
-impl ConeSolver {
-    pub fn new() -> Self {
+impl Default for ConeSolver {
+    fn default() -> Self {
         let mut solver = Solver::new();
         solver.focus(&[]);
         Self {
@@ -46,7 +46,9 @@ impl ConeSolver {
             newly_lasting: Vec::new(),
         }
     }
+}
 
+impl ConeSolver {
     pub fn cone(&self) -> &[Lit] {
         &self.cone
     }

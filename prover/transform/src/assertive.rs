@@ -110,7 +110,7 @@ impl<'a> Round<'a> {
                 |_, _| {},
             )));
         }
-        let (mut gates, asserted) = (ConeSolver::new(), equal.concat());
+        let (mut gates, asserted) = (ConeSolver::default(), equal.concat());
         gates.focus(&graph, asserted.iter().copied());
         for [left, right] in equal {
             gates.solver.add_clause(&[left, !right]);

@@ -50,7 +50,7 @@ impl Correspondence {
             case: Case::Base,
             leaves: [graph.leaves(circuit), graph.leaves(circuit)],
             graph,
-            gates: ConeSolver::new(),
+            gates: ConeSolver::default(),
             proved: HashSet::default(),
             random: Rng::with_seed(1),
             overhead: 0,

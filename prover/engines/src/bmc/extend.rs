@@ -71,7 +71,7 @@ impl<'a> Window<'a> {
         let mut unrolling = Unrolling::new(circuit, merges);
         let latches =
             circuit.latches.iter().map(|it| unrolling.lit(Time::ZERO, it.node)).zip(0..).collect();
-        Self { circuit, unrolling, gates: ConeSolver::new(), latches }
+        Self { circuit, unrolling, gates: ConeSolver::default(), latches }
     }
 
     fn inputs_towards(

@@ -46,7 +46,7 @@ impl SharedBmc {
     ) -> Result<End, Stopped> {
         let (circuit, lemmas) = (board.circuit(), board.lemmas());
         let (mut unrolling, mut gates) =
-            (Unrolling::new(circuit, &lemmas.merges), ConeSolver::new());
+            (Unrolling::new(circuit, &lemmas.merges), ConeSolver::default());
         let (mut end, mut too_hard) = (End::Complete, 0);
         let times = (0..MOST_FRAMES.min(MOST_NODES / circuit.size())).map(Time::at);
         for time in times.take_while(|&time| board.deepest().covers(time)) {

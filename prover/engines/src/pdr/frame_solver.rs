@@ -17,7 +17,7 @@ impl FrameSolver {
     }
 
     fn under(constraints: &[Lit]) -> Self {
-        let mut frame = Self { gates: ConeSolver::new(), focus: Vec::new() };
+        let mut frame = Self { gates: ConeSolver::default(), focus: Vec::new() };
         constraints.iter().for_each(|&constraint| frame.exclude(&[!constraint]));
         frame
     }
