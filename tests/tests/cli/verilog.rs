@@ -36,13 +36,13 @@ fn a_buggy_fifo_becomes_a_waveform_and_the_mended_one_a_proof() {
 #[test]
 fn the_example_of_the_readme_runs() {
     let readme = fs::read_to_string(project_file("README.md")).unwrap();
-    let commands =
-        readme.lines().filter_map(|line| line.strip_prefix("crr check certs/handshake.sv"));
+    let commands = readme.lines().skip_while(|line| !line.starts_with("crr init"));
     let sandbox = Sandbox::with(&["certs/handshake.sv"]);
-    let run = |(arguments, code)| sandbox.run(code, &format!("crr check handshake.sv{arguments}"));
-    let printed: Vec<_> = commands.zip([10, 20]).map(run).collect();
-    assert_contains(&printed[0].stdout, "holds_until_taken");
-    assert_contains(&printed[1].stdout, "safe");
+    let run = |(line, code): (&str, _)| sandbox.run(code, &line.replace("certs/", ""));
+    let printed: Vec<_> = commands.zip([0, 10, 20, 0, 0]).map(run).collect();
+    assert_contains(&printed[1].stdout, "holds_until_taken");
+    assert_contains(&printed[3].stdout, "audit passed");
+    assert_contains(&printed[4].stdout, "verified");
 }
 
 #[test]
