@@ -21,6 +21,11 @@ void preprocess(Sources& sources, Json& out);
 // Calls `visit` for each node, parents first.
 void walk(const syntax::SyntaxNode& root, function_ref<void(const syntax::SyntaxNode&)> visit);
 
+// As in `$display`. Empty for any other node.
+std::string_view systemName(const syntax::SyntaxNode& node);
+// Whether a system task only prints.
+bool isMessage(std::string_view name);
+
 // Changes to the syntax tree, made before it is elaborated.
 class Edits {
 public:
@@ -33,7 +38,7 @@ public:
     // Moves the checks of `--assume` and `--assert` from their own modules into this one.
     void addGivenChecks(std::string_view module);
 
-    // Leaves only the declarations of each black box.
+    // Leaves only the declarations of each black box. Refuses one that acts other than by its ports.
     void emptyBlackBoxes();
 
     // Lets a bind in one top module name an instance of another, as commercial tools do.

@@ -16,8 +16,6 @@ void walk(const SyntaxNode& root, function_ref<void(const SyntaxNode&)> visit) {
     }
 }
 
-namespace {
-
 std::string_view systemName(const SyntaxNode& node) {
     auto name = node.as_if<SystemNameSyntax>();
     return name ? name->systemIdentifier.valueText() : "";
@@ -32,6 +30,8 @@ bool isMessage(std::string_view name) {
     }
     return false;
 }
+
+namespace {
 
 bool mayHaveEffects(const SyntaxNode& argument) {
     bool isFound = false;
@@ -146,27 +146,6 @@ void Edits::addGivenChecks(std::string_view module) {
         }
         top->members = SyntaxList<MemberSyntax>(tree.allocator(), members);
         unit->members = SyntaxList<MemberSyntax>(tree.allocator(), std::vector<MemberSyntax*>());
-    }
-}
-
-void Edits::emptyBlackBoxes() {
-    using enum SyntaxKind;
-    // What the ports may need, and what the rest of the design may name.
-    static constexpr SyntaxKind declarations[] = {
-        PortDeclaration,     DataDeclaration,           NetDeclaration,
-        TypedefDeclaration,  ForwardTypedefDeclaration, ParameterDeclarationStatement,
-        FunctionDeclaration, PackageImportDeclaration,  LetDeclaration};
-    for (auto member : tree.root().as<CompilationUnitSyntax>().members) {
-        auto unit = member->as_if<ModuleDeclarationSyntax>();
-        if (!unit || unit->kind != ModuleDeclaration ||
-            !sources.isBlackBox(unit->header->name.valueText()))
-            continue;
-        std::vector<MemberSyntax*> kept;
-        for (auto item : unit->members) {
-            if (std::ranges::count(declarations, item->kind) > 0)
-                kept.push_back(item);
-        }
-        unit->members = SyntaxList<MemberSyntax>(tree.allocator(), kept);
     }
 }
 

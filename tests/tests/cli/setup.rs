@@ -1,6 +1,6 @@
 //! Setting a design up without editing it.
 
-use crr_tests::sandbox::assert_contains;
+use crr_tests::sandbox::{Sandbox, assert_contains};
 use serde_json::{Value, json};
 
 use crate::verilog::design;
@@ -110,6 +110,43 @@ fn what_a_black_box_may_drive_unseen_is_free_or_refused() {
             "a black box may have no interface",
         );
     }
+}
+
+#[test]
+fn a_black_box_that_acts_past_its_ports_is_refused() {
+    let with = |body: &str| {
+        let sandbox = Sandbox::with(&[]);
+        let source = format!(
+            "package p; bit shared; function void set(); shared = 1; endfunction endpackage
+             module top #(P = 0) (input clk); bit z; ram u(clk); task flip; z = 1; endtask
+               assert final (!z && !p::shared && P == 0); endmodule
+             module inner(output o); assign top.z = 1; endmodule
+             module ram(input clk); import p::*; wire w; {body} endmodule"
+        );
+        sandbox.write("design.sv", source);
+        sandbox
+    };
+    let command = "crr check design.sv --top top --blackbox ram";
+    for (body, name) in [
+        ("always @(posedge clk) top.z <= 1;", "top"),
+        ("initial {w, $root.top.z} = 1;", "$root"),
+        ("defparam top.P = 1;", "top"),
+        ("inner i(w);", "top"),
+        ("missing m(.o(top.z));", "top"),
+        ("initial shared++;", "shared"),
+        ("bit shared; initial p::shared = 1;", "shared"),
+        ("initial set();", "shared"),
+        ("initial flip;", "flip"),
+    ] {
+        with(body).refuses(1, command, &format!("the black box ram may act on `{name}`"));
+    }
+    with("assign w = top.z ^ shared; initial $display(top.z);").run(20, command);
+}
+
+#[test]
+fn one_option_cannot_hide_another() {
+    let command = "crr check design.sv --assert '1 `ifdef X' --assert a --assert '`endif'";
+    design("").refuses(1, command, "may use macros, but no `ifdef");
 }
 
 #[test]

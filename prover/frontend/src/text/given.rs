@@ -64,5 +64,8 @@ fn enclosed(option: &str, text: &str) -> Result<String> {
         && tokens.iter().map(Token::nesting).sum::<i32>() == 0
         && !tokens.iter().any(is_stray);
     ensure!(is_one, "{option} {text:?} is empty, or its brackets or quotes do not match");
+    // A condition could hide the properties of later options.
+    let condition = tokens.iter().find(|it| it.is("`ifdef") || it.is("`ifndef"));
+    ensure!(condition.is_none(), "{option} {text:?} may use macros, but no `ifdef");
     Ok(joined(&tokens[1..tokens.len() - 1]))
 }
