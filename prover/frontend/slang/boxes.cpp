@@ -50,16 +50,78 @@ std::string_view declaredName(const SyntaxNode& node) {
     return header ? header->name.valueText() : "";
 }
 
-// The names by which a module can reach past its ports (IEEE 1800, 23.8 and 26.3).
-class Outside {
+// Whether a name is looked for in the instances above, if it is not found here (23.8).
+bool mayGoUpwards(const SyntaxNode& name) {
+    if (auto path = name.parent->as_if<ScopedNameSyntax>())
+        return path->left == &name && path->separator.kind == parsing::TokenKind::Dot;
+    return name.parent->kind == SyntaxKind::InvocationExpression ||
+           name.parent->kind == SyntaxKind::ExpressionStatement;
+}
+
+std::string_view firstWord(const SyntaxNode& name) {
+    return name.getFirstToken().valueText();
+}
+
+std::string_view instantiatedUnit(const SyntaxNode& instanceName) {
+    auto all = instanceName.parent->parent->as_if<HierarchyInstantiationSyntax>();
+    return all ? all->type.valueText() : "";
+}
+
+// The names by which a module can reach past its ports.
+class Names {
 public:
-    explicit Outside(const SyntaxNode& root) {
+    explicit Names(const SyntaxNode& root) {
         walk(root, [&](const SyntaxNode& node) { add(node); });
     }
 
     void refuseEffectsOf(const ModuleDeclarationSyntax& box) const {
-        std::vector<const SyntaxNode*> open{&box};
-        std::set<const SyntaxNode*> seen{&box};
+        forEachUse(box, [&](const SyntaxNode& name, bool isOwn) {
+            if (isOutside(name, isOwn) && mayBeAssignedOrCalled(name))
+                refuse(box, "may act on", name, "which is none of its ports");
+        });
+    }
+
+    // With the box's own scopes gone, such a name could find a namesake above the box.
+    void refuseBindsInto(const ModuleDeclarationSyntax& box) const {
+        std::set<std::string_view> lost;
+        walk(box, [&](const SyntaxNode& node) {
+            bool stays = node.parent == &box && node.kind != SyntaxKind::TaskDeclaration;
+            if (node.kind != SyntaxKind::Declarator && !stays)
+                lost.insert(declaredName(node));
+        });
+        for (auto bind : binds) {
+            bool isInto = false;
+            walk(*bind->target, [&](const SyntaxNode& part) {
+                isInto |= firstWord(part) == declaredName(*box.header) ||
+                          instances.contains({declaredName(*box.header), firstWord(part)});
+            });
+            if (!isInto)
+                continue;
+            forEachUse(*bind->instantiation, [&](const SyntaxNode& name, bool isOwn) {
+                if (!isOwn && mayGoUpwards(name) && lost.contains(firstWord(name)))
+                    refuse(box, "leaves out", name, "which a bind names");
+            });
+        }
+    }
+
+private:
+    std::multimap<std::string_view, const SyntaxNode*> units, sharedSubroutines;
+    std::set<std::string_view> sharedVariables, scopes{"$root"}, subroutinesOfUnits;
+    // Each after its module's name.
+    std::set<std::pair<std::string_view, std::string_view>> instances;
+    std::vector<const BindDirectiveSyntax*> binds;
+
+    static void refuse(const ModuleDeclarationSyntax& box, const char* verb, const SyntaxNode& name,
+                       const char* fault) {
+        throw Refusal("the black box " + std::string(declaredName(*box.header)) + " " + verb + " `" +
+                      std::string(firstWord(name)) + "`, " + fault + ": use --cut on what it drives");
+    }
+
+    // Also in what it instantiates or calls. `isOwn` says that the name is declared beside its use.
+    void forEachUse(const SyntaxNode& root,
+                    function_ref<void(const SyntaxNode& name, bool isOwn)> visit) const {
+        std::vector<const SyntaxNode*> open{&root};
+        std::set<const SyntaxNode*> seen{&root};
         auto enter = [&](auto& all, std::string_view name) {
             for (auto [it, end] = all.equal_range(name); it != end; ++it) {
                 if (seen.insert(it->second).second)
@@ -70,25 +132,17 @@ public:
             std::set<std::string_view> own;
             walk(*open[next], [&](const SyntaxNode& node) { own.insert(declaredName(node)); });
             walk(*open[next], [&](const SyntaxNode& node) {
-                if (auto instances = node.as_if<HierarchyInstantiationSyntax>())
-                    return enter(units, instances->type.valueText());
-                if (node.kind != SyntaxKind::IdentifierName && node.kind != SyntaxKind::RootScope &&
-                    node.kind != SyntaxKind::IdentifierSelectName)
-                    return;
-                auto name = node.getFirstToken().valueText();
-                enter(sharedSubroutines, name);
-                if (isOutside(node, own.contains(name)) && mayBeAssignedOrCalled(node)) {
-                    throw Refusal("the black box " + std::string(box.header->name.valueText()) +
-                                  " may act on `" + std::string(name) +
-                                  "`, which is none of its ports: use --cut on what it drives");
+                using enum SyntaxKind;
+                if (auto it = node.as_if<HierarchyInstantiationSyntax>()) {
+                    enter(units, it->type.valueText());
+                } else if (node.kind == IdentifierName || node.kind == IdentifierSelectName ||
+                           node.kind == RootScope) {
+                    enter(sharedSubroutines, firstWord(node));
+                    visit(node, own.contains(firstWord(node)));
                 }
             });
         }
     }
-
-private:
-    std::multimap<std::string_view, const SyntaxNode*> units, sharedSubroutines;
-    std::set<std::string_view> sharedVariables, scopes{"$root"}, subroutinesOfUnits;
 
     static bool isShared(const SyntaxNode& member) {
         return member.parent->kind == SyntaxKind::PackageDeclaration ||
@@ -96,6 +150,8 @@ private:
     }
 
     void add(const SyntaxNode& node) {
+        if (auto bind = node.as_if<BindDirectiveSyntax>())
+            binds.push_back(bind);
         auto name = declaredName(node);
         if (name.empty())
             return;
@@ -108,6 +164,8 @@ private:
             scopes.insert(name);
             if (ModuleHeaderSyntax::isKind(node.kind))
                 units.emplace(name, node.parent);
+            else if (node.kind == SyntaxKind::InstanceName)
+                instances.emplace(instantiatedUnit(node), name);
         } else if (isShared(node)) {
             sharedSubroutines.emplace(name, &node);
         } else {
@@ -116,21 +174,18 @@ private:
     }
 
     bool isOutside(const SyntaxNode& node, bool isOwn) const {
-        auto name = node.getFirstToken().valueText();
+        auto name = firstWord(node);
         auto path = node.parent->as_if<ScopedNameSyntax>();
-        bool isDotted = path && path->separator.kind == parsing::TokenKind::Dot;
-        if (path && path->right == &node)
-            return !isDotted && sharedVariables.contains(name);
-        if (isOwn || (path && !isDotted))
+        if (path && path->separator.kind != parsing::TokenKind::Dot)
+            return path->right == &node && sharedVariables.contains(name);
+        // The parameter may be named from outside.
+        if (node.parent->kind == SyntaxKind::DefParamAssignment)
+            return true;
+        if (isOwn || (path && path->right == &node))
             return false;
-        return sharedVariables.contains(name) || (isDotted && scopes.contains(name)) ||
-               (subroutinesOfUnits.contains(name) && !sharedSubroutines.contains(name) &&
-                isCalled(node));
-    }
-
-    static bool isCalled(const SyntaxNode& name) {
-        return name.parent->kind == SyntaxKind::InvocationExpression ||
-               name.parent->kind == SyntaxKind::ExpressionStatement;
+        bool isAbove = path ? scopes.contains(name) || name.starts_with("genblk")
+                            : subroutinesOfUnits.contains(name) && !sharedSubroutines.contains(name);
+        return sharedVariables.contains(name) || (isAbove && mayGoUpwards(node));
     }
 };
 
@@ -152,9 +207,11 @@ void Edits::emptyBlackBoxes() {
     }
     if (boxes.empty())
         return;
-    Outside outside(tree.root());
-    for (auto unit : boxes)
-        outside.refuseEffectsOf(*unit);
+    Names names(tree.root());
+    for (auto unit : boxes) {
+        names.refuseEffectsOf(*unit);
+        names.refuseBindsInto(*unit);
+    }
     for (auto unit : boxes) {
         std::vector<MemberSyntax*> kept;
         for (auto item : unit->members) {

@@ -131,6 +131,8 @@ fn a_black_box_that_acts_past_its_ports_is_refused() {
         ("always @(posedge clk) top.z <= 1;", "top"),
         ("initial {w, $root.top.z} = 1;", "$root"),
         ("defparam top.P = 1;", "top"),
+        ("parameter Q = 0; defparam Q = 1;", "Q"),
+        ("initial genblk1.z = 1;", "genblk1"),
         ("inner i(w);", "top"),
         ("missing m(.o(top.z));", "top"),
         ("initial shared++;", "shared"),
@@ -141,6 +143,17 @@ fn a_black_box_that_acts_past_its_ports_is_refused() {
         with(body).refuses(1, command, &format!("the black box ram may act on `{name}`"));
     }
     with("assign w = top.z ^ shared; initial $display(top.z);").run(20, command);
+}
+
+#[test]
+fn a_name_that_is_bound_into_a_black_box_never_finds_a_namesake_above_it() {
+    let sandbox = design(
+        "leaf #(0) l(); ram u(); bind ram monitor m(); endmodule
+         module leaf #(P = 0); bit x = P; endmodule module ram; leaf #(1) l(); endmodule
+         module monitor; assert final (!l.x);",
+    );
+    sandbox.run(10, "crr check design.sv");
+    sandbox.refuses(1, "crr check design.sv --blackbox ram", "leaves out `l`, which a bind names");
 }
 
 #[test]
