@@ -2,6 +2,8 @@
 
 use wildmatch::WildMatch;
 
+use crate::circuit::label_and_place;
+
 pub struct Pattern(WildMatch);
 
 impl Pattern {
@@ -21,8 +23,7 @@ impl Pattern {
     pub fn matches_check(&self, name: &str) -> bool {
         let repeated = name.rsplit_once(" #").filter(|(_, count)| count.parse::<usize>().is_ok());
         let statement = repeated.map_or(name, |(statement, _)| statement);
-        let parts = statement.strip_suffix(')').and_then(|rest| rest.split_once(" ("));
-        let parts = parts.into_iter().flat_map(|(label, place)| [label, place]);
+        let parts = label_and_place(statement).into_iter().flatten();
         parts.chain([name, statement]).any(|part| self.matches(part))
     }
 

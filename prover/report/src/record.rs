@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crr_frontend::{Design, Options, Provenance, Setting, Unchecked};
+use crr_frontend::{Design, Options, Provenance, Unchecked};
 use crr_session::{Waiver, audit::Audit, manifest::Manifest};
 use serde_json::{Value, json};
 
@@ -115,14 +115,10 @@ impl AuditReport<'_> {
     /// The options that choose among the designs which the same sources can give.
     fn read_with(&self) -> Vec<String> {
         let Options { parameters, defines, undefines, skips, .. } = self.options;
-        let setting = |flag: &str, Setting { name, value }: &Setting| match value {
-            Some(value) => format!("{flag} {name}={value}"),
-            None => format!("{flag} {name}"),
-        };
         let top = self.design.and_then(|it| it.top.as_ref()).map(|top| format!("--top {top}"));
         let mut all = Vec::from_iter(top);
-        all.extend(parameters.iter().map(|it| setting("-P", it)));
-        all.extend(defines.iter().map(|it| setting("-D", it)));
+        all.extend(parameters.iter().map(|it| format!("-P {it}")));
+        all.extend(defines.iter().map(|it| format!("-D {it}")));
         all.extend(undefines.iter().map(|it| format!("-U {it}")));
         all.extend(skips.iter().map(|it| format!("--skip {it}")));
         all

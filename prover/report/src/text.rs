@@ -46,7 +46,8 @@ impl fmt::Display for Text<'_> {
             let asked = question(results).0.into_iter().map(|it| Case::of_property(results, it));
             write_reasons(&Vec::from_iter(asked), f)?;
         } else {
-            for case in ranked(results) {
+            let all = ranked(results);
+            for case in &all {
                 let certificate = bracketed(
                     case.certificate,
                     if case.is_verified() { "" } else { ", not verified" },
@@ -55,7 +56,7 @@ impl fmt::Display for Text<'_> {
                     (paint(case.status, &case.headline, f), bracketed(case.waveform(), ""));
                 writeln!(f, "{}: {headline}{certificate}{waveform}", case.name)?;
             }
-            write_reasons(&ranked(results), f)?;
+            write_reasons(&all, f)?;
             writeln!(f, "{}", paint(Some(results.status()), totals(results), f))?;
         }
         for remark in results.vacuity.iter().flatten() {

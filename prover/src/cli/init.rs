@@ -59,9 +59,6 @@ impl Arguments {
         let paths = |all: &[std::path::PathBuf]| {
             Vec::from_iter(all.iter().map(|it| it.display().to_string()))
         };
-        let setting = |Setting { name, value }: &Setting| {
-            value.as_ref().map_or(name.clone(), |it| format!("{name}={it}"))
-        };
         let options = self.verilog;
         let lists = [
             ("sources", paths(&self.sources)),
@@ -70,8 +67,8 @@ impl Arguments {
             ("library", paths(&options.library_folders)),
             ("include", paths(&options.include_folders)),
             ("top", if options.top.is_empty() { vec![top] } else { options.top }),
-            ("param", options.parameters.iter().map(setting).collect()),
-            ("define", options.defines.iter().map(setting).collect()),
+            ("param", options.parameters.iter().map(Setting::to_string).collect()),
+            ("define", options.defines.iter().map(Setting::to_string).collect()),
             ("undefine", options.undefines),
             ("assume", options.assumptions),
             ("assert", options.assertions),

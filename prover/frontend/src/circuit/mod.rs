@@ -15,7 +15,7 @@ mod variables;
 pub use assignments::{Assignment, Assignments, Condition, ConditionId, Trigger};
 use foldhash::{HashMap, HashSet};
 use histories::History;
-pub use names::{Title, named, property_matches};
+pub use names::{Title, label_and_place, named, property_matches};
 pub use process::{Process, Timing, Write};
 pub use setup::Freed;
 pub use signals::{Contest, Kind, Layout, Range, Signal};

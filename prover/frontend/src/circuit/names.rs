@@ -110,6 +110,10 @@ impl Circuit<'_> {
 
 /// Whether `wanted` is the label or the source line in the name of a statement.
 pub fn property_matches(name: &str, wanted: &str) -> bool {
-    let parts = name.strip_suffix(')').and_then(|name| name.split_once(" ("));
-    parts.is_some_and(|(label, location)| wanted == label || wanted == location)
+    label_and_place(name).is_some_and(|parts| parts.contains(&wanted))
+}
+
+/// Of a name such as `dut.full (fifo.sv:23)`.
+pub fn label_and_place(name: &str) -> Option<[&str; 2]> {
+    name.strip_suffix(')')?.split_once(" (").map(Into::into)
 }

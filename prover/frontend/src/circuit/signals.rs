@@ -92,6 +92,12 @@ impl Range {
 }
 
 impl Signal {
+    /// Of the one that has this wire. They are in the order of their wires.
+    pub fn index_of(all: &[Self], wire: Bit) -> Option<usize> {
+        let index = all.partition_point(|signal| signal.first <= wire).checked_sub(1)?;
+        (wire.var() < all[index].first.var() + all[index].range.length()).then_some(index)
+    }
+
     pub fn wires(&self) -> impl Iterator<Item = Bit> + use<> {
         (self.first.var()..self.first.var() + self.range.length()).map(Bit::of_var)
     }
@@ -127,9 +133,7 @@ impl Circuit<'_> {
     }
 
     pub fn signal_of(&self, wire: Bit) -> Option<&Signal> {
-        let started = self.signals.partition_point(|signal| signal.first <= wire);
-        let signal = self.signals[..started].last()?;
-        (wire.var() < signal.first.var() + signal.range.length()).then_some(signal)
+        Signal::index_of(&self.signals, wire).map(|index| &self.signals[index])
     }
 
     /// The signals that these consecutive wires make up.

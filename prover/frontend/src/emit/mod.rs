@@ -4,6 +4,7 @@ mod relevance;
 mod symbols;
 mod timing;
 mod unfold;
+mod unfolded;
 
 use anyhow::anyhow;
 use crr_formats::aiger::{Aig, MAX_VARIABLES, Section};
@@ -11,8 +12,8 @@ use foldhash::{HashMap, HashSet};
 use symbols::Symbols;
 pub use symbols::source;
 use timing::{Source, Timing, clock_of, roots};
-pub use unfold::Unfolded;
 use unfold::{Refusal, Unfolder};
+pub use unfolded::Unfolded;
 
 use super::{
     circuit::{CheckKind, Circuit, Contest},

@@ -6,7 +6,10 @@ use crr_formats::{
 };
 use foldhash::{HashMap, HashSet};
 
-use super::unfold::{Refusal, Unfolded, Unfolder};
+use super::{
+    Unfolded,
+    unfold::{Refusal, Unfolder},
+};
 use crate::{
     circuit::{Circuit, Signal},
     logic::{Bit, Node},

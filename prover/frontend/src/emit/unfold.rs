@@ -2,9 +2,12 @@
 
 use crr_aig::{AigBuilder, Gates};
 use crr_formats::aiger::{Aig, AigerLit, Latch, MAX_VARIABLES};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
-use super::timing::{Instant, Source, Timing};
+use super::{
+    Unfolded,
+    timing::{Instant, Source, Timing},
+};
 use crate::{
     circuit::Circuit,
     logic::{Bit, Logic, Node, RegisterId, Start, deeply},
@@ -20,7 +23,7 @@ pub enum Rail {
     Z,
 }
 
-const RAILS: usize = 4;
+pub const RAILS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub enum Refusal {
@@ -36,7 +39,7 @@ pub enum Refusal {
 type Built = Result<AigerLit, Refusal>;
 
 #[derive(Clone, Copy)]
-enum Memo {
+pub enum Memo {
     Open,
     Done(AigerLit),
 }
@@ -58,60 +61,10 @@ pub struct Unfolder<'a> {
     first_frame: Option<AigerLit>,
 }
 
-/// The literal that a finished model has for each bit of the circuit, at each instant of a frame.
-pub struct Unfolded {
-    memos: Vec<Vec<Option<Memo>>>,
-    /// By the builder's variable: the model's, or 0 if it has been dropped.
-    variables: Vec<usize>,
-    /// How many a frame has.
-    pub instants: usize,
-    /// The inputs that change first in a frame.
-    pub early: HashSet<Bit>,
-    /// The input whose ticks are the frames.
-    pub only_clock: Option<Bit>,
-}
-
-impl Unfolded {
-    /// The first instant is 0.
-    pub fn value(&self, bit: Bit, instant: usize) -> Option<AigerLit> {
-        Some(self.find(Rail::Value, bit, instant)?.negated_if(bit.is_negated()))
-    }
-
-    pub fn is_undefined(&self, bit: Bit, instant: usize) -> Option<AigerLit> {
-        self.find(Rail::Undefined, bit, instant)
-    }
-
-    /// Undefined, or never given a value.
-    pub fn is_unknown(&self, bit: Bit, instant: usize) -> Option<AigerLit> {
-        self.find(Rail::Unknown, bit, instant)
-    }
-
-    fn find(&self, rail: Rail, bit: Bit, instant: usize) -> Option<AigerLit> {
-        let table = &self.memos[(Instant::FIRST.0 + instant) * RAILS + rail as usize];
-        let Memo::Done(lit) = (*table.get(bit.var())?)? else { return None };
-        let variable = self.variables[lit.var()];
-        (variable > 0 || lit.is_constant())
-            .then(|| AigerLit::of_var(variable).negated_if(lit.is_negated()))
-    }
-}
-
 impl<'a> Unfolder<'a> {
     /// The circuit is the builder's, as it is about to be renumbered.
     pub fn into_unfolded(self, aig: &Aig) -> Unfolded {
-        let (latches, gates) =
-            (aig.latches.iter().map(|it| it.lit), aig.gates.iter().map(|it| it.lit));
-        let mut variables = vec![0; aig.max_var + 1];
-        for (lit, variable) in aig.inputs.iter().copied().chain(latches).chain(gates).zip(1..) {
-            variables[lit.var()] = variable;
-        }
-        let Timing { last, early, only_clock, .. } = self.timing;
-        Unfolded {
-            memos: self.memos,
-            variables,
-            instants: last.0,
-            early: early.clone(),
-            only_clock: *only_clock,
-        }
+        Unfolded::new(self.memos, self.timing, aig)
     }
 
     pub fn new(circuit: &'a Circuit, timing: &'a Timing) -> Self {

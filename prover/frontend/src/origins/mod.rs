@@ -163,10 +163,7 @@ impl Origins {
 
     /// The index of the signal that a bit is a wire of, if that has a name.
     fn signal_of(&self, bit: Bit) -> Option<usize> {
-        let index =
-            self.signals.partition_point(|signal| signal.first <= bit.plain()).checked_sub(1)?;
-        let Signal { first, range, name, .. } = &self.signals[index];
-        (bit.var() < first.var() + range.length() && !name.is_empty()).then_some(index)
+        Signal::index_of(&self.signals, bit.plain()).filter(|&it| !self.signals[it].name.is_empty())
     }
 
     fn net_of(&self, wire: Bit) -> Bit {

@@ -3,8 +3,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crr_formats::waveform::number;
-use crr_formats::{aiger::Section, bits::Run, waveform::Replay};
+use crr_formats::{
+    aiger::Section,
+    bits::Run,
+    waveform::{Replay, number},
+};
 
 use super::Explanation;
 use crate::names::{counted, label};
