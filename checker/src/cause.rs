@@ -79,6 +79,34 @@ pub enum Cause {
     #[error("the counterexample has {frames} frames, but the claimed depth is {depth}")]
     WrongDepth { frames: usize, depth: Time },
 
+    #[error("port {port} of memory {memory} reads in frame {time} what is not there")]
+    WrongRead { memory: usize, port: usize, time: Time },
+    #[error("the run does not come back to the state at the start of its loop")]
+    NoLoop,
+    #[error("literal {0} must recur, but is never true in the loop")]
+    NotInLoop(AigerLit),
+
+    #[error("literal {0} is not defined by then")]
+    Undefined(AigerLit),
+    #[error("literal {0} is neither a gate nor a latch")]
+    CannotCut(AigerLit),
+    #[error("there is no memory {0}")]
+    NoSuchMemory(usize),
+    #[error("the memory has no read port {0}")]
+    NoSuchPort(usize),
+    #[error("a lemma is open")]
+    LemmaOpen,
+    #[error("no lemma is open")]
+    NoLemma,
+    #[error("a lemma needs a literal")]
+    EmptyLemma,
+    #[error("property {0} is not the claim's next justice property")]
+    JusticeOutOfTurn(usize),
+    #[error("literal {0} is neither the property's nor a fairness literal")]
+    NeedNotRecur(AigerLit),
+    #[error("no step shows justice property {0}")]
+    JusticeUnshown(usize),
+
     #[error("no step shows the claim")]
     NeverConcludes,
     #[error("the claim goes beyond the horizon, {0}")]

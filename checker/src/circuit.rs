@@ -174,6 +174,11 @@ impl Circuit {
         }
     }
 
+    /// Of a literal of the file that the circuit has.
+    pub fn value(&self, values: &Values, lit: AigerLit) -> bool {
+        self.node(lit).is_some_and(|node| values.of(node))
+    }
+
     pub fn next_state(&self, values: &Values) -> Bits {
         self.latches.iter().map(|latch| values.of(latch.next)).collect()
     }

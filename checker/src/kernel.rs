@@ -9,7 +9,10 @@ pub use crate::{
     limits::{MAX_OBLIGATION_SIZE, MAX_SIMULATED_NODES, MAX_WINDOW_FRAMES},
     obligation::{Judge, NodeLists, Obligation, Unproved},
     propagator::Propagator,
-    rules::{d_sequent::Witness as CheckedWitness, exclude::negations},
+    rules::{
+        counterexample::repeating, d_sequent::Witness as CheckedWitness, define::Extension,
+        exclude::negations,
+    },
     state::{State, circuit_of},
     verify_until,
     window::{self, Known, Root},

@@ -80,26 +80,27 @@ pub fn verify_until(
     if header.sha256 != actual {
         return Err(rejected("model")(Cause::WrongHash { actual }).into());
     }
-    if let Some(given) = options.model.as_ref().filter(|given| given.sha256() != actual) {
+    if let Some(given) = options.model.as_ref().filter(|given| !header.model.stands_for(given)) {
         let given = given.sha256().to_owned();
         return Err(rejected("model")(Cause::OtherModel { actual, given }).into());
     }
     let aig = header.model.aig();
     let mut circuit = state::circuit_of(aig, &header.claim).map_err(rejected("claim"))?;
-    let (mut counts, mut vacuous) = Default::default();
+    let mut kept = state::Suspended::default();
     loop {
-        let state = State { counts, vacuous, ..State::new(aig, &circuit, &header.claim) };
+        let state = State::new(aig, &circuit, &header.claim).resuming(kept);
         let state = driver::check_steps(&mut reader, state, options, gives_up)?;
-        let Some(abstraction) = state.next_circuit else {
+        if state.next_circuit.is_none() {
             state.conclude().map_err(rejected("conclude"))?;
             return Ok(Verified::new(&header.model, &header.claim, state.counts, state.vacuous));
-        };
-        (counts, vacuous, circuit) = (state.counts, state.vacuous, abstraction);
+        }
+        (circuit, kept) = state.suspend().ok_or(rejected("conclude")(Cause::NeverConcludes))?;
     }
 }
 
 /// Checks a counterexample in AIGER's witness format, from any tool. Each property that it names
-/// must fail. The verdict gives the depth at which the last of them first does.
+/// must fail. The verdict gives the depth at which the last of them first does, or for a justice
+/// property the last frame of the lasso.
 pub fn verify_witness(witness: &[u8], model: &Model) -> Result<Verified, Error> {
     let witness = Witness::parse(model.aig(), witness).map_err(Error::unreadable)?;
     let claim = rules::counterexample::of_witness(model.aig(), &witness)

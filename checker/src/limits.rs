@@ -11,6 +11,10 @@ pub const MAX_WINDOW_FRAMES: usize = 4096;
 pub const MAX_OBLIGATION_SIZE: usize = 1 << 25;
 /// The number of anchors times the number of latches.
 pub const MAX_ANCHOR_BITS: usize = 1 << 28;
+/// The bits at all ports of the memories, or of the latches of a witness's lasso, times the frames.
+pub const MAX_STORED_BITS: usize = 1 << 28;
+/// Of one memory, with those that `watch` adds.
+pub const MAX_READ_PORTS: usize = 1 << 16;
 /// The nodes that one step has simulated, for a counterexample or for its anchors.
 pub const MAX_SIMULATED_NODES: u64 = 1 << 36;
 

@@ -114,6 +114,7 @@ fn to_json(outcome: &Result<Verified, Error>) -> Value {
         Some(depth) => json!({"index": index, "name": name, "depth": depth}),
         None => json!({"index": index, "name": name}),
     };
+    verified.loop_start.iter().for_each(|start| object["loop"] = json!(start));
     object["properties"] = verified.properties.iter().map(property).collect();
     object["model_properties"] = json!(verified.model_properties);
     object["sha256"] = json!(verified.sha256);

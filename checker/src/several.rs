@@ -82,8 +82,11 @@ impl Collection {
     }
 
     fn verified(&self) -> impl Iterator<Item = &Verified> {
+        // The checker has compared the models. But before format 3, a model's outputs were its
+        // properties even beside a justice section.
         let is_about_model = |verified: &&Verified| {
-            self.model.as_ref().is_some_and(|model| model.sha256() == verified.sha256)
+            let reads_outputs = self.model.as_ref().map(|model| model.aig().asks_about_outputs());
+            reads_outputs == Some(verified.is_about_outputs)
         };
         self.outcomes.iter().filter_map(|(_, outcome)| outcome.as_ref().ok()).filter(is_about_model)
     }
@@ -137,7 +140,7 @@ impl Collection {
         // Paths and names are quoted and escaped, so that none can pose as a line of this report.
         for (file, outcome) in &self.outcomes {
             match outcome {
-                Ok(verified) => writeln!(out, "verified {file:?}: {}", verified.verdict),
+                Ok(verified) => writeln!(out, "verified {file:?}: {}", verified.headline()),
                 Err(Error::Rejected(rejection)) => {
                     writeln!(io::stderr(), "rejected {file:?}: {rejection}")
                 }

@@ -17,7 +17,7 @@ use crate::{
     facts::Facts,
     limits::Size,
     obligation::{NodeLists, Obligation, weight},
-    rules::{anchor::Anchors, exclude::Chain},
+    rules::{anchor::Anchors, exclude::Chain, scope::Scope},
     window::{Known, Root},
 };
 
@@ -26,6 +26,7 @@ pub struct State<'a> {
     pub aig: &'a Aig,
     pub circuit: &'a Circuit,
     pub claim: &'a Claim,
+    pub(crate) scope: Scope,
     /// The kept states e_0 … e_k. Empty until the first collapse.
     pub(crate) trace: Vec<Bits>,
     /// G, the P^n-equivalent clauses of this stage.
@@ -36,12 +37,20 @@ pub struct State<'a> {
     pub(crate) anchors: Anchors,
     /// The trace has repeated a state.
     pub(crate) looped: bool,
-    /// A `counterexample` or `range` step has shown the claim outright.
+    /// A `counterexample`, `range` or `stabilise` step has shown the claim, or its present part.
     pub(crate) shown: bool,
-    /// After `abstract` or `whole`: the steps that follow need a new state, on this circuit.
+    /// The steps that follow start afresh, on this circuit: see [`Self::suspend`].
     pub next_circuit: Option<Circuit>,
     pub vacuous: bool,
     pub counts: StepCounts,
+}
+
+/// What outlives a change of the circuit.
+#[derive(Clone, Default)]
+pub struct Suspended {
+    scope: Scope,
+    counts: StepCounts,
+    vacuous: bool,
 }
 
 /// The circuit that the steps of a certificate with this claim speak of.
@@ -49,6 +58,9 @@ pub fn circuit_of(aig: &Aig, claim: &Claim) -> Result<Circuit, Cause> {
     let properties = match claim {
         Claim::Range { .. } => return Ok(Circuit::transition_relation(aig)),
         Claim::Safe { properties } | Claim::Bounded { properties, .. } => properties,
+        Claim::Lasso { property, .. } => {
+            return Ok(Circuit::cone(aig, &aig.recurring(*property).ok_or(Cause::BadProperties)?));
+        }
         Claim::Unsafe { properties, failing, also, .. } => {
             let is_listed = |one: &Failure| properties.binary_search(&one.property).is_ok();
             let is_other = also.is_sorted_by(|a, b| a.property < b.property)
@@ -58,7 +70,10 @@ pub fn circuit_of(aig: &Aig, claim: &Claim) -> Result<Circuit, Cause> {
         }
     };
     ensure(!properties.is_empty() && properties.is_sorted_by(|a, b| a < b), Cause::BadProperties)?;
-    let bads = properties.iter().map(|&index| aig.properties().get(index).copied());
+    let is_justice = |index| matches!(claim, Claim::Safe { .. }) && aig.is_liveness(index);
+    ensure(properties.last() < Some(&aig.property_count()), Cause::BadProperties)?;
+    let safety = properties.iter().filter(|&&index| !is_justice(index));
+    let bads = safety.map(|&index| aig.properties().get(index).copied());
     Ok(Circuit::cone(aig, &bads.collect::<Option<Vec<_>>>().ok_or(Cause::BadProperties)?))
 }
 
@@ -68,6 +83,7 @@ impl<'a> State<'a> {
             aig,
             circuit,
             claim,
+            scope: Scope::default(),
             trace: Vec::new(),
             equivalent: Vec::new(),
             facts: Facts::default(),
@@ -82,10 +98,33 @@ impl<'a> State<'a> {
         }
     }
 
+    /// Ends this state, after a step that has named the next circuit.
+    pub fn suspend(self) -> Option<(Circuit, Suspended)> {
+        let Self { next_circuit, scope, counts, vacuous, .. } = self;
+        Some((next_circuit?, Suspended { scope, counts, vacuous }))
+    }
+
+    pub fn resuming(self, Suspended { scope, counts, vacuous }: Suspended) -> Self {
+        Self { scope, counts, vacuous, ..self }
+    }
+
+    /// Whether the rule can serve what is to be shown now.
+    fn admits(&self, step: &Step) -> bool {
+        match (self.claim, step) {
+            (Claim::Range { .. }, _) | (_, Step::Range(_)) => {
+                matches!((self.claim, step), (Claim::Range { .. }, Step::Range(_)))
+            }
+            (Claim::Lasso { .. }, _) => matches!(step, Step::Counterexample(_)),
+            (_, Step::Justice { .. }) => true,
+            (_, Step::Stabilise(_)) => self.justice().is_some(),
+            (_, Step::Define(_) | Step::Lemma { .. }) if self.justice().is_some() => true,
+            _ => !self.circuit.bads.is_empty(),
+        }
+    }
+
     /// Takes the step, on condition that the obligations returned hold.
     pub fn apply(&mut self, step: &Step) -> Result<Vec<Obligation>, Cause> {
-        let about_range = matches!(self.claim, Claim::Range { .. });
-        ensure(about_range == matches!(step, Step::Range(_)), Cause::WrongKindOfClaim)?;
+        ensure(self.admits(step), Cause::WrongKindOfClaim)?;
         let none = |()| Vec::new();
         let one = |obligation| vec![obligation];
         match step {
@@ -100,15 +139,21 @@ impl<'a> State<'a> {
             Step::Collapse(step) => self.collapse(step).map(one),
             Step::Loop { repeats } => self.repeat(*repeats).map(none),
             Step::Abstract { latches } => {
-                self.next_circuit = Some(self.circuit.abstraction(self.aig, latches)?);
+                self.next_circuit = Some(self.circuit.abstraction(self.model(), latches)?);
                 Ok(Vec::new())
             }
             Step::Whole {} => {
-                self.next_circuit = Some(Circuit::whole(self.aig, &self.circuit.bads_in_file()));
+                self.next_circuit =
+                    Some(Circuit::whole(self.model(), &self.circuit.bads_in_file()));
                 Ok(Vec::new())
             }
             Step::Range(step) => self.range(step).map(Vec::from),
             Step::Counterexample(run) => self.counterexample(run).map(none),
+            Step::Define(definitions) => self.define(definitions).map(none),
+            Step::Lemma { bads } => self.lemma(bads).map(none),
+            Step::EndLemma {} => self.end_lemma().map(none),
+            Step::Justice { property } => self.turn_to(*property).map(none),
+            Step::Stabilise(step) => self.stabilise(step).map(one),
         }
     }
 

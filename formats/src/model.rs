@@ -19,7 +19,7 @@ use crate::{
 /// The most bytes that a model may have, once unpacked.
 pub const MAX_MODEL_BYTES: usize = 256 << 20;
 
-/// A circuit with at least one safety property, read from AIGER 1.9. Clones are cheap.
+/// A circuit with at least one property, read from AIGER 1.9. Clones are cheap.
 ///
 /// ```
 /// let model = crr_formats::Model::from_bytes(b"aag 1 0 1 0 0 1\n2 3\n2\nb0 toggled\n")?;
@@ -33,7 +33,6 @@ struct Contents {
     bytes: Vec<u8>,
     sha256: String,
     aig: Aig,
-    liveness: aiger::Liveness,
 }
 
 /// Why a model could not be read. The message leaves the file's name to the caller.
@@ -49,11 +48,11 @@ pub enum ModelError {
     /// The model is past a stated limit.
     #[error("{0}")]
     TooLarge(String),
-    /// The model has neither bad states nor outputs.
+    /// The model has no bad state, justice property or output.
     #[error("there is nothing to check: the model has no bad state and no output")]
     NoProperty,
-    /// The model has only justice properties.
-    #[error("the model has only justice properties, and liveness is not checked")]
+    /// A certificate of format 1 or 2 is about a model that has only justice properties.
+    #[error("the model has only justice properties, which need format 3")]
     OnlyLiveness,
 }
 
@@ -73,9 +72,9 @@ impl Model {
         };
         let bytes =
             if unpacked.starts_with(b"aig") { unpacked } else { canonical_text(&unpacked)? };
-        let (aig, liveness) = aiger::parse(&bytes)?;
+        let aig = aiger::parse(&bytes)?;
         let sha256 = format!("{:x}", Sha256::digest(&bytes));
-        Ok(Self(Arc::new(Contents { bytes, sha256, aig, liveness })))
+        Ok(Self(Arc::new(Contents { bytes, sha256, aig })))
     }
 
     /// The SHA-256 of the file in lower-case hex: unpacked and, if it is ASCII AIGER, with Unix
@@ -84,19 +83,37 @@ impl Model {
         &self.0.sha256
     }
 
-    /// The safety properties in order, each by its symbol or else by its place, such as `b0`.
+    /// The safety properties and then the justice properties, each by its symbol or else by its
+    /// place, such as `b0` or `j0`.
     pub fn property_names(&self) -> Vec<String> {
-        (0..self.aig().properties().len()).map(|index| self.aig().property_name(index)).collect()
+        (0..self.aig().property_count()).map(|index| self.aig().property_name(index)).collect()
     }
 
-    /// Whether the file also has justice or fairness sections, which no verdict speaks of.
+    /// Whether the file has a fairness section but no justice property, so that no verdict speaks
+    /// of that section.
     pub fn ignores_liveness(&self) -> bool {
-        self.has_justice() || self.0.liveness.fairness > 0
+        self.aig().justice.is_empty() && !self.aig().fairness.is_empty()
     }
 
+    /// As formats 1 and 2 read it: without bad states, its outputs are the properties, even beside
+    /// a justice section.
+    pub(crate) fn before_format_3(self) -> Result<Self, ModelError> {
+        let Contents { bytes, sha256, aig } = &*self.0;
+        if !aig.properties().is_empty() {
+            return Ok(self);
+        } else if aig.outputs.is_empty() {
+            return Err(ModelError::OnlyLiveness);
+        }
+        let aig = Aig { justice: Vec::new(), ..aig.clone() };
+        Ok(Self(Arc::new(Contents { bytes: bytes.clone(), sha256: sha256.clone(), aig })))
+    }
+
+    /// Whether `other` is this model, or this model with its memories as latches.
     #[doc(hidden)]
-    pub fn has_justice(&self) -> bool {
-        self.0.liveness.justice > 0
+    pub fn stands_for(&self, other: &Self) -> bool {
+        let is_expansion = |aig: Aig| aiger::write_ascii(&aig).as_bytes() == other.bytes();
+        self.sha256() == other.sha256()
+            || !self.aig().memories.is_empty() && self.aig().expanded().is_ok_and(is_expansion)
     }
 
     #[doc(hidden)]

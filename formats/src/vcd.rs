@@ -10,6 +10,7 @@ use vcd::{IdCode, ReferenceIndex, SimulationCommand, TimescaleUnit, Value, VarTy
 use crate::{
     aiger::{Aig, AigerLit, Section},
     bits::Run,
+    time::Time,
     waveform::{Note, Replay, Signal, signals},
 };
 
@@ -19,12 +20,26 @@ const FRAME_BITS: u32 = 32;
 /// The scope `design` holds the model's signals. The scope `crr` holds a clock, the frame's number,
 /// and the properties and constraints. The run must be over all latches and inputs.
 pub fn write(aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
-    write_under("design", aig, run, out)
+    write_under("design", aig, run, None, out)
 }
 
-/// The same, with another name for the scope `design`.
+/// The frames of a lasso that repeat for ever.
+#[derive(Clone, Copy)]
+pub struct Loop<'a> {
+    pub start: Time,
+    /// What never happens in them.
+    pub remark: &'a str,
+}
+
+/// The same, with another name for the scope `design`. A lasso also gets the signal `crr.loop`.
 #[doc(hidden)]
-pub fn write_under(top: &str, aig: &Aig, run: &Run, out: impl Write) -> io::Result<()> {
+pub fn write_under(
+    top: &str,
+    aig: &Aig,
+    run: &Run,
+    lasso: Option<Loop>,
+    out: impl Write,
+) -> io::Result<()> {
     let mut signals = signals(aig);
     // The only clock is no part of the model. Here its bit is its level as a frame begins.
     let first_clock = signals.len();
@@ -42,6 +57,12 @@ pub fn write_under(top: &str, aig: &Aig, run: &Run, out: impl Write) -> io::Resu
     vcd.add_module("crr")?;
     let clock = vcd.add_wire(1, "clock")?;
     let frame = vcd.add_var(VarType::Integer, FRAME_BITS, "frame", None)?;
+    let in_loop = lasso.map(|_| vcd.add_wire(1, "loop")).transpose()?;
+    if let Some(Loop { start, remark }) = lasso {
+        // No word of a name may end the comment.
+        let remark = remark.replace("$end", "$ end").replace(char::is_control, " ");
+        vcd.comment(&format!("The frames from {start} on repeat for ever. {remark}"))?;
+    }
     let mut traces = declare(&mut vcd, top, &signals)?;
     vcd.enddefinitions()?;
     let is_clock = |trace: &&Trace| signals[first_clock..].contains(trace.signal);
@@ -61,6 +82,11 @@ pub fn write_under(top: &str, aig: &Aig, run: &Run, out: impl Write) -> io::Resu
             vcd.begin(SimulationCommand::Dumpvars)?;
         }
         clocks.iter().try_for_each(|&(clock, level)| vcd.change_scalar(clock, level))?;
+        for (code, Loop { start, .. }) in in_loop.into_iter().zip(lasso) {
+            if time == 0 || Time::at(time as usize) == start {
+                vcd.change_scalar(code, Time::at(time as usize) == start)?;
+            }
+        }
         let digits = (0..=time.max(1).ilog2()).rev();
         vcd.change_vector(frame, digits.map(|digit| Value::from(time >> digit & 1 == 1)))?;
         for Trace { signal, code, shown } in &mut traces {
@@ -139,7 +165,9 @@ fn place(top: &str, signal: &Signal) -> (Vec<String>, String) {
     let (name, _) = signal.declared();
     let parts: Vec<&str> = match signal.section {
         Section::Bad => vec!["crr", "failed", name],
+        Section::Justice => vec!["crr", "pending", name],
         Section::Constraint => vec!["crr", "assumed", name],
+        Section::Fairness => vec!["crr", "fair", name],
         _ if name.split('.').any(str::is_empty) => vec![top, name],
         _ => [top].into_iter().chain(name.split('.')).collect(),
     };

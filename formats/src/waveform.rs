@@ -78,19 +78,27 @@ impl Signal {
     }
 }
 
-/// The properties (as `Section::Bad`), constraints, inputs, latches and outputs, in that order.
+/// The properties (the safety ones as `Section::Bad`), constraints, fairness, inputs, latches and outputs, in that order.
 pub fn signals(aig: &Aig) -> Vec<Signal> {
     let single = |section, name, lit| Signal { section, name, lowest_index: None, bits: vec![lit] };
     let properties = aig.properties().iter().enumerate();
     let mut signals: Vec<Signal> = properties
         .map(|(index, &lit)| single(Section::Bad, aig.property_name(index), lit))
         .collect();
-    for (index, &lit) in aig.constraints.iter().enumerate() {
-        signals.push(single(Section::Constraint, aig.name(Section::Constraint, index), lit));
+    for (index, lits) in aig.justice.iter().enumerate() {
+        let bits = if lits.is_empty() { vec![AigerLit::TRUE] } else { lits.clone() };
+        let name = aig.name(Section::Justice, index);
+        signals.push(Signal { section: Section::Justice, name, lowest_index: None, bits });
+    }
+    for (section, lits) in
+        [(Section::Constraint, &aig.constraints), (Section::Fairness, &aig.fairness)]
+    {
+        let named = |(index, &lit)| single(section, aig.name(section, index), lit);
+        signals.extend(lits.iter().enumerate().map(named));
     }
 
     let latches: Vec<AigerLit> = aig.latches.iter().map(|latch| latch.lit).collect();
-    let outputs: &[AigerLit] = if aig.bads.is_empty() { &[] } else { &aig.outputs };
+    let outputs: &[AigerLit] = if aig.asks_about_outputs() { &[] } else { &aig.outputs };
     let mut buses = Buses::default();
     for (section, lits) in
         [(Section::Input, &*aig.inputs), (Section::Latch, &latches), (Section::Output, outputs)]

@@ -1,7 +1,5 @@
 //! AIGER witnesses: a status, the failing properties, a first state, each frame's inputs, a dot.
 
-use std::fmt;
-
 use crate::{
     aiger::{Aig, AigerLit},
     bits::{Bits, Run},
@@ -84,17 +82,20 @@ impl Line<'_> {
     }
 
     fn properties(self, aig: &Aig) -> Result<Vec<usize>, WitnessError> {
-        if self.text.contains('j') {
-            return Err(self.error("it names a justice property, and liveness is not checked"));
-        }
-        let unreadable = || self.error("expected the failing property, such as b0");
-        let property = |digits: &str| match digits.trim_end().parse() {
-            Ok(index) if index < aig.properties().len() => Ok(index),
-            Ok(index) => Err(self.error(format!("the model has no property b{index}"))),
-            Err(_) => Err(unreadable()),
+        let unreadable = || self.error("expected the failing property, such as b0 or j0");
+        let (safety, letters) = (aig.properties().len(), ['b', 'j']);
+        let property = |(letter, digits): (&str, &str)| {
+            let (first, end) =
+                if letter == "b" { (0, safety) } else { (safety, aig.property_count()) };
+            match digits.trim_end().parse::<usize>() {
+                Ok(index) if index < end - first => Ok(first + index),
+                Ok(index) => Err(self.error(format!("the model has no property {letter}{index}"))),
+                Err(_) => Err(unreadable()),
+            }
         };
-        let listed = self.text.strip_prefix('b').ok_or_else(unreadable)?;
-        let mut failing = listed.split('b').map(property).collect::<Result<Vec<_>, _>>()?;
+        let numbers = self.text.strip_prefix(letters).ok_or_else(unreadable)?.split(letters);
+        let listed = self.text.matches(letters).zip(numbers);
+        let mut failing = listed.map(property).collect::<Result<Vec<_>, _>>()?;
         failing.sort_unstable();
         failing.dedup();
         Ok(failing)
@@ -134,11 +135,19 @@ fn first_state(aig: &Aig, given: &[Option<bool>], inputs: &Bits) -> Bits {
     aig.latches.iter().map(|latch| values[latch.lit.var()] == Some(true)).collect()
 }
 
-impl fmt::Display for Witness {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let properties: String = self.failing.iter().map(|index| format!("b{index}")).collect();
-        writeln!(f, "1\n{properties}\n{}", self.run.state)?;
-        self.run.inputs.iter().try_for_each(|inputs| writeln!(f, "{inputs}"))?;
-        writeln!(f, ".")
+impl Witness {
+    pub fn text(&self, aig: &Aig) -> String {
+        let mut text = format!("1\n{}\n{}\n", names(aig, &self.failing), self.run.state);
+        text.extend(self.run.inputs.iter().map(|inputs| format!("{inputs}\n")));
+        text + ".\n"
     }
+}
+
+/// The properties as a witness lists them, such as `b0j1`.
+pub fn names(aig: &Aig, properties: &[usize]) -> String {
+    let name = |&index: &usize| match index.checked_sub(aig.properties().len()) {
+        Some(index) => format!("j{index}"),
+        None => format!("b{index}"),
+    };
+    properties.iter().map(name).collect()
 }

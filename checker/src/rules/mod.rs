@@ -15,4 +15,12 @@ pub mod counterexample;
 
 mod range;
 
+pub mod scope;
+
+pub mod define;
+
+mod memory;
+
+mod stabilise;
+
 mod conclude;

@@ -77,11 +77,16 @@ impl<'a> Cursor<'a> {
         count: RangeInclusive<usize>,
         what: &str,
     ) -> Result<[usize; 3], ModelError> {
-        let text = self.next_line().ok_or_else(|| {
+        let text = self.line_before(what)?;
+        self.numbers_in(text, count, what)
+    }
+
+    /// The next line, where the file must not end.
+    pub fn line_before(&mut self, what: &str) -> Result<&'a [u8], ModelError> {
+        self.next_line().ok_or_else(|| {
             let line = self.line;
             ModelError::Malformed(format!("the file ends after line {line}, before {what}"))
-        })?;
-        self.numbers_in(text, count, what)
+        })
     }
 
     /// The literal that lies the next encoded distance below `from`, a part of `gate`.

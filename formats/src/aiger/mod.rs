@@ -1,13 +1,17 @@
-//! AIGER 1.9: an and-inverter graph with latches, numbered as in its file.
+//! AIGER 1.9: an and-inverter graph with latches, numbered as in its file. Memories are
+//! an extension of our own.
 
 mod cursor;
+mod expand;
+mod memory;
 mod order;
 mod read;
 mod write;
 
 use std::collections::BTreeMap;
 
-pub(crate) use read::{Liveness, parse};
+pub use memory::{Contents, MAX_ADDRESS_BITS, MAX_WORD_BITS, Memory, ReadPort, WritePort};
+pub(crate) use read::parse;
 pub use write::{write_ascii, write_binary};
 
 use crate::literal::Literal;
@@ -49,6 +53,9 @@ pub enum Section {
     Output,
     Bad,
     Constraint,
+    Justice,
+    Fairness,
+    Memory,
 }
 
 impl Section {
@@ -60,6 +67,9 @@ impl Section {
             Self::Output => 'o',
             Self::Bad => 'b',
             Self::Constraint => 'c',
+            Self::Justice => 'j',
+            Self::Fairness => 'f',
+            Self::Memory => 'm',
         }
     }
 }
@@ -75,14 +85,49 @@ pub struct Aig {
     pub outputs: Vec<AigerLit>,
     pub bads: Vec<AigerLit>,
     pub constraints: Vec<AigerLit>,
+    /// Each fails if an endless run makes all of its literals, and of `fairness`, true for ever anew.
+    pub justice: Vec<Vec<AigerLit>>,
+    pub fairness: Vec<AigerLit>,
+    pub memories: Vec<Memory>,
     /// Names by section and position.
     pub symbols: BTreeMap<(Section, usize), String>,
 }
 
 impl Aig {
-    /// The bad-state section, or the outputs if there is none.
+    /// The safety properties: the bad states, or the outputs if nothing else is asked.
     pub fn properties(&self) -> &[AigerLit] {
-        if self.bads.is_empty() { &self.outputs } else { &self.bads }
+        if self.asks_about_outputs() { &self.outputs } else { &self.bads }
+    }
+
+    pub fn asks_about_outputs(&self) -> bool {
+        self.bads.is_empty() && self.justice.is_empty()
+    }
+
+    /// The safety properties come first, and then the justice properties.
+    pub fn property_count(&self) -> usize {
+        self.properties().len() + self.justice.len()
+    }
+
+    /// If this is a justice property: its literals, and then those of fairness.
+    pub fn recurring(&self, property: usize) -> Option<Vec<AigerLit>> {
+        let own = self.justice.get(property.checked_sub(self.properties().len())?)?;
+        Some([&own[..], &self.fairness].concat())
+    }
+
+    pub fn is_liveness(&self, property: usize) -> bool {
+        property >= self.properties().len()
+    }
+
+    /// A variable that the caller makes an input, a latch or a gate.
+    pub fn fresh(&mut self) -> AigerLit {
+        self.max_var += 1;
+        AigerLit::of_var(self.max_var)
+    }
+
+    pub fn add_gate(&mut self, fan_ins: [AigerLit; 2]) -> AigerLit {
+        let lit = self.fresh();
+        self.gates.push(Gate { lit, fan_ins });
+        lit
     }
 
     /// The symbol, or else the place in the file, such as `l3`.
@@ -93,6 +138,15 @@ impl Aig {
 
     /// The property's symbol, or else its place in the file, such as `b0`.
     pub fn property_name(&self, index: usize) -> String {
-        self.name(if self.bads.is_empty() { Section::Output } else { Section::Bad }, index)
+        let (section, index) = self.property_place(index);
+        self.name(section, index)
+    }
+
+    pub fn property_place(&self, index: usize) -> (Section, usize) {
+        match index.checked_sub(self.bads.len()) {
+            _ if self.asks_about_outputs() => (Section::Output, index),
+            Some(index) => (Section::Justice, index),
+            None => (Section::Bad, index),
+        }
     }
 }

@@ -1,5 +1,7 @@
 //! Puts gates after what they read, and refuses cycles, by a depth-first search without recursion.
 
+use std::collections::HashSet;
+
 use super::{Aig, AigerLit, Gate};
 use crate::ModelError;
 
@@ -75,4 +77,28 @@ pub(super) fn refuse_cyclic_resets(aig: &Aig) -> Result<(), ModelError> {
         let (name, lit) = (aig.name(super::Section::Latch, index), aig.latches[index].lit);
         ModelError::Malformed(format!("latch {name:?} (literal {lit}) has a cyclic reset"))
     })
+}
+
+/// Each bit that is read must be an input of its own, and no address may depend on what it reads.
+pub(super) fn refuse_unsound_reads(aig: &Aig) -> Result<(), ModelError> {
+    if aig.memories.is_empty() {
+        return Ok(());
+    }
+    let mut unused: HashSet<_> = aig.inputs.iter().collect();
+    let mut joined =
+        Aig { gates: aig.gates.clone(), latches: aig.latches.clone(), ..Aig::default() };
+    joined.max_var = aig.max_var;
+    for port in aig.memories.iter().flat_map(|memory| &memory.reads) {
+        let address =
+            port.address.iter().fold(AigerLit::TRUE, |all, &it| joined.add_gate([all, it]));
+        for lit in &port.data {
+            if !unused.remove(lit) {
+                let cause = format!("a memory is read into {lit}, which is no input of its own");
+                return Err(ModelError::Malformed(cause));
+            }
+            joined.gates.push(Gate { lit: *lit, fan_ins: [address; 2] });
+        }
+    }
+    let cyclic = |_| ModelError::Malformed("a memory's address depends on what it reads".into());
+    joined.first_frame().map(drop).map_err(cyclic)
 }

@@ -4,7 +4,8 @@
 //! of a binary file take no room in it, and `MAX_VARIABLES` bounds those.
 
 use super::{
-    Aig, AigerLit, Gate, Latch, MAX_VARIABLES, Section,
+    Aig, AigerLit, Gate, Latch, MAX_ADDRESS_BITS, MAX_VARIABLES, MAX_WORD_BITS, Memory, ReadPort,
+    Section, WritePort,
     cursor::{Cursor, excerpt, malformed_at, words},
     order,
 };
@@ -21,13 +22,7 @@ struct Reader<'a> {
     aig: Aig,
 }
 
-/// The sizes of the sections that are read and dropped.
-pub(crate) struct Liveness {
-    pub justice: usize,
-    pub fairness: usize,
-}
-
-pub(crate) fn parse(bytes: &[u8]) -> Result<(Aig, Liveness), ModelError> {
+pub(crate) fn parse(bytes: &[u8]) -> Result<Aig, ModelError> {
     let mut cursor = Cursor::new(bytes);
     let header = cursor.next_line().ok_or(ModelError::Malformed("the file is empty".into()))?;
     let (binary, counts) = match words(header).next() {
@@ -38,12 +33,14 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(Aig, Liveness), ModelError> {
     if binary && bytes.get(header.len()) == Some(&b'\r') {
         return Err(cursor.error("a binary file with Windows line ends: it was copied as text"));
     }
-    let counts: [usize; 9] = cursor.numbers_in(counts, 5..=9, "the counts M I L O A [B C J F]")?;
+    let counts: [usize; 10] =
+        cursor.numbers_in(counts, 5..=10, "the counts M I L O A [B C J F]")?;
     if counts.iter().any(|&count| count > MAX_VARIABLES) {
         let cause = format!("a count in the header is past the limit of {MAX_VARIABLES}");
         return Err(ModelError::TooLarge(cause));
     }
-    let [max_var, inputs, latches, outputs, gates, bads, constraints, justice, fairness] = counts;
+    let [max_var, inputs, latches, outputs, gates, bads, constraints, justice, fairness, memories] =
+        counts;
     if binary && max_var != inputs + latches + gates {
         let cause = format!("M is {max_var}, but I + L + A is {}", inputs + latches + gates);
         return Err(cursor.error(cause));
@@ -62,7 +59,9 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(Aig, Liveness), ModelError> {
     reader.aig.outputs = reader.literals(outputs, "an output")?;
     reader.aig.bads = reader.literals(bads, "a bad state")?;
     reader.aig.constraints = reader.literals(constraints, "a constraint")?;
-    reader.liveness(justice, fairness)?;
+    reader.aig.justice = reader.justice(justice)?;
+    reader.aig.fairness = reader.literals(fairness, "a fairness literal")?;
+    reader.aig.memories = (0..memories).map(|_| reader.memory()).collect::<Result<_, _>>()?;
     reader.aig.gates = (0..gates).map(|_| reader.gate()).collect::<Result<_, _>>()?;
     reader.symbols()?;
 
@@ -71,11 +70,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(Aig, Liveness), ModelError> {
         order::sort_gates(&mut aig)?;
     }
     order::refuse_cyclic_resets(&aig)?;
-    match aig.properties() {
-        [] if justice > 0 => Err(ModelError::OnlyLiveness),
-        [] => Err(ModelError::NoProperty),
-        _ => Ok((aig, Liveness { justice, fairness })),
-    }
+    order::refuse_unsound_reads(&aig)?;
+    if aig.property_count() == 0 { Err(ModelError::NoProperty) } else { Ok(aig) }
 }
 
 fn not_aiger(header: &[u8], bytes: &[u8]) -> ModelError {
@@ -166,12 +162,43 @@ impl Reader<'_> {
         (0..count).map(literal).collect()
     }
 
-    fn liveness(&mut self, justice: usize, fairness: usize) -> Result<(), ModelError> {
-        let mut count = fairness;
-        for _ in 0..justice {
-            count = count.saturating_add(self.cursor.numbers(1..=1, "a justice size")?[0]);
+    fn justice(&mut self, count: usize) -> Result<Vec<Vec<AigerLit>>, ModelError> {
+        let size = |_| Ok(self.cursor.numbers(1..=1, "a justice size")?[0]);
+        let sizes: Vec<_> = (0..count).map(size).collect::<Result<_, ModelError>>()?;
+        sizes.into_iter().map(|size| self.literals(size, "a justice literal")).collect()
+    }
+
+    fn memory(&mut self) -> Result<Memory, ModelError> {
+        let what = "a memory's address bits, word bits, read ports and write ports";
+        let line = self.cursor.line_before(what)?;
+        let [address_bits, word_bits, reads, writes] = self.cursor.numbers_in(line, 4..=4, what)?;
+        if !(1..=MAX_ADDRESS_BITS).contains(&address_bits)
+            || !(1..=MAX_WORD_BITS).contains(&word_bits)
+        {
+            return Err(self.cursor.error(format!(
+                "an address has 1 to {MAX_ADDRESS_BITS} bits, and a word 1 to {MAX_WORD_BITS}"
+            )));
         }
-        self.literals(count, "a justice or fairness literal").map(drop)
+        let mut memory = Memory { address_bits, word_bits, ..Memory::default() };
+        for _ in 0..reads {
+            let mut data = self.port(&[word_bits + address_bits], "a read port")?;
+            memory.reads.push(ReadPort { address: data.split_off(word_bits), data });
+        }
+        for _ in 0..writes {
+            let mut data =
+                self.port(&[2 * word_bits + address_bits, 2 * word_bits], "a write port")?;
+            let (address, enables) = (data.split_off(2 * word_bits), data.split_off(word_bits));
+            memory.writes.push(WritePort { address, enables, data });
+        }
+        Ok(memory)
+    }
+
+    fn port(&mut self, lengths: &[usize], what: &str) -> Result<Vec<AigerLit>, ModelError> {
+        let line = self.cursor.line_before(what)?;
+        if !lengths.contains(&words(line).count()) {
+            return Err(self.cursor.error(format!("{what} needs {} literals", lengths[0])));
+        }
+        words(line).map(|word| self.mention(self.cursor.number(word)?)).collect()
     }
 
     fn symbols(&mut self) -> Result<(), ModelError> {
@@ -183,15 +210,25 @@ impl Reader<'_> {
                 (b'o', true) => (Section::Output, self.aig.outputs.len()),
                 (b'b', true) => (Section::Bad, self.aig.bads.len()),
                 (b'c', true) => (Section::Constraint, self.aig.constraints.len()),
-                (b'j' | b'f', true) => continue,
+                (b'j', true) => (Section::Justice, self.aig.justice.len()),
+                (b'f', true) => (Section::Fairness, self.aig.fairness.len()),
+                (b'm', true) => (Section::Memory, self.aig.memories.len()),
                 _ => {
                     let cause = "expected a symbol or \"c\" after all that the header counts";
                     return Err(self.cursor.error(format!("{cause}, found {}", excerpt(line))));
                 }
             };
             let (place, name) = line.split_at(words(line).next().map_or(1, <[u8]>::len));
-            let (index, name) = (self.cursor.number(&place[1..])?, name.trim_ascii());
-            if index >= count || self.aig.symbols.contains_key(&(section, index)) {
+            let (index, name) = (self.cursor.number(&place[1..]), name.trim_ascii());
+            let is_new = |&it: &usize| it < count && !self.aig.symbols.contains_key(&(section, it));
+            // Models of released certificates may have any symbols in these two sections.
+            if matches!(section, Section::Justice | Section::Fairness)
+                && !index.as_ref().is_ok_and(is_new)
+            {
+                continue;
+            }
+            let index = index?;
+            if !is_new(&index) {
                 let cause = if index >= count { "does not exist" } else { "is named twice" };
                 return Err(self.cursor.error(format!("{} {cause}", excerpt(place))));
             } else if !name.is_empty() {

@@ -1,6 +1,7 @@
-//! Writes a circuit as AIGER. No verdict depends on this.
+//! Writes a circuit as AIGER. No verdict depends on this, but `crr-verify --model` does, for a
+//! model with memories.
 
-use super::{Aig, AigerLit, Gate, Latch};
+use super::{Aig, AigerLit, Gate, Latch, Memory};
 
 /// The text of an `.aag` file that reads back as this circuit.
 pub fn write_ascii(aig: &Aig) -> String {
@@ -60,6 +61,9 @@ impl Aig {
             outputs: all(&self.outputs),
             bads: all(&self.bads),
             constraints: all(&self.constraints),
+            justice: self.justice.iter().map(|lits| all(lits)).collect(),
+            fairness: all(&self.fairness),
+            memories: self.memories.iter().map(|memory| memory.renamed(new)).collect(),
             symbols: self.symbols.clone(),
         }
     }
@@ -68,12 +72,15 @@ impl Aig {
 fn header(format: &str, aig: &Aig) -> String {
     let mut counts =
         vec![aig.max_var, aig.inputs.len(), aig.latches.len(), aig.outputs.len(), aig.gates.len()];
-    // Readers of AIGER 1.0 know only five counts.
-    match (aig.bads.len(), aig.constraints.len()) {
-        (0, 0) => {}
-        (bads, 0) => counts.push(bads),
-        (bads, constraints) => counts.extend([bads, constraints]),
-    }
+    let later = [
+        aig.bads.len(),
+        aig.constraints.len(),
+        aig.justice.len(),
+        aig.fairness.len(),
+        aig.memories.len(),
+    ];
+    // Readers of AIGER 1.0 know only five counts, and only crr knows the tenth.
+    counts.extend(&later[..later.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1)]);
     let counts: String = counts.iter().map(|count| format!(" {count}")).collect();
     format!("{format}{counts}\n")
 }
@@ -86,7 +93,19 @@ fn latch_line(latch: &Latch) -> String {
 }
 
 fn root_lines(aig: &Aig) -> impl Iterator<Item = String> {
-    aig.outputs.iter().chain(&aig.bads).chain(&aig.constraints).map(|lit| format!("{lit}\n"))
+    let lits = aig.outputs.iter().chain(&aig.bads).chain(&aig.constraints).map(|lit| lit.code());
+    let liveness = aig.justice.iter().flatten().chain(&aig.fairness).map(|lit| lit.code());
+    let numbers = lits.chain(aig.justice.iter().map(Vec::len)).chain(liveness);
+    numbers.map(|number| format!("{number}\n")).chain(aig.memories.iter().flat_map(memory_lines))
+}
+
+fn memory_lines(memory: &Memory) -> impl Iterator<Item = String> {
+    let Memory { address_bits, word_bits, reads, writes } = memory;
+    let head = format!("{address_bits} {word_bits} {} {}\n", reads.len(), writes.len());
+    let reads = reads.iter().map(|port| [&port.data[..], &port.address].concat());
+    let writes = writes.iter().map(|port| [&port.data[..], &port.enables, &port.address].concat());
+    let line = |lits: Vec<_>| Vec::from_iter(lits.iter().map(AigerLit::to_string)).join(" ") + "\n";
+    [head].into_iter().chain(reads.chain(writes).map(line))
 }
 
 fn symbol_lines(aig: &Aig) -> impl Iterator<Item = String> {

@@ -1,5 +1,6 @@
 //! The certificate, as docs/certificate.md defines it.
 
+mod definition;
 mod justification;
 mod packing;
 mod reader;
@@ -7,6 +8,7 @@ mod scanner;
 mod step;
 mod writer;
 
+pub use definition::Definition;
 pub use justification::{
     Auxiliary, AuxiliaryKind, Justification, Line, Malformed, Name, Place, Term, Terms,
 };
@@ -17,7 +19,7 @@ pub use step::*;
 pub use writer::{step_line, write_certificate};
 
 /// The newest version of the format. A certificate is written in the oldest that can hold it.
-pub const FORMAT: u64 = 2;
+pub const FORMAT: u64 = 3;
 
 /// The model's file inside a certificate: as text where it is ASCII AIGER in UTF-8.
 #[derive(serde::Serialize, serde::Deserialize)]

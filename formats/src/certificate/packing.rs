@@ -5,11 +5,9 @@ use std::io::{Read, Write};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
 
-use super::{MAX_STEP_BYTES, ReadError};
+use super::{MAX_STEP_BYTES, ReadError, Step};
 
-/// The first version of the format that has it.
-pub(super) const FORMAT: u64 = 2;
-pub(super) const START: &str = r#"{"packed":""#;
+const START: &str = r#"{"packed":""#;
 /// So that a small file cannot stand for a huge one.
 pub const MAX_PACKING: usize = 32;
 
@@ -24,7 +22,9 @@ pub fn packed_line(line: &str) -> Option<String> {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
     encoder.write_all(line.as_bytes()).ok()?;
     let text = BASE64_STANDARD.encode(encoder.finish().ok()?);
-    (line.len() <= MAX_PACKING * text.len()).then(|| format!("{START}{text}\"}}"))
+    // Packed, a newer rule would hide from the writer the format that it needs.
+    let is_old = Step::format_of_line(line) == 1;
+    (is_old && line.len() <= MAX_PACKING * text.len()).then(|| format!("{START}{text}\"}}"))
 }
 
 impl Packed {

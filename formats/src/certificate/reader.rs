@@ -6,8 +6,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use serde::de::DeserializeOwned;
 
 use super::{
-    Claim, EmbeddedModel, FORMAT, MAX_NESTING, MAX_PACKING, MAX_STEP_BYTES, Step,
-    packing::{self, Packed},
+    Claim, EmbeddedModel, FORMAT, MAX_NESTING, MAX_PACKING, MAX_STEP_BYTES, Step, packing::Packed,
     scanner::Scanner,
 };
 use crate::{Model, ModelError};
@@ -119,15 +118,16 @@ impl<R: Read> Reader<R> {
         if file.starts_with(GZIP_MARK) {
             return Err(ReadError::PackedModel);
         }
+        let model = Model::from_bytes(&file)?;
         let header = Header {
             claim: field(&fields, "claim")?,
             engine: field(&fields, "engine")?,
-            model: Model::from_bytes(&file)?,
+            model: if format < 3 { model.before_format_3()? } else { model },
             sha256: field(&fields, "sha256")?,
         };
         scanner.expect(b'[')?;
         let reader = Self { scanner, format, steps_read: 0, finished: false };
-        reader.allows(header.claim.format(), || "the claim".into())?;
+        reader.allows(header.claim.format(header.model.aig()), || "the claim".into())?;
         Ok((header, reader))
     }
 
@@ -194,12 +194,10 @@ impl<R: Read> Reader<R> {
 
 /// A step, packed or not, and the version of the format that it needs.
 pub fn read_step(text: &[u8], place: impl Fn() -> String) -> Result<(Step, u64), ReadError> {
-    match serde_json::from_slice::<Packed>(text) {
-        Ok(packed) => Ok((parse(&packed.unpack()?, place)?, packing::FORMAT)),
-        Err(_) => {
-            let step: Step = parse(text, place)?;
-            let needed = step.format();
-            Ok((step, needed))
-        }
-    }
+    let (step, least): (Step, _) = match serde_json::from_slice::<Packed>(text) {
+        Ok(packed) => (parse(&packed.unpack()?, place)?, Step::format("packed")),
+        Err(_) => (parse(text, place)?, 1),
+    };
+    let needed = Step::format(step.rule()).max(least);
+    Ok((step, needed))
 }

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Justification, Terms};
+use super::{Definition, Justification, Terms};
 use crate::{
-    aiger::AigerLit,
+    aiger::{Aig, AigerLit},
     bits::{Bits, Run},
     time::{Level, Time},
 };
@@ -15,7 +15,8 @@ pub type Cube = Vec<AigerLit>;
 /// A justification for each goal of an obligation, in order. Missing ones are empty.
 pub type Proof = Vec<Justification>;
 
-/// `properties` lists, in ascending order, the properties that the steps call "bad".
+/// `properties` lists, in ascending order, the properties that the steps call "bad". Only `Safe`
+/// may list justice properties.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Claim {
@@ -26,6 +27,12 @@ pub enum Claim {
         /// What else the same run fails.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         also: Vec<Failure>,
+    },
+    /// The run to `depth` can repeat from the time `loop` on, and then fails a justice property.
+    Lasso {
+        property: usize,
+        depth: Time,
+        r#loop: Time,
     },
     Bounded {
         properties: Vec<usize>,
@@ -49,15 +56,30 @@ pub struct Failure {
 }
 
 impl Claim {
-    /// All that an `unsafe` claim says, with `failing` first.
+    /// All that an `unsafe` or `lasso` claim says, with `failing` first.
     pub fn failures(&self) -> Vec<Failure> {
-        let Self::Unsafe { failing, depth, also, .. } = self else { return Vec::new() };
-        [&[Failure { property: *failing, depth: *depth }], &also[..]].concat()
+        match *self {
+            Self::Unsafe { failing, depth, ref also, .. } => {
+                [&[Failure { property: failing, depth }], &also[..]].concat()
+            }
+            Self::Lasso { property, depth, .. } => vec![Failure { property, depth }],
+            _ => Vec::new(),
+        }
     }
 
-    /// The first version of the format that has it.
-    pub(super) fn format(&self) -> u64 {
-        if self.failures().len() > 1 { 2 } else { 1 }
+    /// Where a lasso's loop begins.
+    pub fn loop_start(&self) -> Option<Time> {
+        if let Self::Lasso { r#loop, .. } = *self { Some(r#loop) } else { None }
+    }
+
+    /// The first version of the format that has it, about this model.
+    pub(super) fn format(&self, aig: &Aig) -> u64 {
+        match self {
+            _ if !aig.memories.is_empty() || aig.properties().is_empty() => 3,
+            Self::Lasso { .. } => 3,
+            _ if self.failures().len() > 1 => 2,
+            _ => 1,
+        }
     }
 }
 
@@ -89,6 +111,38 @@ pub enum Step {
     Range(Range),
     /// Over every latch and input of the model, where the other steps speak of the cone.
     Counterexample(Run),
+    /// The steps after this one start afresh, on a model with more nodes.
+    Define(Vec<Definition>),
+    /// The steps up to `end_lemma` show that none of these is ever true.
+    Lemma {
+        bads: Vec<AigerLit>,
+    },
+    /// The lemma's negated literals become constraints.
+    EndLemma {},
+    /// The steps after this one are about a justice property.
+    Justice {
+        property: usize,
+    },
+    Stabilise(Stabilise),
+}
+
+/// Shows that there is no fair run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stabilise {
+    pub signals: Vec<Eventually>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub proof: Proof,
+}
+
+/// What a signal does on every fair run, from some time on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Eventually {
+    /// It never falls, and so it stops changing.
+    Stable(AigerLit),
+    /// The first never falls and rules out the second, which must recur. So the first is false.
+    Unfair([AigerLit; 2]),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -217,12 +271,26 @@ impl Step {
             Self::Whole {} => "whole",
             Self::Range(_) => "range",
             Self::Counterexample(_) => "counterexample",
+            Self::Define(_) => "define",
+            Self::Lemma { .. } => "lemma",
+            Self::EndLemma {} => "end_lemma",
+            Self::Justice { .. } => "justice",
+            Self::Stabilise(_) => "stabilise",
         }
     }
 
-    /// The first version of the format that has it.
-    pub(super) fn format(&self) -> u64 {
-        if matches!(self, Self::Whole {}) { 2 } else { 1 }
+    /// The first version of the format that has the rule with this key.
+    pub(super) fn format(rule: &str) -> u64 {
+        match rule {
+            "define" | "lemma" | "end_lemma" | "justice" | "stabilise" => 3,
+            "whole" | "packed" => 2,
+            _ => 1,
+        }
+    }
+
+    /// The same, of a line as `step_line` writes it.
+    pub(super) fn format_of_line(line: &str) -> u64 {
+        line.split('"').nth(1).map_or(1, Self::format)
     }
 
     /// What it shows by induction.
@@ -236,6 +304,7 @@ impl Step {
             Self::Unroll(Unroll { proof, .. })
             | Self::NoBadState(NoBadState { proof, .. })
             | Self::Pqe(Pqe { proof, .. })
+            | Self::Stabilise(Stabilise { proof, .. })
             | Self::Collapse(Collapse { proof, .. }) => vec![proof],
             Self::Induction(Induction { base, step, .. }) => vec![base, step],
             Self::Range(Range { proof, converse, .. }) => vec![proof, converse],
@@ -245,6 +314,10 @@ impl Step {
             | Self::Loop { .. }
             | Self::Abstract { .. }
             | Self::Whole {}
+            | Self::Define(_)
+            | Self::Lemma { .. }
+            | Self::EndLemma {}
+            | Self::Justice { .. }
             | Self::Counterexample(_) => Vec::new(),
         }
     }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde_json::to_string;
 
-use super::{Claim, EmbeddedModel, Step, packing};
+use super::{Claim, EmbeddedModel, Step};
 use crate::Model;
 
 pub fn step_line(step: &Step) -> String {
@@ -24,14 +24,8 @@ pub fn write_certificate(
         Ok(text) if text.starts_with("aag") => EmbeddedModel::Text(text.into()),
         _ => EmbeddedModel::Base64(BASE64_STANDARD.encode(model.bytes())),
     };
-    let (whole, whole_line) = (Step::Whole {}, step_line(&Step::Whole {}));
-    let needed = |line: &str| match line {
-        _ if line == whole_line => whole.format(),
-        _ if line.starts_with(packing::START) => packing::FORMAT,
-        _ => 1,
-    };
-    let format =
-        steps.clone().into_iter().map(|line| needed(line.as_ref())).fold(claim.format(), u64::max);
+    let needs = steps.clone().into_iter().map(|line| Step::format_of_line(line.as_ref()));
+    let format = needs.fold(claim.format(model.aig()), u64::max);
     writeln!(out, "{{\n\"claim\":{},", to_string(claim)?)?;
     writeln!(out, "\"engine\":{},\n\"format\":{format},", to_string(engine)?)?;
     writeln!(out, "\"model\":{},", to_string(&embedded)?)?;

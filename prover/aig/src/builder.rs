@@ -1,6 +1,6 @@
 //! Builds AIGER circuits.
 
-use crr_formats::aiger::{Aig, AigerLit, Gate, InFile, Latch};
+use crr_formats::aiger::{Aig, AigerLit, InFile, Latch};
 use foldhash::HashMap;
 
 use crate::{Gates, Word, inverted};
@@ -19,8 +19,7 @@ impl AigBuilder {
 
     /// A variable that the caller makes an input or a latch.
     pub fn fresh(&mut self) -> AigerLit {
-        self.aig.max_var += 1;
-        AigerLit::of_var(self.aig.max_var)
+        self.aig.fresh()
     }
 
     pub fn input(&mut self) -> AigerLit {
@@ -81,8 +80,7 @@ impl Gates<InFile> for AigBuilder {
         } else if let Some(&known) = self.gates.get(&fan_ins) {
             return known;
         }
-        let lit = self.fresh();
-        self.aig.gates.push(Gate { lit, fan_ins });
+        let lit = self.aig.add_gate(fan_ins);
         self.gates.insert(fan_ins, lit);
         lit
     }

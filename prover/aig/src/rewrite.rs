@@ -1,13 +1,14 @@
 //! A model that asks a new question of a circuit.
 
+use std::iter::repeat;
+
 use crr_formats::{
     Model, ModelError,
-    aiger::{Aig, AigerLit, Section, write_binary},
+    aiger::{Aig, AigerLit, ReadPort, Section, write_binary},
     bits::Run,
-    waveform::Replay,
 };
 
-use crate::AigBuilder;
+use crate::{AigBuilder, with_true_reads};
 
 /// A circuit with new bad states in the making. The old literals keep their meaning.
 pub struct Rewrite(pub AigBuilder);
@@ -20,9 +21,14 @@ pub struct Variant {
 }
 
 impl Rewrite {
-    /// With the circuit's constraints, and no bad state yet.
+    /// With the circuit's constraints and memories, and no bad state yet.
     pub fn of(aig: &Aig) -> Self {
-        let is_kept = |section| !matches!(section, Section::Output | Section::Bad);
+        let is_kept = |section| {
+            !matches!(
+                section,
+                Section::Output | Section::Bad | Section::Justice | Section::Fairness
+            )
+        };
         let symbols = aig.symbols.iter().filter(|((section, _), _)| is_kept(*section));
         Self(AigBuilder::extending(Aig {
             max_var: aig.max_var,
@@ -30,6 +36,7 @@ impl Rewrite {
             latches: aig.latches.clone(),
             gates: aig.gates.clone(),
             constraints: aig.constraints.clone(),
+            memories: aig.memories.clone(),
             symbols: symbols.map(|(&place, name)| (place, name.clone())).collect(),
             ..Aig::default()
         }))
@@ -53,7 +60,8 @@ impl Rewrite {
     /// Keeps only what the bad states and the constraints depend on.
     pub fn finish(self) -> Result<Variant, ModelError> {
         let mut aig = self.0.aig;
-        let needed = cone(&aig, aig.bads.iter().chain(&aig.constraints));
+        let liveness = aig.justice.iter().flatten().chain(&aig.fairness);
+        let needed = cone(&aig, aig.bads.iter().chain(&aig.constraints).chain(liveness));
         let old_latches: Vec<_> = aig.latches.iter().map(|latch| latch.lit).collect();
         let mut names = std::mem::take(&mut aig.symbols);
         for (section, lits) in [(Section::Input, &aig.inputs), (Section::Latch, &old_latches)] {
@@ -66,6 +74,8 @@ impl Rewrite {
         aig.inputs.retain(|input| needed[input.var()]);
         aig.latches.retain(|latch| needed[latch.lit.var()]);
         aig.gates.retain(|gate| needed[gate.lit.var()]);
+        aig.memories.iter_mut().for_each(|it| it.reads.retain(|port| needed[port.data[0].var()]));
+        aig.memories.retain(|memory| !memory.reads.is_empty());
         let model = Model::from_bytes(&write_binary(&aig))?;
         let latches = aig.latches.iter().map(|latch| latch.lit).collect();
         Ok(Variant { model, inputs: aig.inputs, latches })
@@ -87,29 +97,30 @@ impl Variant {
         let state = spread(&self.latches, &run.state, &all_latches);
         let inputs =
             run.inputs.iter().map(|frame| spread(&self.inputs, frame, &aig.inputs)).collect();
-        let mut whole = Run { state, inputs };
-        // Resets are acyclic, so this settles.
-        loop {
-            let mut first_cycle = Replay::new(aig, &whole);
-            first_cycle.advance();
-            let reset = aig.latches.iter().map(|latch| first_cycle.value(latch.reset)).collect();
-            if std::mem::replace(&mut whole.state, reset) == whole.state {
-                return whole;
-            }
-        }
+        let is_kept = |port: &ReadPort| self.inputs.contains(&port.data[0]);
+        with_true_reads(aig, &Run { state, inputs }, is_kept)
     }
 }
 
-/// By variable, whether the roots depend on it in any cycle.
+/// By variable, whether the roots depend on it in any cycle, through memories too.
 pub fn cone<'a>(aig: &Aig, roots: impl IntoIterator<Item = &'a AigerLit>) -> Vec<bool> {
     let mut reads = vec![[AigerLit::FALSE; 2]; aig.max_var + 1];
     aig.gates.iter().for_each(|gate| reads[gate.lit.var()] = gate.fan_ins);
     aig.latches.iter().for_each(|latch| reads[latch.lit.var()] = [latch.next, latch.reset]);
     let mut needed = vec![false; aig.max_var + 1];
     let mut pending: Vec<AigerLit> = roots.into_iter().copied().collect();
-    while let Some(lit) = pending.pop() {
-        if !std::mem::replace(&mut needed[lit.var()], true) {
-            pending.extend(reads[lit.var()]);
+    let mut ports =
+        Vec::from_iter(aig.memories.iter().flat_map(|it| it.reads.iter().zip(repeat(it))));
+    while !pending.is_empty() {
+        while let Some(lit) = pending.pop() {
+            if !std::mem::replace(&mut needed[lit.var()], true) {
+                pending.extend(reads[lit.var()]);
+            }
+        }
+        for (port, memory) in ports.extract_if(.., |it| it.0.data.iter().any(|it| needed[it.var()]))
+        {
+            let writes = memory.writes.iter().flat_map(|it| [&it.address, &it.enables, &it.data]);
+            pending.extend(writes.chain([&port.address, &port.data]).flatten());
         }
     }
     needed

@@ -246,7 +246,7 @@ impl Judge<'_> {
                 (format!("{TRACES}/{name}.vcd"), design.top.as_deref().unwrap_or_default());
             let draft = Draft::create(&self.folder.join(&file))?;
             let draft =
-                draft.filled(|out| vcd::write_under(top, inquiry.model.aig(), &run, out))?;
+                draft.filled(|out| vcd::write_under(top, inquiry.model.aig(), &run, None, out))?;
             shown = draft.commit()?.display().to_string();
             finding.evidence.exports.push((Export::Waveform, Some(file.into())));
         }

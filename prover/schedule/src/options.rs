@@ -78,6 +78,10 @@ pub struct Options {
     /// Conclude "safe" only from an inductive invariant, which Certifaiger can check.
     pub exportable: bool,
     pub monitor: Monitor,
+    /// Without a time-out, the justice properties get so long. The default is `LIVENESS_TIME` if
+    /// a safety property is asked too, and otherwise no limit.
+    #[doc(hidden)]
+    pub liveness_time: Option<Duration>,
     /// In the place of `property`: several, ascending.
     #[doc(hidden)]
     pub properties: Vec<usize>,

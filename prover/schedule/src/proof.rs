@@ -11,6 +11,7 @@ use crr_formats::{
     Model,
     bits::Run,
     certificate::{self, Claim, Clause, Failure},
+    time::Time,
 };
 
 use crate::Engine;
@@ -60,6 +61,7 @@ pub struct Proof {
     pub is_cumulative: bool,
     #[doc(hidden)]
     pub model: Model,
+    pub(crate) loop_start: Option<Time>,
     pub(crate) lines: Arc<[String]>,
 }
 
@@ -79,6 +81,7 @@ impl Proof {
             verified: false,
             is_cumulative: false,
             model: model.clone(),
+            loop_start: None,
             lines: Arc::default(),
         }
     }
@@ -94,6 +97,9 @@ impl Proof {
         let mut options = crr_checker::Options::default();
         (options.model, options.jobs) = (Some(model.clone()), std::num::NonZeroUsize::new(cores));
         let verified = crr_checker::verify(text, &options)?;
+        if verified.is_about_outputs != model.aig().asks_about_outputs() {
+            return Err("it takes the outputs for properties, beside a justice section".into());
+        }
         let (header, mut reader) = certificate::Reader::open(text)?;
         let (mut lines, mut counterexample) = (Vec::new(), None);
         while let Some(step) = reader.next_step()? {
@@ -107,6 +113,7 @@ impl Proof {
             verdict: Some(verified.verdict),
             steps: verified.steps,
             vacuous: verified.vacuous,
+            loop_start: header.claim.loop_start(),
             claim: Some(header.claim),
             counterexample,
             verified: true,
@@ -118,7 +125,8 @@ impl Proof {
     /// What is worth keeping of thousands of proofs, once their files are written.
     #[doc(hidden)]
     pub fn without_steps(&self) -> Self {
-        let rest = Self::undecided(&self.model, self.engine);
+        let rest =
+            Self { loop_start: self.loop_start, ..Self::undecided(&self.model, self.engine) };
         let &Self { verdict, decided, steps, widened, vacuous, time_to_justify, verified, .. } =
             self;
         Self { verdict, decided, steps, widened, vacuous, time_to_justify, verified, ..rest }
@@ -127,7 +135,7 @@ impl Proof {
     /// What it claims of each property, by position. A trace may fail several, each at its depth.
     pub fn verdicts(&self) -> Vec<(usize, Verdict)> {
         match (&self.claim, self.verdict) {
-            (Some(claim @ Claim::Unsafe { .. }), _) => {
+            (Some(claim @ (Claim::Unsafe { .. } | Claim::Lasso { .. })), _) => {
                 let verdict =
                     |one: Failure| (one.property, Verdict::Unsafe { depth: one.depth.index() });
                 claim.failures().into_iter().map(verdict).collect()
@@ -138,6 +146,11 @@ impl Proof {
             ) => properties.iter().map(|&index| (index, verdict)).collect(),
             _ => Vec::new(),
         }
+    }
+
+    /// If a justice property fails: the frames of its run from this one to the last repeat for ever.
+    pub fn loop_start(&self) -> Option<usize> {
+        self.loop_start.map(Time::index)
     }
 
     /// Writes the certificate as JSON. Without a verdict there is none, which is an error.

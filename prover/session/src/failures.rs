@@ -1,11 +1,20 @@
 //! What helps to understand a counterexample.
 
+use std::collections::VecDeque;
+
 use crr_checker::Verdict;
-use crr_formats::{aiger::Aig, bits::Run, waveform::Replay};
+use crr_formats::{
+    aiger::{Aig, AigerLit, Section},
+    bits::Run,
+    time::Time,
+    waveform::{Replay, Signal, number, signals},
+};
 use crr_frontend::{Design, Explanation};
 use crr_schedule::Proof;
 
 use crate::evidence::files::Aids;
+
+const MOST_STEADY: usize = 6;
 
 #[derive(Clone)]
 pub struct Failure {
@@ -58,4 +67,52 @@ pub fn first_failures(aig: &Aig, run: &Run) -> Vec<(usize, usize)> {
         );
     }
     failures
+}
+
+/// A sentence on the signals that keep their values all through a lasso's loop: those that are named,
+/// or else the bits nearest to the property.
+pub fn never_in_loop(
+    aig: &Aig,
+    property: usize,
+    (run, start): (&Run, Time),
+    named: &[String],
+) -> String {
+    let distances = distances(aig, &aig.recurring(property).unwrap_or_default());
+    let rank = |signal: &Signal| match named {
+        [] => signal.bits.iter().filter_map(|lit| distances[lit.var()]).min(),
+        _ => named.iter().position(|name| name == signal.declared().0),
+    };
+    let is_own = |it: &Signal| it.section < Section::Bad && !it.name.starts_with('$');
+    let ranked = |signal: Signal| Some((rank(&signal)?, signal, Vec::new()));
+    let mut steady = Vec::from_iter(signals(aig).into_iter().filter(is_own).filter_map(ranked));
+    let mut replay = Replay::new(aig, run);
+    for time in (0..run.inputs.len()).map(Time::at) {
+        if replay.advance() && time >= start {
+            steady.retain_mut(|(_, signal, shown)| !replay.update(signal, shown) || time == start);
+        }
+    }
+    steady.sort_by_key(|it| it.0);
+    let words = |(_, signal, shown): &(_, Signal, Vec<bool>)| {
+        format!("{} stays {}", signal.declared().0, number(shown))
+    };
+    match Vec::from_iter(steady.iter().take(MOST_STEADY).map(words)).join(", ") {
+        list if list.is_empty() => "What it waits for never comes in the loop.".into(),
+        list => format!("What it waits for never comes: in the loop, {list}."),
+    }
+}
+
+/// By variable: how many gates and latches lie between it and the roots.
+fn distances(aig: &Aig, roots: &[AigerLit]) -> Vec<Option<usize>> {
+    let mut reads = vec![[AigerLit::FALSE; 2]; aig.max_var + 1];
+    aig.gates.iter().for_each(|gate| reads[gate.lit.var()] = gate.fan_ins);
+    aig.latches.iter().for_each(|latch| reads[latch.lit.var()] = [latch.next; 2]);
+    let mut distances = vec![None; aig.max_var + 1];
+    let mut pending = VecDeque::from_iter(roots.iter().map(|&root| (root, 0)));
+    while let Some((lit, distance)) = pending.pop_front() {
+        if !lit.is_constant() && distances[lit.var()].is_none() {
+            distances[lit.var()] = Some(distance);
+            pending.extend(reads[lit.var()].map(|read| (read, distance + 1)));
+        }
+    }
+    distances
 }

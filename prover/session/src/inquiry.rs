@@ -37,7 +37,7 @@ pub enum Goal {
 
 impl Inquiry {
     pub fn about_all(model: Model, bound: Option<u32>, goal: Goal) -> Self {
-        Self { properties: (0..model.aig().properties().len()).collect(), model, bound, goal }
+        Self { properties: (0..model.aig().property_count()).collect(), model, bound, goal }
     }
 
     /// Searches here, and has the checker verify what comes.

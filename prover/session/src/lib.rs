@@ -15,7 +15,7 @@ mod waivers;
 
 pub use self::{
     diagnosis::{Diagnosis, Induction},
-    failures::{Failure, first_failures},
+    failures::{Failure, first_failures, never_in_loop},
     findings::{Finding, Findings, Standing, word_for},
     inquiry::{Goal, Inquiry},
     query::{Query, Session},

@@ -224,7 +224,7 @@ impl Session<'_> {
             }
             Query::Shared(folder)
                 if assertions.with(Standing::Open).is_empty()
-                    && properties.len() == model.aig().properties().len() =>
+                    && properties.len() == model.aig().property_count() =>
             {
                 folder.forget_earlier_run()
             }

@@ -8,6 +8,7 @@ use std::{
 
 use anyhow::Context;
 use crr_checker::Error;
+use crr_formats::vcd;
 use crr_report::{Record, explain::Explanation};
 use crr_session::manifest::Manifest;
 
@@ -60,7 +61,10 @@ impl Arguments {
             let run =
                 explanation.counterexample().context("there is no counterexample for --vcd")?;
             let aig = explanation.header.model.aig();
-            drafts.push(vcd.filled(|file| crr_formats::vcd::write(aig, run, file))?);
+            let remark = &explanation.never();
+            let lasso =
+                explanation.header.claim.loop_start().map(|start| vcd::Loop { start, remark });
+            drafts.push(vcd.filled(|file| vcd::write_under("design", aig, run, lasso, file))?);
         }
         if let Some(html) = html {
             drafts.push(html.filled(|file| explanation.write_html(file))?);

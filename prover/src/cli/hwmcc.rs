@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use crr_formats::{Model, ModelError};
+use crr::Verdict;
 use crr_session::evidence::{certifaiger::witness_circuit, files::witness_text};
 
 use super::{
     Exit,
     input::read_aiger,
     limits::{Budget, all_properties},
-    output::{Draft, claim, print, warn},
+    output::{Draft, claim, print},
 };
 
 const EXAMPLES: &str = "\
@@ -45,42 +45,30 @@ impl Arguments {
             claim(std::slice::from_ref(&self.model), outputs)?;
         }
         let watch = self.budget.watch()?;
-        let Some(model) = with_bad_states(&self.model)? else {
-            return print("unknown\n").map(|()| Exit::Undecided);
-        };
+        let model = read_aiger(&self.model)?;
         let certificate = Draft::create(self.cert.as_deref().unwrap_or(Path::new("/dev/null")))?;
         let (witness, circuit) = (Draft::create(&self.witness)?, Draft::create(&self.circuit)?);
         let proof = self.budget.search(&watch, |mut options| {
-            options.exportable = true;
+            options.exportable = model.aig().justice.is_empty();
+            options.liveness_time = Some(std::time::Duration::MAX);
             crr::prove(&model, &options)
         })?;
         let Some(proof) = proof else { return print("unknown\n").map(|()| Exit::Undecided) };
         let certificate = certificate.filled(|file| proof.write_certificate(file))?;
+        let all = all_properties(&model);
         let (answer, exit) = if proof.counterexample.is_some() {
-            witness.with_text(witness_text(Some(&proof), &[]))?.commit()?;
+            witness.with_text(witness_text(model.aig(), Some(&proof), &[]))?.commit()?;
             ("sat\n", Exit::Unsafe)
-        } else if let Some(invariant) = &proof.invariant
-            && !model.has_justice()
-        {
-            let exported = witness_circuit(model.aig(), &all_properties(&model), invariant);
-            circuit.with_circuit(&exported)?.commit()?;
+        } else if proof.verdict == Some(Verdict::Safe) && proof.verdicts().len() == all.len() {
+            // Certifaiger's witness circuits cannot hold our proofs of liveness.
+            if let Some(invariant) = &proof.invariant {
+                circuit.with_circuit(&witness_circuit(model.aig(), &all, invariant))?.commit()?;
+            }
             ("unsat\n", Exit::Safe)
         } else {
             ("unknown\n", Exit::Undecided)
         };
         certificate.commit()?;
         print(answer).map(|()| exit)
-    }
-}
-
-/// Nothing, if the model asks only about liveness. Beside justice properties, outputs are signals.
-fn with_bad_states(file: &Path) -> anyhow::Result<Option<Model>> {
-    match read_aiger(file) {
-        Ok(model) => Ok((!model.has_justice() || !model.aig().bads.is_empty()).then_some(model)),
-        Err(error) if matches!(error.downcast_ref(), Some(ModelError::OnlyLiveness)) => {
-            warn(format_args!("{error:#}"));
-            Ok(None)
-        }
-        Err(error) => Err(error),
     }
 }

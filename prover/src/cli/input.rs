@@ -12,8 +12,7 @@ use super::{
     watch::{Watchdog, progress_line},
 };
 
-const NO_LIVENESS: &str =
-    "the model's justice and fairness sections are ignored: liveness is not checked";
+const NO_LIVENESS: &str = "the model's fairness section is ignored, as it has no justice property";
 
 #[derive(clap::Args)]
 pub struct Input {

@@ -66,5 +66,5 @@ impl Budget {
 }
 
 pub fn all_properties(model: &Model) -> Vec<usize> {
-    (0..model.aig().properties().len()).collect()
+    (0..model.aig().property_count()).collect()
 }

@@ -11,6 +11,10 @@ use crr_formats::time::Time;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Weight(pub u32);
 
+mod liveness;
+
+pub use liveness::*;
+
 /// `budget/src/lib.rs`
 pub mod budget {
     use super::*;

@@ -75,7 +75,8 @@ impl<'a> Tools<'a> {
             propagator: &mut self.propagator,
             quick: Some(Quick { solver: &mut self.solver, loaded: 0, lemmas: Vec::new() }),
             varisat_tried: false,
-            focused: matches!(obligation.name, "base" | "step").then(Focused::default),
+            focused: matches!(obligation.name, "base" | "step" | "stabilisation")
+                .then(Focused::default),
             cadical: None,
             precedent: Some(&self.precedent).filter(|proof| is_join && !proof.is_empty()),
             replayed: Vec::new(),

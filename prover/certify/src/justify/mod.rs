@@ -91,15 +91,16 @@ fn drain(
         (1..threads).for_each(|_| _ = scope.spawn(work));
         work();
     });
-    let Queue { mut state, steps, lines, failure } =
+    let Queue { state, steps, lines, failure } =
         queue.into_inner().expect("the scope has ended well");
     if let Some(failure) = failure {
         return Err(failure);
     }
-    if let Some(circuit) = state.next_circuit.take() {
-        let mut next = State::new(state.aig, &circuit, state.claim);
-        (next.counts, next.vacuous) = (state.counts, state.vacuous);
-        return drain(Queue { state: next, steps, lines, failure }, justified, threads, control);
+    if state.next_circuit.is_some() {
+        let (aig, claim) = (state.aig, state.claim);
+        let (circuit, kept) = state.suspend().expect("it has a next circuit");
+        let state = State::new(aig, &circuit, claim).resuming(kept);
+        return drain(Queue { state, steps, lines, failure }, justified, threads, control);
     }
     state.conclude().map_err(|cause| Failure::Invalid(cause.to_string()))?;
     Ok(Justified { lines, counts: state.counts, vacuous: state.vacuous })

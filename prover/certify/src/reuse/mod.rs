@@ -83,7 +83,7 @@ impl Hints {
         let (properties, level) = match &header.claim {
             Claim::Safe { properties } => (properties, Level::Forever),
             Claim::Bounded { properties, bound } => (properties, Level::Until(*bound)),
-            Claim::Unsafe { .. } | Claim::Range { .. } => {
+            Claim::Unsafe { .. } | Claim::Lasso { .. } | Claim::Range { .. } => {
                 let run = steps.iter().find_map(|step| steps::trace(step, old, new, &matching));
                 self.traces.push(Arc::new(run.ok_or(Useless::NoStep)?));
                 return Ok(());

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crr_formats::{
     aiger::AigerLit,
     bits::Run,
-    certificate::{Clause, Step},
+    certificate::{Clause, Definition, Step},
     time::{Level, Time},
 };
 
@@ -29,6 +29,12 @@ pub struct Digest {
     pub repeats: Option<Time>,
     /// The latches that the latest `abstract` step made inputs.
     pub freed: Vec<AigerLit>,
+    /// The latches and gates that were defined, and the words of memories that are watched.
+    pub defined: usize,
+    pub watched: usize,
+    pub lemmas: usize,
+    /// The signals of `stabilise` steps, if there is such a step.
+    pub stabilised: Option<usize>,
     pub counterexample: Option<Run>,
     pub listed: Listing,
 }
@@ -60,9 +66,20 @@ impl Digest {
             Step::Loop { repeats } => self.repeats = Some(repeats),
             // Nothing that follows rests on the steps before it.
             Step::Abstract { latches } => {
-                let (steps, listed) = (self.steps, std::mem::take(&mut self.listed));
-                *self = Self { steps, listed, freed: latches, ..Self::default() };
+                let Self { steps, listed, defined, watched, lemmas, stabilised, .. } =
+                    std::mem::take(self);
+                let kept =
+                    Self { steps, listed, defined, watched, lemmas, stabilised, ..Self::default() };
+                *self = Self { freed: latches, ..kept };
             }
+            Step::Define(definitions) => definitions.iter().for_each(|it| match it {
+                Definition::Nodes { latches, gates } => self.defined += latches.len() + gates.len(),
+                Definition::Watch { .. } => self.watched += 1,
+                _ => {}
+            }),
+            Step::Lemma { .. } => self.lemmas += 1,
+            Step::Stabilise(step) => *self.stabilised.get_or_insert(0) += step.signals.len(),
+            Step::EndLemma {} | Step::Justice { .. } => {}
             Step::Counterexample(run) => self.counterexample = Some(run),
             Step::Whole {} | Step::NoBadState(_) | Step::Close {} | Step::Abandon {} => {}
         }

@@ -35,6 +35,11 @@ impl Explanation {
                 };
                 format!("Unsafe: {}.", listed(claim.failures().into_iter().map(fails)))
             }
+            Claim::Lasso { property, depth, r#loop } => format!(
+                "Unsafe: {} fails on a run that repeats the frames {} to {depth} for ever.",
+                self.properties(&[*property]),
+                r#loop
+            ),
             Claim::Bounded { properties, bound } => {
                 format!("Safe up to depth {bound}: {}.", self.share(properties))
             }
@@ -51,7 +56,7 @@ impl Explanation {
 
     /// A proof of some properties must not pass for a proof of all.
     fn share(&self, indices: &[usize]) -> String {
-        let (names, all) = (self.properties(indices), self.header.model.aig().properties().len());
+        let (names, all) = (self.properties(indices), self.header.model.aig().property_count());
         match indices.len() {
             some if some < all => format!("{names}, only {some} of the model's {all} properties"),
             _ => names,
@@ -88,6 +93,21 @@ impl Explanation {
         ]
     }
 
+    /// What never happens in a lasso's loop. Empty for any other claim.
+    pub fn never(&self) -> String {
+        let (Claim::Lasso { property, r#loop, .. }, Some(run)) =
+            (&self.header.claim, self.counterexample())
+        else {
+            return String::new();
+        };
+        printable(&crr_session::never_in_loop(
+            self.header.model.aig(),
+            *property,
+            (run, *r#loop),
+            &[],
+        ))
+    }
+
     /// Why the claim holds, if the checker agrees that it does.
     pub(super) fn reasons(&self) -> Vec<String> {
         let digest = &self.digest;
@@ -98,10 +118,33 @@ impl Explanation {
                 "Simulated from its first state, the run meets every constraint and fails in frame \
                  {depth}. A shorter one may exist."
             ));
+        } else if let Claim::Lasso { .. } = self.header.claim {
+            reasons.push(format!(
+                "Simulated from its first state, the run meets every constraint and comes back to \
+                 the start of its loop, in which the property's literals and fairness recur. {}",
+                self.never()
+            ));
         } else if let Claim::Range { .. } = self.header.claim {
             reasons.push(format!(
                 "With {d_sequents}, each next state that H allows is reached under the clause too. \
                  No state that is reached under the clause breaks H."
+            ));
+        }
+        if digest.defined > 0 {
+            let nodes = counted(digest.defined, "node");
+            reasons.push(format!("The proof adds {nodes} of its own, which change no run."));
+        }
+        if digest.watched > 0 {
+            let words = counted(digest.watched, "word");
+            reasons.push(format!(
+                "Of the memories it follows {words}, and lets any other be anything."
+            ));
+        }
+        if let Some(signals) = digest.stabilised {
+            reasons.push(format!(
+                "On a fair run, {} would stop changing, and with {} that is a contradiction.",
+                counted(signals, "signal"),
+                counted(digest.lemmas, "lemma")
             ));
         }
         if !digest.freed.is_empty() {
@@ -149,7 +192,9 @@ impl Explanation {
         let (heading, clauses) = if let Claim::Range { solution, .. } = &self.header.claim {
             ("H excludes the next states with".into(), solution)
         } else {
-            let (&level, clauses) = self.digest.inductive.last_key_value()?;
+            // A lemma's clauses speak of another question than the claim.
+            let own = Some(&self.digest.inductive).filter(|_| self.digest.lemmas == 0);
+            let (&level, clauses) = own?.last_key_value()?;
             let span = match level {
                 Level::Until(time) => format!(" up to time {time}"),
                 Level::Forever => String::new(),

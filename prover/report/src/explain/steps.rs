@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use crr_formats::{
-    certificate::{Clause, DSequent, Start, Step},
+    aiger::AigerLit,
+    certificate::{Clause, DSequent, Definition, Eventually, Start, Step},
     time::Level,
 };
 
@@ -44,7 +45,7 @@ impl Listing {
 /// `before` is the digest of the steps before this one.
 pub fn describe(step: &Step, before: &Digest, names: &Names) -> Described {
     let never = |when: String, clause: &Clause| format!("{when}: {}", names.negation(clause));
-    let stage = before.stage;
+    let (stage, literal) = (before.stage, |lit: &AigerLit| names.literal(*lit));
     let (summary, details) = match step {
         Step::Unroll(unroll) => {
             let frames = unroll.frames.iter().enumerate();
@@ -99,8 +100,46 @@ pub fn describe(step: &Step, before: &Digest, names: &Names) -> Described {
             ("both directions of the claim".into(), first_few(range.d_sequents.iter(), d_sequent))
         }
         Step::Counterexample(run) => (counted(run.inputs.len(), "frame"), Vec::new()),
+        Step::Define(all) => {
+            let count = counted(all.len(), "definition");
+            (format!("starts afresh, with {count}"), first_few(all.iter(), definition))
+        }
+        Step::Lemma { bads } => {
+            ("sets out to show that these are never true".into(), first_few(bads.iter(), literal))
+        }
+        Step::EndLemma {} => ("the lemma holds on every run".into(), Vec::new()),
+        Step::Justice { property } => (format!("turns to property {property}"), Vec::new()),
+        Step::Stabilise(step) => (
+            "there is no fair run, since from some time on".into(),
+            first_few(step.signals.iter(), |signal| match signal {
+                Eventually::Stable(signal) => format!("{} is stable", literal(signal)),
+                Eventually::Unfair([signal, _]) => format!("{} is false", literal(signal)),
+            }),
+        ),
     };
     Described { number: before.steps + 1, rule: step.rule(), summary, details }
+}
+
+fn definition(definition: &Definition) -> String {
+    match definition {
+        Definition::Nodes { latches, gates } => {
+            format!("{} and {}", counted(latches.len(), "latch"), counted(gates.len(), "gate"))
+        }
+        Definition::Cut(nodes) => format!("inputs in place of {}", counted(nodes.len(), "node")),
+        Definition::Lookahead(all) => {
+            format!("the next values of {}", counted(all.len(), "signal"))
+        }
+        Definition::Prophecy { signals, .. } => {
+            format!("a later value of {}", counted(signals.len(), "signal"))
+        }
+        Definition::Recurrence(all) => {
+            format!("a recurring value of {}", counted(all.len(), "signal"))
+        }
+        Definition::Watch { memory, .. } => format!("a word of memory {memory}"),
+        Definition::Agree { memory, reads: [one, other] } => {
+            format!("ports {one} and {other} of memory {memory} agree")
+        }
+    }
 }
 
 fn span(level: Level) -> String {

@@ -34,7 +34,7 @@ impl Explanation {
         let row = |signal: &&Signal| Row {
             label: label(signal),
             is_bus: signal.bits.len() > 1,
-            is_property: signal.section == Section::Bad,
+            is_property: matches!(signal.section, Section::Bad | Section::Justice),
             values: Vec::new(),
         };
         let mut rows: Vec<Row> = shown.iter().map(row).collect();
@@ -64,8 +64,7 @@ impl Explanation {
         let fails = |index| failing.contains(&index);
         let mut ranked: Vec<_> = self.names.signals.iter().enumerate().collect();
         let rank = |&(index, signal): &(usize, &Signal)| {
-            let is_aside = matches!(signal.section, Section::Bad | Section::Constraint)
-                || signal.name.starts_with('$');
+            let is_aside = signal.section >= Section::Bad || signal.name.starts_with('$');
             (!fails(index), is_aside, !in_cone(signal))
         };
         ranked.sort_by_cached_key(rank);

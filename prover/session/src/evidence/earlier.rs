@@ -18,7 +18,7 @@ const SUFFIX: &str = ".earlier";
 const HEAD: u64 = 512;
 
 /// How each kind of output begins, and what else its head holds.
-const MARKS: [(&str, &str); 13] = [
+const MARKS: [(&str, &str); 16] = [
     ("{\n  \"crr\":", ""),
     ("[*] crr\n", ""),
     ("# crr\n", ""),
@@ -30,6 +30,9 @@ const MARKS: [(&str, &str); 13] = [
     ("0\nb", ""),
     ("1\nb", ""),
     ("2\nb", ""),
+    ("0\nj", ""),
+    ("1\nj", ""),
+    ("2\nj", ""),
     ("aag ", ""),
     ("aig ", ""),
 ];

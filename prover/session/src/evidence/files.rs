@@ -2,9 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use crr_aig::closed_loop;
 use crr_checker::Verdict;
-use crr_formats::{Model, witness::Witness};
+use crr_formats::{
+    Model,
+    aiger::Aig,
+    time::Time,
+    vcd,
+    witness::{self, Witness},
+};
 use crr_schedule::Proof;
+use crr_tunables::lassos::LOOP_NODES;
 
 use super::{
     Draft, Evidence, Export, certifaiger::witness_circuit, earlier::files_in, signal_list,
@@ -21,6 +29,8 @@ pub struct Aids {
     /// The most telling first.
     pub signals: Vec<String>,
     pub test_bench: Option<String>,
+    /// What never happens in a lasso's loop.
+    pub never: String,
 }
 
 /// Nothing is replaced until everything is written.
@@ -97,9 +107,13 @@ impl Drafts {
         let mut filled = Vec::new();
         for (kind, draft) in self.exports {
             let draft = match kind {
-                Export::Witness => Some(draft.with_text(witness_text(proof, asked))),
+                Export::Witness => Some(draft.with_text(witness_text(aig, proof, asked))),
                 Export::Waveform => {
-                    run.map(|run| draft.filled(|file| crr_formats::vcd::write(aig, run, file)))
+                    let start = proof.and_then(Proof::loop_start).map(Time::at);
+                    let lasso = start.map(|start| vcd::Loop { start, remark: &aids.never });
+                    run.map(|run| {
+                        draft.filled(|it| vcd::write_under("design", aig, run, lasso, it))
+                    })
                 }
                 Export::SignalList => run.map(|_| {
                     let text = signal_list::text(draft.path(), aig, &aids.signals);
@@ -119,13 +133,18 @@ impl Drafts {
 }
 
 /// An AIGER witness: the counterexample, or else the status 0 for safe or 2 for unknown.
-pub fn witness_text(proof: Option<&Proof>, properties: &[usize]) -> String {
+pub fn witness_text(aig: &Aig, proof: Option<&Proof>, properties: &[usize]) -> String {
     if let Some(proof @ Proof { counterexample: Some(run), .. }) = proof {
         let failing = proof.verdicts().into_iter().map(|(index, _)| index).collect();
-        return Witness { failing, run: run.clone() }.to_string();
+        // Other tools want every latch back where it was, and not only those that matter.
+        let (all, most) = (Vec::from_iter(0..aig.latches.len()), LOOP_NODES / (1 + aig.max_var));
+        let closed =
+            proof.loop_start().and_then(|it| closed_loop(aig, (run, Time::at(it)), &all, most));
+        return Witness { failing, run: closed.map_or(run.clone(), |it| it.0) }.text(aig);
     }
-    let status =
-        if proof.is_some_and(|proof| proof.verdict == Some(Verdict::Safe)) { 0 } else { 2 };
-    let properties: String = properties.iter().map(|index| format!("b{index}")).collect();
-    format!("{status}\n{properties}\n.\n")
+    let is_safe = |proof: &Proof| {
+        proof.verdicts().len() == properties.len() && proof.verdict == Some(Verdict::Safe)
+    };
+    let status = if proof.is_some_and(is_safe) { 0 } else { 2 };
+    format!("{status}\n{}\n.\n", witness::names(aig, properties))
 }

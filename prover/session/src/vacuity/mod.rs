@@ -12,7 +12,7 @@ use std::{
 
 use anyhow::Result;
 use crr_budget::Limits;
-use crr_formats::{aiger::Section, bits::Run, witness::Witness};
+use crr_formats::{Model, aiger::Section, bits::Run, witness::Witness};
 use crr_frontend::Design;
 use crr_schedule::Proof;
 use crr_tunables::session_vacuity::*;
@@ -81,10 +81,9 @@ impl VacuityOptions {
             None if audit.0.is_some() => spare.max(AUDIT_TIME),
             _ => spare,
         });
-        let keep = |name: &str, failing, run: &Run| {
-            audit
-                .write(name, |out| write!(out, "{}", Witness { failing, run: run.clone() }))
-                .map(drop)
+        let keep = |name: &str, model: &Model, failing, run: &Run| {
+            let text = Witness { failing, run: run.clone() }.text(model.aig());
+            audit.write(name, |out| out.write_all(text.as_bytes())).map(drop)
         };
         let (aig, mut remarks, mut open) = (design.model.aig(), Vec::new(), Vec::new());
         let mut add = |topic, text, name: &str, proof: &Proof| {
@@ -93,7 +92,11 @@ impl VacuityOptions {
             anyhow::Ok(())
         };
         match Runs::examine(aig, &limits.share(3))? {
-            Runs::Endless(run) => run.iter().try_for_each(|run| keep(ENDLESS, vec![0], run))?,
+            Runs::Endless(proof) => {
+                if let Some(Proof { model, counterexample: Some(run), .. }) = proof.as_deref() {
+                    keep(ENDLESS, model, vec![0], run)?
+                }
+            }
             Runs::End(ending) => {
                 add(Topic::RunsEnd, format!("vacuous: {ending}"), "runs", &ending.proof)?
             }
@@ -115,7 +118,7 @@ impl VacuityOptions {
         for (number, proof) in triggers.distinct().map(|it| &it.proof).enumerate() {
             let reached = proof.verdicts().into_iter().map(|(index, _)| index).collect();
             if let Some(run) = &proof.counterexample {
-                keep(&format!("{TRIGGERS}{number}.aiw"), reached, run)?;
+                keep(&format!("{TRIGGERS}{number}.aiw"), &proof.model, reached, run)?;
             }
         }
         for (&index, finding) in

@@ -7,7 +7,6 @@ use crr_budget::Limits;
 use crr_formats::{
     Model,
     aiger::{Aig, AigerLit},
-    bits::Run,
 };
 use crr_schedule::Proof;
 use crr_tunables::vacuity_runs::*;
@@ -18,7 +17,7 @@ const SHORTEST: Goal = Goal::Any { shortest: true };
 
 pub enum Runs {
     /// Some run comes back to a state, so it can go on for ever. Without assumptions any does.
-    Endless(Option<Run>),
+    Endless(Option<Arc<Proof>>),
     End(Ending),
     Undecided {
         at_least: u32,
@@ -55,7 +54,7 @@ impl Runs {
             }
             let inquiry = Inquiry::about_all(repeating.clone(), Some(cycles), SHORTEST);
             if let Some((_, finding)) = inquiry.answer(&limits.share(2))?.failure() {
-                return Ok(Self::Endless(finding.proof.counterexample.clone()));
+                return Ok(Self::Endless(Some(finding.proof.clone())));
             }
         }
         Ok(Self::Undecided { at_least })
