@@ -51,6 +51,16 @@ structure Pqe where
   excluded : Cubes
   proof : Proof
 
+inductive Definition where
+  /-- Each latch as its next state and its reset, and each gate as its fan-ins. -/
+  | nodes (latches gates : List (Lit × Lit))
+  | cut (lits : List Lit)
+  | lookahead (signals : List Lit)
+  | prophecy (signals : List Lit) (when : Lit)
+  | recurrence (signals : List Lit)
+  | watch (memory : Nat) (address : List Lit)
+  | agree (memory one other : Nat)
+
 inductive Step where
   | unroll (first : Nat) (frames : Array Clauses) (proof : Proof)
   | induction (depth : Nat) (levels : List (Level × Clauses)) (base step : Proof)
@@ -65,7 +75,14 @@ inductive Step where
   | whole
   | counterexample (state : Bits) (inputs : List Bits)
   | range (dSequents : List DSequent) (proof converse : Proof)
+  | define (definitions : List Definition)
+  | lemma (bads : List Lit)
+  | endLemma
+  | justice (property : Nat)
+  /-- Each stable signal, and for an unfair one the literal that it rules out. -/
+  | stabilise (signals : List (Lit × Option Lit)) (proof : Proof)
 
+def maxVariables : Nat := 2 ^ 24
 def maxFrames : Nat := 4096
 def maxObligationSize : Nat := 2 ^ 25
 

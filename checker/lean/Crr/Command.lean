@@ -12,7 +12,7 @@ inductive Answer where
 
 def answer (text : ByteArray) (modelFile : Option ByteArray) : Answer :=
   let modelFile := modelFile.map Aiger.canonical
-  match Certificate.parse text, modelFile.mapM Aiger.parse with
+  match Certificate.parse text, modelFile.mapM (Aiger.parse newestFormat) with
   | .error cause, _ | _, .error cause => .unreadable cause
   | .ok certificate, _ =>
     let hash := sha256 certificate.modelFile
@@ -31,11 +31,16 @@ theorem answer_sound {text modelFile model claim hash}
   all_goals cases h
   exact verify_sound ‹_›
 
-def Claim.words : Claim → List String
-  | safe properties => ["safe: no bad state can be reached", s!"properties: {properties}"]
+def Claim.words (model : Model) : Claim → List String
+  | safe properties =>
+    let parts := (if properties.any (· < model.properties.length) then ["no bad state can be reached"] else []) ++
+      if properties.any (model.properties.length ≤ ·) then ["no fair run fails liveness"] else []
+    ["safe: " ++ ", and ".intercalate parts, s!"properties: {properties}"]
   | bounded properties bound => [s!"safe up to depth {bound}", s!"properties: {properties}"]
   | fails _ first also => s!"unsafe: a bad state is reached at depth {first.depth}" ::
     (first :: also).map fun failure => s!"property {failure.property} fails at depth {failure.depth}"
+  | lasso property depth loop =>
+    [s!"unsafe: a fair run repeats the frames {loop} to {depth} for ever", s!"property {property} fails"]
   | range clause solution =>
     [s!"range: H ∧ ∃W[T] ≡ ∃W[C ∧ T], with |H| = {solution.length}", s!"C: {clause}"]
 
@@ -46,8 +51,8 @@ def Answer.exitCode : Answer → UInt32
 
 def Answer.text : Answer → String
   | verified model claim hash =>
-    let facts := [s!"properties in the model: {model.properties.length}", s!"model SHA-256: {hash}"]
-    "verified: " ++ "\n".intercalate (claim.words ++ facts)
+    let facts := [s!"properties in the model: {model.properties.length + model.justice.length}", s!"model SHA-256: {hash}"]
+    "verified: " ++ "\n".intercalate (claim.words model ++ facts)
   | rejected cause => s!"rejected: {cause}"
   | unreadable cause => s!"error: {cause}"
 

@@ -11,7 +11,7 @@ use crate::{
 };
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+enum Kind {
     Undefined,
     Input,
     Latch { next: AigerLit },
@@ -118,7 +118,13 @@ impl Extension {
         Ok(())
     }
 
-    pub(super) fn kind(&self, lit: AigerLit) -> Kind {
+    /// The next state of a latch's literal, or of a constant.
+    pub fn next(&self, lit: AigerLit) -> Option<AigerLit> {
+        let Kind::Latch { next } = self.kind(lit) else { return None };
+        Some(next.negated_if(lit.is_negated()))
+    }
+
+    fn kind(&self, lit: AigerLit) -> Kind {
         self.kinds.get(lit.var()).copied().unwrap_or(Kind::Undefined)
     }
 

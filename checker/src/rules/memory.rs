@@ -3,7 +3,7 @@
 
 use crr_formats::aiger::{AigerLit, Memory, ReadPort};
 
-use super::define::{Extension, Kind};
+use super::define::Extension;
 use crate::{
     cause::Cause,
     circuit::has_width,
@@ -18,21 +18,17 @@ impl Extension {
         within(reads.len() + 2, MAX_READ_PORTS, "the read ports of a memory")?;
         let each = 4 * (address_bits + word_bits);
         self.make_room(writes.len().saturating_mul(each).saturating_add(2 * word_bits))?;
-        let next = |&lit: &AigerLit| match self.kind(lit) {
-            Kind::Latch { next } => Ok(next.negated_if(lit.is_negated())),
-            _ => Err(Cause::NotALatch(lit)),
-        };
+        let next = |&lit: &AigerLit| self.next(lit).ok_or(Cause::NotALatch(lit));
         let coming: Vec<_> = address.iter().map(next).collect::<Result<_, _>>()?;
 
-        let (writes, held) = (writes.clone(), self.latches(word_bits));
-        self.aig.memories[index].reads.push(ReadPort { address: address.into(), data: held });
-        let known = self.aig.memories[index].reads.iter().rfind(|port| port.address == coming);
-        let mut word = known.map(|port| port.data.clone()).unwrap_or_else(|| {
-            let data = self.inputs(word_bits);
-            let port = ReadPort { address: coming.clone(), data: data.clone() };
-            self.aig.memories[index].reads.push(port);
-            data
-        });
+        let known = reads.iter().rfind(|port| port.address == coming).map(|port| port.data.clone());
+        let (writes, is_frozen) = (writes.clone(), coming == address);
+        let fresh = self.inputs(if is_frozen || known.is_some() { 0 } else { word_bits });
+        let held = self.latches(word_bits);
+        let mut word = if is_frozen { held.clone() } else { known.unwrap_or(fresh.clone()) };
+        let reads = &mut self.aig.memories[index].reads;
+        reads.push(ReadPort { address: address.into(), data: held });
+        reads.extend((!fresh.is_empty()).then(|| ReadPort { address: coming.clone(), data: fresh }));
         for port in writes {
             let hits = self.equal(&port.address, &coming);
             for ((bit, &enable), &data) in word.iter_mut().zip(&port.enables).zip(&port.data) {

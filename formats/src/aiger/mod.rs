@@ -118,6 +118,12 @@ impl Aig {
         property >= self.properties().len()
     }
 
+    pub fn without_liveness(mut self) -> Self {
+        self.symbols
+            .retain(|(section, _), _| !matches!(section, Section::Justice | Section::Fairness));
+        Self { justice: Vec::new(), fairness: Vec::new(), ..self }
+    }
+
     /// A variable that the caller makes an input, a latch or a gate.
     pub fn fresh(&mut self) -> AigerLit {
         self.max_var += 1;

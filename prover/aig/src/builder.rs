@@ -1,6 +1,9 @@
 //! Builds AIGER circuits.
 
-use crr_formats::aiger::{Aig, AigerLit, InFile, Latch};
+use crr_formats::{
+    aiger::{Aig, AigerLit, InFile, Latch},
+    certificate::Definition,
+};
 use foldhash::HashMap;
 
 use crate::{Gates, Word, inverted};
@@ -12,6 +15,13 @@ pub struct AigBuilder {
     gates: HashMap<[AigerLit; 2], AigerLit>,
 }
 
+/// How far a circuit had grown.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    latches: usize,
+    gates: usize,
+}
+
 impl AigBuilder {
     pub fn extending(aig: Aig) -> Self {
         Self { aig, gates: HashMap::default() }
@@ -20,6 +30,17 @@ impl AigBuilder {
     /// A variable that the caller makes an input or a latch.
     pub fn fresh(&mut self) -> AigerLit {
         self.aig.fresh()
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { latches: self.aig.latches.len(), gates: self.aig.gates.len() }
+    }
+
+    /// What has been added since, for a certificate. That must be latches, and then gates.
+    pub fn defined_since(&self, mark: Mark) -> Definition {
+        let latches = self.aig.latches[mark.latches..].iter().map(|it| [it.next, it.reset]);
+        let gates = self.aig.gates[mark.gates..].iter().map(|it| it.fan_ins);
+        Definition::Nodes { latches: latches.collect(), gates: gates.collect() }
     }
 
     pub fn input(&mut self) -> AigerLit {

@@ -6,7 +6,7 @@ mod rewrite;
 mod words;
 
 pub use self::{
-    builder::AigBuilder,
+    builder::{AigBuilder, Mark},
     replay::{Player, closed_loop, with_true_reads},
     rewrite::{Rewrite, Variant, cone},
     words::{Gates, Word, constant, inverted, resized},

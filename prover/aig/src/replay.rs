@@ -47,9 +47,16 @@ impl<'a> Player<'a> {
         self.aig.latches.iter().map(|latch| self.value(latch.lit)).collect()
     }
 
-    /// Plays a frame, and returns its inputs. The ports that count read what is known, and keep the
-    /// given data where nothing is. In the first frame, latches take their resets.
+    /// Plays a frame, and returns its inputs.
     pub fn advance(&mut self, inputs: &Bits, counts: impl Fn(&ReadPort) -> bool) -> Bits {
+        self.try_frame(inputs, &counts);
+        let own = self.commit(counts);
+        if self.aig.memories.is_empty() { inputs.clone() } else { own }
+    }
+
+    /// Computes the next frame. The ports that count read what is known, and keep the given data
+    /// where nothing is. In the first frame, latches take their resets.
+    pub fn try_frame(&mut self, inputs: &Bits, counts: impl Fn(&ReadPort) -> bool) {
         let aig = self.aig;
         aig.inputs.iter().zip(inputs.iter()).for_each(|(lit, &bit)| self.values[lit.var()] = bit);
         for (latch, &bit) in aig.latches.iter().zip(self.state.iter()) {
@@ -58,6 +65,11 @@ impl<'a> Player<'a> {
         let given = if aig.memories.is_empty() { Vec::new() } else { self.values.clone() };
         // Neither resets nor reads have a cycle, so this settles.
         while self.settle(&given, &counts) {}
+    }
+
+    /// Keeps the frame that was tried last, and returns its inputs.
+    pub fn commit(&mut self, counts: impl Fn(&ReadPort) -> bool) -> Bits {
+        let aig = self.aig;
         for (at, memory) in aig.memories.iter().enumerate() {
             let value = |lit: AigerLit| self.values[lit.var()] != lit.is_negated();
             for port in memory.reads.iter().filter(|port| counts(port)) {
@@ -71,7 +83,7 @@ impl<'a> Player<'a> {
         }
         self.is_first_frame = false;
         self.state = aig.latches.iter().map(|latch| self.value(latch.next)).collect();
-        if given.is_empty() { inputs.clone() } else { self.word(&aig.inputs).into_iter().collect() }
+        aig.inputs.iter().map(|&lit| self.value(lit)).collect()
     }
 
     /// Returns whether anything has changed.

@@ -1,6 +1,7 @@
 //! The handle by which one piece of work learns that it must stop, and shares the cores.
 
 use std::{
+    fmt,
     sync::{
         Arc,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
@@ -52,6 +53,27 @@ struct Task {
     busy_until: Option<Duration>,
 }
 
+/// Ends the searches that were started under it, from outside them.
+#[derive(Clone, Default)]
+pub struct Cancel(Arc<Task>);
+
+impl Cancel {
+    /// One that this cancels too, but not the reverse.
+    pub fn branch(&self) -> Self {
+        Self(Arc::new(Task { parent: Some(self.0.clone()), ..Task::default() }))
+    }
+
+    pub fn cancel(&self) {
+        self.0.is_cancelled.store(true, Relaxed);
+    }
+}
+
+impl fmt::Debug for Cancel {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Cancel").finish_non_exhaustive()
+    }
+}
+
 impl Task {
     fn lineage(&self) -> impl Iterator<Item = &Self> {
         std::iter::successors(Some(self), |task| task.parent.as_deref())
@@ -65,6 +87,10 @@ impl Control {
         let purpose = Purpose::Search(memory.open_account());
         let budget = Arc::new(Budget { limits: limits.clone(), started: Instant::now(), memory });
         Self { budget, purpose, task: Arc::default(), seat: None }
+    }
+
+    pub fn under(self, cancel: &Cancel) -> Self {
+        Self { task: cancel.branch().0, ..self }
     }
 
     /// Only the system's memory limits it.

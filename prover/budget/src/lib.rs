@@ -20,7 +20,7 @@ pub use crr_tunables::{Weight, budget::PATIENCE_FOR_A_BOUND};
 use self::memory::Memory;
 pub use self::{
     child::Child,
-    control::{Control, Stopped},
+    control::{Cancel, Control, Stopped},
     limits::Limits,
     memory::Bytes,
     monitor::Monitor,

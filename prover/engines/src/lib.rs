@@ -5,6 +5,7 @@ pub mod bmc;
 mod board;
 pub mod constrained;
 pub mod kind;
+pub mod live;
 pub mod mc_crr;
 pub mod pdr;
 pub mod sim;
@@ -80,6 +81,8 @@ impl<'a> Question<'a> {
 pub enum Finding {
     /// Over the cone's latches and inputs. The last pair is bad, and no deeper than the bound.
     Unsafe(Run),
+    /// Over the whole model, with the start of its loop.
+    Lasso(Run, Time),
     Safe,
     Bounded(Time),
 }

@@ -14,6 +14,12 @@ pub struct Unchecked {
 }
 
 impl Unchecked {
+    pub fn open_liveness(name: String) -> Self {
+        let reason =
+            "it is a liveness property that was not decided in time: give a longer --timeout";
+        Self { name, kind: CheckKind::Assert, reason: reason.into() }
+    }
+
     /// Leaving out an assumption or a cover hides no failure.
     pub fn may_hide_a_failure(&self) -> bool {
         self.kind.is_property()

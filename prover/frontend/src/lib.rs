@@ -37,7 +37,7 @@ use crr_formats::{Model, aiger::write_ascii};
 
 pub use self::{
     cells::{Encoding, Memories, check_clocks, lower},
-    circuit::property_matches,
+    circuit::{LIVENESS_OF, property_matches},
     design::{Check, Design},
     inventory::{Inventory, Unchecked},
     options::{Options, Setting},
@@ -117,7 +117,9 @@ fn finish(mut circuit: Circuit, top: &str, inputs: &Inputs, options: &Options) -
             &ticks,
         );
     }
-    let properties = circuit.named_checks(CheckKind::is_property);
+    let safety = circuit.named_checks(CheckKind::is_property);
+    let justice = clocks.justice(&circuit, &safety);
+    let properties = [&safety[..], &justice].concat();
     let covers = circuit.named_checks(|kind| kind == CheckKind::Cover);
     let inventory = Inventory::of(&circuit, options.covers)?;
     if properties.is_empty() && !options.is_survey && (!options.covers || covers.is_empty()) {
@@ -134,17 +136,29 @@ fn finish(mut circuit: Circuit, top: &str, inputs: &Inputs, options: &Options) -
     if !covers.is_empty() && !options.covers {
         warnings.push("cover statements are not checked without --cover".into());
     }
-    let mut model = |bads: Vec<(String, Bit)>| -> Result<_> {
-        // Without bad states, the outputs would be taken for properties.
-        let emitted = clocks.emit(&circuit, &bads, !options.no_wires && !bads.is_empty())?;
+    if let (false, clocks @ [_, _, ..]) = (justice.is_empty(), &clocks.ticking(&circuit)[..]) {
+        let names =
+            Vec::from_iter(clocks.iter().map(|&(edge, _)| emit::clock_name(&circuit, edge)));
+        warnings
+            .push(format!("liveness takes these clocks to tick for ever: {}", names.join(", ")));
+    }
+    let mut model = |bads: Vec<(String, Bit)>, justice: &[(String, Bit)]| -> Result<_> {
+        // Without properties, the outputs would be taken for some.
+        let wires = !options.no_wires && bads.len() + justice.len() > 0;
+        let emitted = clocks.emit(&circuit, [&bads, justice], wires)?;
         for warning in emitted.warnings {
             warnings.extend((!warnings.contains(&warning)).then_some(warning));
         }
         Ok((Model::from_bytes(write_ascii(&emitted.aig).as_bytes())?, emitted.unfolded))
     };
-    let mut bads: Vec<_> = properties.iter().map(|(name, it)| (name.clone(), it.fires)).collect();
-    bads.extend(bads.is_empty().then(|| ("no assertion".into(), Bit::FALSE)));
-    let (main, unfolded) = model(bads)?;
+    let mut bads: Vec<_> = safety.iter().map(|(name, it)| (name.clone(), it.fires)).collect();
+    bads.extend(properties.is_empty().then(|| ("no assertion".into(), Bit::FALSE)));
+    let recurs =
+        |(name, it): &(String, &circuit::Check)| Some((name.clone(), it.endless.as_ref()?.recurs));
+    let recurring = Vec::from_iter(justice.iter().filter_map(recurs));
+    let failures =
+        safety.iter().map(|it| it.1.fires).chain(recurring.iter().map(|it| it.1)).collect();
+    let (main, unfolded) = model(bads, &recurring)?;
     // `assert (0)`, `$error` and `unique` promise no more than that a place is not reached.
     let trigger = |check: &circuit::Check| match check.kind {
         CheckKind::Assert if check.trigger != check.fires || check.fires == Bit::FALSE => {
@@ -155,7 +169,7 @@ fn finish(mut circuit: Circuit, top: &str, inputs: &Inputs, options: &Options) -
     let goals = covers.iter().map(|(name, check)| (name.clone(), check.fires));
     let goals = goals.chain(properties.iter().map(|(name, check)| (name.clone(), trigger(check))));
     let probes =
-        options.probes.then(|| model(goals.collect())).transpose()?.map(|(model, _)| model);
+        options.probes.then(|| model(goals.collect(), &[])).transpose()?.map(|(model, _)| model);
     ensure!(
         options.reset.is_none() || circuit.reset_condition.is_some(),
         "the expression of --reset was lost"
@@ -167,7 +181,6 @@ fn finish(mut circuit: Circuit, top: &str, inputs: &Inputs, options: &Options) -
     let (covers, mut design) = (covers.iter().map(described).collect(), Design::from(main));
     design.assertions.splice(..properties.len(), properties.iter().map(described));
     let provenance = Provenance::of(&circuit, inputs, options)?;
-    let failures = properties.iter().map(|(_, check)| check.fires).collect();
     let origins = Origins::of(circuit, unfolded, failures, top, options).map(Arc::new);
     Ok(Design {
         probes,

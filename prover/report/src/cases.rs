@@ -22,6 +22,8 @@ pub struct Case<'a> {
     pub is_waived: bool,
     /// With the assertion's text.
     pub explanation: Option<(&'a str, &'a Explanation)>,
+    /// What never happens in the loop of a lasso. It is printable.
+    pub never: Option<String>,
     pub diagnosis: Option<&'a Diagnosis>,
 }
 
@@ -47,7 +49,12 @@ impl<'a> Case<'a> {
             Some(Finding { verdict, proof, .. }) if proof.vacuous => {
                 format!("{verdict}, but only because the constraints allow no first frame")
             }
-            Some(finding) => finding.verdict.to_string(),
+            Some(Finding { verdict, proof, .. }) => match (verdict, proof.loop_start()) {
+                (Verdict::Unsafe { depth }, Some(start)) => {
+                    format!("unsafe: a fair run repeats the frames {start} to {depth} for ever")
+                }
+                _ => verdict.to_string(),
+            },
         };
         Self::of(
             name,
@@ -63,7 +70,17 @@ impl<'a> Case<'a> {
             &design.model.aig().property_name(property),
             results.assertions.of(property),
         );
+        if design.model.aig().is_liveness(property) {
+            match case.status {
+                Some(Status::Holds) => case.headline = "safe: no fair run fails it".into(),
+                Some(Status::Undecided) => {
+                    case.headline = "unknown: liveness was not decided in time".into()
+                }
+                _ => {}
+            }
+        }
         if let Some(failure) = results.failures.get(&property) {
+            case.never = failure.never.as_deref().map(printable);
             if !failure.rests_on.is_empty() {
                 case.headline +=
                     &printable(&format!(", and rests on {}", failure.rests_on.join(" and ")));
@@ -80,6 +97,10 @@ impl<'a> Case<'a> {
 
     pub fn waveform(&self) -> Option<&'a Path> {
         self.finding?.evidence.waveform()
+    }
+
+    pub fn loop_start(&self) -> Option<usize> {
+        self.finding?.proof.loop_start()
     }
 
     pub fn is_verified(&self) -> bool {
@@ -132,7 +153,13 @@ pub fn others(results: &Results) -> Vec<Case<'_>> {
 pub fn question(results: &Results) -> (Vec<usize>, Option<&Finding>) {
     match results.assertions.failure() {
         Some((property, finding)) => (vec![property], Some(finding)),
-        None => (results.assertions.properties.clone(), results.assertions.best.values().next()),
+        None => {
+            let mut asked = results.assertions.properties.clone();
+            asked.retain(|&it| !results.is_left_open(it));
+            let findings: Option<Vec<_>> =
+                asked.iter().map(|&it| results.assertions.of(it)).collect();
+            (asked, findings.and_then(|all| all.first().copied()))
+        }
     }
 }
 

@@ -23,7 +23,15 @@ fn cut_short(text: &str, width: usize) -> String {
     text.char_indices().nth(width).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
 }
 
-fn when(Explanation { cycle, attempt_began, .. }: &Explanation) -> String {
+fn when(
+    Explanation { cycle, attempt_began, .. }: &Explanation,
+    loop_start: Option<usize>,
+) -> String {
+    if let Some(start) = loop_start {
+        return format!(
+            "The attempt that began in clock cycle {attempt_began} never ends: the frames from {start} on repeat."
+        );
+    }
     let began = (attempt_began < cycle)
         .then(|| format!(", in the attempt that began in cycle {attempt_began}"));
     format!("It fails in clock cycle {cycle}{}.", began.unwrap_or_default())
@@ -33,9 +41,10 @@ pub fn write_explanation(
     f: &mut fmt::Formatter,
     text: &str,
     explanation: &Explanation,
+    loop_start: Option<usize>,
 ) -> fmt::Result {
     let Explanation { cycles, signals, why, starts_from, .. } = explanation;
-    writeln!(f, "  {}\n  {}", cut_short(text, 3 * WIDTH), when(explanation))?;
+    writeln!(f, "  {}\n  {}", cut_short(text, 3 * WIDTH), when(explanation, loop_start))?;
     let cycles = Vec::from_iter(cycles.iter().map(usize::to_string));
     let rows = signals.iter().take(ROWS).map(|row| (printable(&row.name), &row.values));
     let rows = Vec::from_iter([("cycle".into(), &cycles)].into_iter().chain(rows));
@@ -71,13 +80,14 @@ pub fn write_explanation_html(
     out: &mut impl Write,
     text: &str,
     explanation: &Explanation,
+    loop_start: Option<usize>,
 ) -> io::Result<()> {
     let Explanation { cycles, signals, why, starts_from, attempt_began, .. } = explanation;
     writeln!(
         out,
         "<pre>{}</pre><p>{}</p><div class=\"values\"><table><tr><th>cycle",
         escaped(text),
-        when(explanation)
+        when(explanation, loop_start)
     )?;
     let class = |cycle: &usize| if cycle >= attempt_began { " class=\"attempt\"" } else { "" };
     cycles.iter().try_for_each(|cycle| write!(out, "<td{}>{cycle}", class(cycle)))?;

@@ -24,14 +24,18 @@ pub fn to_json(results: &Results) -> Value {
         let mut object = result(results, &[property], results.assertions.of(property));
         let is_vacuous = [Topic::RunsEnd, Topic::NeverTriggered { property }]
             .iter()
-            .any(|it| signs.contains(it));
+            .any(|it| signs.contains(it))
+            || signs.contains(&Topic::NoFairRun)
+                && results.design.as_ref().is_some_and(|it| it.model.aig().is_liveness(property));
         if is_vacuous && results.assertions.standing(property) == Standing::Unreached {
             object["vacuous"] = json!(true);
         }
         object
     };
+    let counted = results.assertions.properties.iter().filter(|&&it| !results.is_left_open(it));
+    let verdicts = HashSet::<_>::from_iter(counted.map(|&it| verdict(results.assertions.of(it))));
     let weakest =
-        ["unsafe", "unknown", "bounded", "safe"].into_iter().find(|it| count(results, it) > 0);
+        ["unsafe", "unknown", "bounded", "safe"].into_iter().find(|it| verdicts.contains(it));
     let mut object = match (&results.question, question(results)) {
         (Some(_), (properties, finding)) => result(results, &properties, finding),
         (None, _) => json!({
@@ -43,7 +47,7 @@ pub fn to_json(results: &Results) -> Value {
     object["searched"] = json!(results.searched);
     object["warnings"] = results.all_warnings().cloned().collect();
     if let Some(design) = &results.design {
-        object["unchecked"] = json!(design.inventory.unchecked);
+        object["unchecked"] = json!(results.unchecked());
         object["inventory"] = json!(design.inventory.sites);
         object["assumptions"] = json!(design.provenance.assumptions);
         object["cuts"] = json!(design.provenance.cuts);
@@ -83,7 +87,8 @@ fn result(results: &Results, properties: &[usize], finding: Option<&Finding>) ->
     if let Some(design) = &results.design {
         if let &[only] = properties {
             object["property"] = json!(design.model.aig().property_name(only));
-            if let Some(Failure { rests_on, explanation }) = results.failures.get(&only) {
+            if let Some(Failure { rests_on, explanation, never }) = results.failures.get(&only) {
+                never.iter().for_each(|it| object["never"] = json!(it));
                 (object["rests_on"], object["explanation"]) = (json!(rests_on), json!(explanation));
             }
             results.diagnoses.get(&only).iter().for_each(|it| object["diagnosis"] = json!(it));
@@ -100,6 +105,7 @@ fn result(results: &Results, properties: &[usize], finding: Option<&Finding>) ->
 fn with_files(mut object: Value, finding: Option<&Finding>) -> Value {
     object["verdict"] = json!(verdict(finding));
     object["certificate"] = path(finding.and_then(|it| it.evidence.certificate.as_deref()));
+    finding.and_then(|it| it.proof.loop_start()).iter().for_each(|it| object["loop"] = json!(it));
     object["waveform"] = path(finding.and_then(|it| it.evidence.waveform()));
     match finding.map(|finding| finding.verdict) {
         Some(Verdict::Unsafe { depth }) => object["depth"] = json!(depth),
@@ -115,6 +121,7 @@ fn remark(remark: &Remark) -> Value {
         Topic::NeverTriggered { property } => {
             json!({"finding": "never_triggered", "index": property})
         }
+        Topic::NoFairRun => json!({"finding": "no_fair_run"}),
         Topic::Unneeded => json!({"finding": "unneeded_assumptions"}),
         Topic::Undecided => json!({"finding": "undecided"}),
     };

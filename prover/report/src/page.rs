@@ -83,7 +83,7 @@ pub fn write_page(results: &Results, page: &Path, mut out: impl Write) -> io::Re
             .chain([format!("SHA-256 {}", design.model.sha256())]);
         let version = format!("crr {}", env!("CARGO_PKG_VERSION"));
         let details: [Section; 4] = [
-            record::unchecked(&design.inventory.unchecked),
+            record::unchecked(&results.unchecked()),
             ("Warnings", results.all_warnings().cloned().collect()),
             record::sources(&design.provenance),
             ("Run", circuit.chain([version]).chain(results.command.clone()).collect()),
@@ -119,7 +119,7 @@ fn list(lines: &[String]) -> String {
 }
 
 fn has_reasons(case: &Case) -> bool {
-    case.explanation.is_some() || case.diagnosis.is_some()
+    case.explanation.is_some() || case.never.is_some() || case.diagnosis.is_some()
 }
 
 /// Each with a link to its reasons, if it has any.
@@ -160,7 +160,10 @@ fn write_reasons(out: &mut impl Write, rank: usize, case: &Case, page: &Path) ->
         write!(out, " <a href=\"{}\">counterexample to induction</a>", link(page, waveform)?)?;
     }
     writeln!(out, "</p>")?;
-    case.explanation.iter().try_for_each(|(text, it)| write_explanation_html(out, text, it))?;
+    case.explanation
+        .iter()
+        .try_for_each(|(text, it)| write_explanation_html(out, text, it, case.loop_start()))?;
+    case.never.iter().try_for_each(|it| writeln!(out, "<p>{}</p>", escaped(it)))?;
     case.diagnosis.iter().try_for_each(|it| write!(out, "{}", list(&sentences(it))))?;
     writeln!(out, "</section>")
 }

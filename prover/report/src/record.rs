@@ -97,7 +97,11 @@ impl fmt::Display for Record<'_> {
                     String::from_iter(rests_on.chain(files))
                 ))
             )?;
-            entry.explanation.iter().try_for_each(|it| write_explanation(f, &entry.text, it))?;
+            entry
+                .explanation
+                .iter()
+                .try_for_each(|it| write_explanation(f, &entry.text, it, entry.r#loop))?;
+            entry.never.iter().try_for_each(|it| writeln!(f, "  {}", printable(it)))?;
             entry.diagnosis.iter().try_for_each(|it| write_diagnosis(f, it))?;
         }
         Ok(())

@@ -71,12 +71,18 @@ impl fmt::Display for Text<'_> {
 
 /// For the first few failures and open properties.
 fn write_reasons(cases: &[Case], f: &mut fmt::Formatter) -> fmt::Result {
-    let failures = cases.iter().filter(|it| it.explanation.is_some()).take(MAX_EXPLAINED);
+    let failures = cases
+        .iter()
+        .filter(|it| it.explanation.is_some() || it.never.is_some())
+        .take(MAX_EXPLAINED);
     let open =
         cases.iter().filter(|it| it.diagnosis.is_some() && !it.is_waived).take(MAX_EXPLAINED);
     for case in failures.chain(open) {
         writeln!(f, "\n{}", paint(case.status, &case.name, f))?;
-        case.explanation.iter().try_for_each(|(text, it)| write_explanation(f, text, it))?;
+        case.explanation
+            .iter()
+            .try_for_each(|(text, it)| write_explanation(f, text, it, case.loop_start()))?;
+        case.never.iter().try_for_each(|it| writeln!(f, "  {it}"))?;
         case.diagnosis.iter().try_for_each(|it| write_diagnosis(f, it))?;
     }
     Ok(())
@@ -84,9 +90,10 @@ fn write_reasons(cases: &[Case], f: &mut fmt::Formatter) -> fmt::Result {
 
 fn write_question(results: &Results, evidence: &Evidence, f: &mut fmt::Formatter) -> fmt::Result {
     let (properties, finding) = question(results);
-    let case = properties
-        .first()
-        .map_or_else(|| Case::assertion("", None), |&it| Case::of_property(results, it));
+    let shown =
+        properties.iter().find(|&&it| finding.is_some() == results.assertions.of(it).is_some());
+    let case =
+        shown.map_or_else(|| Case::assertion("", None), |&it| Case::of_property(results, it));
     writeln!(f, "{}", paint(case.status, &case.headline, f))?;
     if let Some(design) = &results.design {
         design.top.iter().try_for_each(|top| writeln!(f, "top module: {}", printable(top)))?;

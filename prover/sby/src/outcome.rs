@@ -5,12 +5,12 @@ use std::{collections::BTreeMap, path::Path, time::Duration};
 use anyhow::{Context, Result};
 use crr_budget::Limits;
 use crr_checker::Verdict;
-use crr_formats::{bits::Run, vcd};
+use crr_formats::{bits::Run, time::Time, vcd};
 use crr_schedule::Proof;
 use crr_session::{
     Finding, Findings, Goal, Inquiry, Results, Standing,
     evidence::{Draft, Export, folder::ProbeFolder},
-    first_failures,
+    first_failures, never_in_loop,
     vacuity::{self, Runs, Topic, VacuityOptions},
 };
 use crr_tunables::sby_outcome::*;
@@ -73,6 +73,14 @@ impl Judge<'_> {
         let (step, run, _) =
             self.trace("counterexample", (first, &mut finding), "trace", "cert")?;
         self.outcome.status = Status::Fail;
+        if let Some(start) = finding.proof.loop_start() {
+            let name = design.assertions[first].name();
+            self.say(format!(
+                "  failed liveness assertion {name}: steps {start} to {step} repeat for ever"
+            ));
+            findings.best.insert(first, finding);
+            return Ok(());
+        }
         for (property, step) in
             first_failures(inquiry.model.aig(), &run).into_iter().filter(|it| it.1 <= step)
         {
@@ -231,7 +239,9 @@ impl Judge<'_> {
         name: &str,
         certificate: &str,
     ) -> Result<(usize, Run, bool)> {
-        let (Question { design, inquiry, .. }, more) = (self.question, self.options.append);
+        let (Question { design, inquiry, .. }, start) =
+            (self.question, finding.proof.loop_start().map(Time::at));
+        let more = if start.is_some() { 0 } else { self.options.append };
         let run = finding.proof.counterexample.clone().context("the certificate has no run")?;
         let step = run.inputs.len() - 1;
         let longer = if more > 0 {
@@ -245,8 +255,11 @@ impl Judge<'_> {
             let (file, top) =
                 (format!("{TRACES}/{name}.vcd"), design.top.as_deref().unwrap_or_default());
             let draft = Draft::create(&self.folder.join(&file))?;
-            let draft =
-                draft.filled(|out| vcd::write_under(top, inquiry.model.aig(), &run, None, out))?;
+            let aig = inquiry.model.aig();
+            let remark =
+                &start.map(|it| never_in_loop(aig, property, (&run, it), &[])).unwrap_or_default();
+            let lasso = start.map(|start| vcd::Loop { start, remark });
+            let draft = draft.filled(|out| vcd::write_under(top, aig, &run, lasso, out))?;
             shown = draft.commit()?.display().to_string();
             finding.evidence.exports.push((Export::Waveform, Some(file.into())));
         }

@@ -4,7 +4,11 @@ use std::sync::Arc;
 
 use crr_aig::{AigBuilder, Gates, Rewrite};
 use crr_budget::Limits;
-use crr_formats::{Model, aiger::write_binary, bits::Run};
+use crr_formats::{
+    Model,
+    aiger::{AigerLit, Section, write_binary},
+    bits::Run,
+};
 use crr_frontend::Design;
 use crr_session::{Goal, Inquiry};
 use crr_tunables::sby_question::*;
@@ -24,9 +28,11 @@ impl Question {
         frames_per_step: u32,
         options: &Options,
     ) -> anyhow::Result<Self> {
+        keep_one_kind(&mut design, options.mode == Mode::Live)?;
         let (kind, count, model) = match (options.mode, &mut design.probes) {
             (Mode::Cover, Some(probes)) => ("cover statement", design.covers.len(), probes),
             (Mode::Cover, None) => ("cover statement", 0, &mut design.model),
+            (Mode::Live, _) => ("liveness assertion", design.assertions.len(), &mut design.model),
             _ => ("assertion", design.assertions.len(), &mut design.model),
         };
         if count == 0 {
@@ -54,6 +60,8 @@ impl Question {
         if options.mode == Mode::Cover {
             inquiry.goal = Goal::Covers { patience: PATIENCE_FOR_COVERS };
             inquiry.properties.truncate(count);
+        } else if options.mode == Mode::Live {
+            (inquiry.bound, inquiry.goal) = (None, Goal::Any { shortest: false });
         } else if options.mode == Mode::Prove {
             let is_limited = options.may_give_up && options.timeout.is_none();
             // `smtbmc` knows that a step does not start at the reset. Here that costs a cycle.
@@ -84,4 +92,37 @@ impl Question {
         let run = findings.failure().and_then(|(_, it)| it.proof.counterexample.as_ref());
         Ok(run.map(|run| variant.run_in(aig, run)))
     }
+}
+
+/// SymbiYosys checks liveness only in live mode, and there it assumes the other assertions.
+fn keep_one_kind(design: &mut Design, is_live: bool) -> anyhow::Result<()> {
+    let mut aig = design.model.aig().clone();
+    let safety = aig.bads.len().min(design.assertions.len());
+    let (dropped, fate) = match is_live {
+        true => (0..safety, "assumed, as in any job of `mode live`"),
+        false if aig.justice.is_empty() => return Ok(()),
+        false => (safety..design.assertions.len(), "checked only in `mode live`"),
+    };
+    let names = Vec::from_iter(design.assertions.drain(dropped.clone()).map(|it| it.name()));
+    design.warnings.extend((!names.is_empty()).then(|| format!("{fate}: {}", names.join(", "))));
+    let first = design.covers.len();
+    if let Some(probes) = design.probes.take().filter(|_| first + design.assertions.len() > 0) {
+        let mut probes = probes.aig().clone();
+        probes.symbols.retain(|(section, index), _| *section != Section::Bad || *index < first);
+        let triggers = first + dropped.start..(first + dropped.end).min(probes.bads.len());
+        probes.bads.drain(triggers);
+        design.probes = Some(Model::from_bytes(&write_binary(&probes))?);
+    }
+    if is_live {
+        aig.symbols.retain(|(section, _), _| *section != Section::Bad);
+        aig.constraints.extend(aig.bads.drain(..).map(|bad| !bad));
+    } else {
+        aig = aig.without_liveness();
+    }
+    if aig.asks_about_outputs() {
+        aig.symbols.insert((Section::Bad, 0), "no assertion".into());
+        aig.bads.push(AigerLit::FALSE);
+    }
+    design.model = Model::from_bytes(&write_binary(&aig))?;
+    Ok(())
 }

@@ -101,6 +101,7 @@ fn preparation(options: &Options) -> Vec<&'static str> {
         Mode::Bmc | Mode::Prove => Some("chformal -live -fair -cover -remove"),
         Mode::Cover if options.cover_assert => Some("chformal -live -fair -remove"),
         Mode::Cover => Some("chformal -live -fair -assert -remove"),
+        Mode::Live => Some("chformal -cover -remove"),
         Mode::Prep => None,
     });
     // An undriven wire may be a clock, and an `x` may not. The attribute tells them apart.

@@ -31,7 +31,7 @@ use super::{Engine, Error, Options, Proof};
 pub struct Certifier<'a> {
     model: &'a Model,
     properties: &'a [usize],
-    options: &'a Options,
+    pub options: &'a Options,
     pub question: Question<'a>,
     /// Long steps are packed, which needs format 2.
     pub packs: bool,
@@ -77,9 +77,12 @@ impl<'a> Certifier<'a> {
                 (Claim::Bounded { properties, bound }, Verdict::Bounded { bound: bound.index() })
             }
             Finding::Safe => {
-                proof.invariant = self.options.exportable.then(|| invariant(&answer.steps));
+                let defines = answer.steps.iter().any(|step| matches!(step, Step::Define(_)));
+                proof.invariant =
+                    (self.options.exportable && !defines).then(|| invariant(&answer.steps));
                 (Claim::Safe { properties }, Verdict::Safe)
             }
+            Finding::Lasso(..) => unreachable!("a justice property is certified apart"),
             Finding::Unsafe(run) => {
                 let failing = properties[failing_bad(circuit, &run)?];
                 let depth = Time::at(run.inputs.len() - 1);
@@ -153,6 +156,11 @@ pub fn checked(
     cores: usize,
     control: &Control,
 ) -> Result<Option<Proof>, Error> {
+    let proof = match &options.lifting {
+        Some(lifting) => lifting.lift(proof),
+        None => Some(proof),
+    };
+    let Some(proof) = proof else { return Ok(None) };
     if !options.verify {
         return Ok(Some(proof));
     }
@@ -191,28 +199,19 @@ fn packed(proof: Proof) -> Proof {
 pub fn failure_proof(
     model: &Model,
     run: Run,
-    mut also: Vec<certificate::Failure>,
+    failures: Vec<certificate::Failure>,
     options: &Options,
     control: &Control,
 ) -> Result<Option<Proof>, Error> {
-    let mut properties: Vec<_> = also.iter().map(|failure| failure.property).collect();
-    properties.sort_unstable();
-    let certificate::Failure { property: failing, depth } = also.pop().expect("something fails");
-    also.sort_unstable_by_key(|failure| failure.property);
-    let proof = Proof {
-        verdict: Some(Verdict::Unsafe { depth: depth.index() }),
-        claim: Some(Claim::Unsafe { properties, failing, depth, also }),
-        decided: true,
-        lines: [step_line(&Step::Counterexample(run.clone()))].into(),
-        counterexample: Some(run),
-        ..Proof::undecided(model, options.chosen_engine())
-    };
+    let proof = Proof::undecided(model, options.chosen_engine()).failing(run, failures);
     checked(proof, options, 1, control)
 }
 
 /// A circuit that was reduced for many properties may merge a node with one of another's cone.
 fn leaves_cone(cone: &Circuit, steps: &[Step]) -> bool {
-    let clauses = steps.iter().flat_map(Step::levels).flat_map(|listed| &listed.clauses);
+    // After a definition, its engine says what the circuit is.
+    let own = steps.iter().take_while(|step| !matches!(step, Step::Define(_) | Step::Lemma { .. }));
+    let clauses = own.flat_map(Step::levels).flat_map(|listed| &listed.clauses);
     clauses.flatten().any(|&lit| cone.node(lit).is_none())
 }
 

@@ -1,8 +1,11 @@
 //! From properties to certified results: which engine has a core, and what is decided so far.
 
+mod both;
 mod bounds;
 mod certifier;
 mod each;
+mod liveness;
+mod memories;
 mod options;
 mod portfolio;
 mod proof;
@@ -23,13 +26,21 @@ use self::{certifier::Certifier, race::Bounds};
 pub use self::{
     each::{Certificates, prove_each},
     options::{Engine, Options},
-    proof::{Error, Proof},
+    proof::{Error, Proof, Series},
     range::{random_clause, range},
 };
 
-/// Decides whether a bad state can be reached, and certifies the answer.
+/// Decides whether a property can fail, and certifies the answer.
+///
+/// If the safety properties hold and a justice property stays open, the proof is not `decided`, and
+/// its verdict speaks only of those in [`Proof::verdicts`].
 pub fn prove(model: &Model, options: &Options) -> Result<Proof, Error> {
     let (control, properties) = (options.control(), options.asked(model)?);
+    if properties.iter().any(|&index| model.aig().is_liveness(index)) {
+        return both::prove(model, &properties, options);
+    } else if !model.aig().memories.is_empty() {
+        return memories::prove(model, &properties, options);
+    }
     let cone = cone_of(model, &properties);
     let (circuit, certifier) = (cone.circuit(), Certifier::new(model, &properties, &cone, options));
     if let Some(proof) = recall::answer(&certifier, options, &control)? {

@@ -1,12 +1,12 @@
 //! What a caller can ask of [`prove`](crate::prove).
 
-use std::{fmt, num::NonZeroUsize, time::Duration};
+use std::{fmt, num::NonZeroUsize, sync::Arc, time::Duration};
 
-use crr_budget::{Bytes, Control, Cores, Limits, Monitor};
+use crr_budget::{Bytes, Cancel, Control, Cores, Limits, Monitor};
 use crr_certify::reuse::Hints;
 use crr_formats::Model;
 
-use super::Error;
+use super::{Error, memories::Lifting};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
@@ -30,6 +30,12 @@ pub enum Engine {
     Gates,
     /// BMC that passes over hard depths. It proves nothing
     Hunt,
+    /// k-liveness with stabilising constraints. Safety properties get PDR
+    Klive,
+    /// rlive, for long lassos. Safety properties get PDR
+    Rlive,
+    /// k-liveness with the design's counters as a ranking. Safety properties get PDR
+    Rank,
 }
 
 impl Engine {
@@ -51,6 +57,9 @@ impl fmt::Display for Engine {
             Self::Local => "local",
             Self::Gates => "gates",
             Self::Hunt => "hunt",
+            Self::Klive => "klive",
+            Self::Rlive => "rlive",
+            Self::Rank => "rank",
         })
     }
 }
@@ -78,9 +87,8 @@ pub struct Options {
     /// Conclude "safe" only from an inductive invariant, which Certifaiger can check.
     pub exportable: bool,
     pub monitor: Monitor,
-    /// Without a time-out, the justice properties get so long. The default is `LIVENESS_TIME` if
-    /// a safety property is asked too, and otherwise no limit.
-    #[doc(hidden)]
+    /// The justice properties get so long, or as long as the safety properties take. The default is
+    /// the time-out, and without one ten seconds, or a minute if no safety property is asked.
     pub liveness_time: Option<Duration>,
     /// In the place of `property`: several, ascending.
     #[doc(hidden)]
@@ -104,6 +112,11 @@ pub struct Options {
     /// depth. It lets tests get there on small models.
     #[doc(hidden)]
     pub credit: Option<u64>,
+    pub(crate) cancel: Cancel,
+    /// Under `Auto`, only these engines, unless there are none.
+    pub(crate) only: Vec<Engine>,
+    /// The model that is searched stands for another, which has memories.
+    pub(crate) lifting: Option<Arc<Lifting>>,
 }
 
 impl Options {
@@ -120,6 +133,13 @@ impl Options {
         let (cores, monitor) = (self.cores.clone().unwrap_or(own.cores), self.monitor.clone());
         monitor.set_justifying(false);
         Control::new(&Limits { memory: self.memory.map(Bytes), cores, monitor, ..own })
+            .under(&self.cancel)
+    }
+
+    /// For searches side by side: they take turns on the same cores, and can be cancelled together.
+    pub(super) fn sharing_cores(&self) -> Self {
+        let cores = self.cores.clone().or_else(|| Some(Cores::new(self.jobs)));
+        Self { cores, cancel: self.cancel.branch(), ..self.clone() }
     }
 
     pub(super) fn chosen_engine(&self) -> Engine {
@@ -129,7 +149,7 @@ impl Options {
     /// Those that are named, or else all.
     #[doc(hidden)]
     pub fn asked(&self, model: &Model) -> Result<Vec<usize>, Error> {
-        let count = model.aig().properties().len();
+        let count = model.aig().property_count();
         match self.property {
             None if !self.properties.is_empty() => Ok(self.properties.clone()),
             None => Ok((0..count).collect()),

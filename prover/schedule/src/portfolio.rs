@@ -9,6 +9,7 @@ use crr_engines::{
     bmc::{Bmc, Hunt},
     constrained::Constrained,
     kind::KInduction,
+    live::{KLiveness, LassoSimulation, Ranking, Rlive, ToSafety},
     mc_crr::McCrr,
     pdr::{Pdr, Style},
     sim::Simulation,
@@ -43,6 +44,16 @@ const TABLE: [(Engine, [u32; 4], u64); 8] = [
     (Engine::Gates, [2, 2, 2, 2], 0),
 ];
 
+/// The same for a justice property. The engines for safety work on it by liveness to safety.
+const LIVENESS: [(Engine, u32, u64); 6] = [
+    (Engine::Klive, 7, 200),
+    (Engine::Hunt, 5, 200),
+    (Engine::Rlive, 4, 50),
+    (Engine::Rank, 4, 50),
+    (Engine::Sim, 1, 20),
+    (Engine::Pdr, 4, 0),
+];
+
 /// An engine, set up for a question.
 pub struct Member {
     pub name: Engine,
@@ -58,19 +69,52 @@ pub struct Member {
 pub fn members(options: &Options, circuit: &Circuit, cores: usize) -> Vec<Member> {
     let chosen = options.chosen_engine();
     if chosen != Engine::Auto {
+        let chosen = if TABLE.iter().any(|row| row.0 == chosen) { chosen } else { Engine::Pdr };
         let seeded = Member::seeded(options).filter(|_| chosen == Engine::Pdr);
         return vec![seeded.unwrap_or_else(|| Member::alone(chosen, options))];
     }
     let is_small = circuit.latches.len() <= FEW_LATCHES && circuit.gates.len() <= FEW_GATES;
-    let rows = rows(Kind::of(options), circuit.gates.len(), is_small || cores >= MANY_CORES);
+    let mut rows = rows(Kind::of(options), circuit.gates.len(), is_small || cores >= MANY_CORES);
+    rows.retain(|(name, _)| options.only.is_empty() || options.only.contains(name));
+    // An engine that has an abstraction of the memories to itself counts as much as the first.
+    let (is_only, first_share) = (options.only.len() == 1, Share::of(TABLE[0].1[0]));
     let member = |(name, share)| Member {
-        delay: if name == Engine::Bmc { Duration::ZERO } else { head_start_of_bmc(options) },
-        ..Member::new(name, search(name, options, false), share)
+        delay: if name == Engine::Bmc || !options.only.is_empty() {
+            Duration::ZERO
+        } else {
+            head_start_of_bmc(options)
+        },
+        ..Member::new(
+            name,
+            search(name, options, is_only),
+            if is_only { first_share } else { share },
+        )
     };
     let mut members = Vec::from_iter(rows.into_iter().map(member));
     // Old clauses can lead astray, so the search that starts from nothing stays.
     members.splice(..0, Member::seeded(options));
     members
+}
+
+pub fn liveness_members(options: &Options) -> Vec<Member> {
+    let member = |(name, weight, credit)| {
+        let search: Box<dyn Search> = match name {
+            Engine::Klive => Box::new(KLiveness { stabilises: true }),
+            Engine::Rlive => Box::new(Rlive),
+            Engine::Rank => Box::new(Ranking),
+            Engine::Sim => Box::new(LassoSimulation),
+            _ => Box::new(ToSafety(search(name, options, true))),
+        };
+        Member::new(
+            name,
+            search,
+            Share { credit: Duration::from_millis(credit), ..Share::of(weight) },
+        )
+    };
+    match options.chosen_engine() {
+        Engine::Auto => LIVENESS.map(member).into(),
+        chosen => vec![member((chosen, 1, 0))],
+    }
 }
 
 pub fn head_start_of_bmc(options: &Options) -> Duration {
@@ -149,7 +193,9 @@ fn search(name: Engine, options: &Options, alone: bool) -> Box<dyn Search> {
     let &Options { exact, trim, exportable, credit, inductive, .. } = options;
     let pdr = |style| Box::new(Pdr { style, ..Pdr::default() });
     match name {
-        Engine::Auto | Engine::Pdr => pdr(Style::Plain),
+        Engine::Auto | Engine::Pdr | Engine::Klive | Engine::Rlive | Engine::Rank => {
+            pdr(Style::Plain)
+        }
         Engine::Local => pdr(Style::Localized),
         Engine::Gates => pdr(Style::OverGates),
         Engine::Bmc => Box::new(Bmc),
@@ -192,6 +238,10 @@ mod tests {
     #[test]
     fn every_engine_works_on_a_plain_question() {
         for &engine in Engine::value_variants().iter().filter(|&&engine| engine != Engine::Auto) {
+            if let Engine::Klive | Engine::Rlive | Engine::Rank = engine {
+                assert!(LIVENESS.iter().any(|row| row.0 == engine), "{engine}");
+                continue;
+            }
             assert!(names(Kind::Unbounded, true).contains(&engine), "{engine}");
             assert!(names(Kind::Bounded, true).contains(&engine), "{engine}");
             assert_eq!(names(Kind::Unbounded, false).contains(&engine), engine != Engine::Gates);

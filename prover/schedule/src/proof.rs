@@ -10,7 +10,7 @@ use crr_checker::{StepCounts, Verdict};
 use crr_formats::{
     Model,
     bits::Run,
-    certificate::{self, Claim, Clause, Failure},
+    certificate::{self, Claim, Clause, Failure, Step, step_line},
     time::Time,
 };
 
@@ -27,6 +27,10 @@ pub enum Error {
     #[error("cannot certify what the search found: {0}")]
     Uncertifiable(String),
 }
+
+/// The versions of a certificate that grows. Each abstraction of the memories has a series of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Series(pub usize);
 
 /// The result of a run. Nobody has verified it yet.
 #[derive(Clone)]
@@ -56,9 +60,9 @@ pub struct Proof {
     /// The checker has accepted the certificate, as the options asked.
     #[doc(hidden)]
     pub verified: bool,
-    /// It takes the place of the last proof of which this was true, and claims all that that did.
+    /// It takes the place of the last proof of its series, and claims all that that did.
     #[doc(hidden)]
-    pub is_cumulative: bool,
+    pub series: Option<Series>,
     #[doc(hidden)]
     pub model: Model,
     pub(crate) loop_start: Option<Time>,
@@ -79,7 +83,7 @@ impl Proof {
             invariant: None,
             time_to_justify: Duration::ZERO,
             verified: false,
-            is_cumulative: false,
+            series: None,
             model: model.clone(),
             loop_start: None,
             lines: Arc::default(),
@@ -103,8 +107,8 @@ impl Proof {
         let (header, mut reader) = certificate::Reader::open(text)?;
         let (mut lines, mut counterexample) = (Vec::new(), None);
         while let Some(step) = reader.next_step()? {
-            lines.push(certificate::step_line(&step));
-            if let certificate::Step::Counterexample(run) = step {
+            lines.push(step_line(&step));
+            if let Step::Counterexample(run) = step {
                 counterexample = Some(run);
             }
         }
@@ -120,6 +124,28 @@ impl Proof {
             lines: lines.into(),
             ..Self::undecided(model, engine)
         })
+    }
+
+    /// With the claim that the run fails each of these, the latest last.
+    pub(crate) fn failing(self, mut run: Run, mut also: Vec<Failure>) -> Self {
+        let mut properties: Vec<_> = also.iter().map(|failure| failure.property).collect();
+        properties.sort_unstable();
+        let Failure { property: failing, depth } = also.pop().expect("something fails");
+        also.sort_unstable_by_key(|failure| failure.property);
+        run.inputs.truncate(depth.index() + 1);
+        Self {
+            verdict: Some(Verdict::Unsafe { depth: depth.index() }),
+            claim: Some(Claim::Unsafe { properties, failing, depth, also }),
+            decided: true,
+            lines: [step_line(&Step::Counterexample(run.clone()))].into(),
+            counterexample: Some(run),
+            ..self
+        }
+    }
+
+    pub(crate) fn steps(&self) -> impl Iterator<Item = Step> {
+        let read = |line: &String| certificate::read_step(line.as_bytes(), String::new);
+        self.lines.iter().map(move |line| read(line).expect("we have written it").0)
     }
 
     /// What is worth keeping of thousands of proofs, once their files are written.

@@ -97,7 +97,7 @@ pub fn run(
             race.cancel();
         }
     };
-    if let [only] = members {
+    if let ([only], true) = (members, certifier.options.only.is_empty()) {
         play(only, &race);
     } else {
         let worker = |index: usize| {

@@ -82,7 +82,10 @@ pub fn once_more(
         }
     }
     // The lemmas of anything deeper would cost as much as a search.
-    let is_shallow =
-        |step: &Step| matches!(step, Step::Induction(induction) if induction.depth == 1);
+    let is_shallow = |step: &Step| match step {
+        Step::Induction(induction) => induction.depth == 1,
+        Step::Define(_) | Step::Lemma { .. } | Step::EndLemma {} | Step::Whole {} => true,
+        step => matches!(step, Step::Justice { .. } | Step::Stabilise(_)),
+    };
     earlier.steps.iter().all(is_shallow).then(|| attempt(0).ok().flatten())?
 }

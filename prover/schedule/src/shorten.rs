@@ -9,12 +9,15 @@ use super::{Error, Options, Proof, certifier::Certifier, cone_of};
 
 impl Proof {
     /// With a run to the same failure, from which what is needless has been taken for up to so long.
-    /// Any other proof stays as it is.
+    /// A lasso, a run with memories, or any other proof stays as it is.
     #[doc(hidden)]
     pub fn shortened(self, limit: Duration, options: &Options) -> Result<Self, Error> {
         let (Some(run), [(failing, _)]) = (&self.counterexample, &self.verdicts()[..]) else {
             return Ok(self);
         };
+        if self.loop_start.is_some() || !self.model.aig().memories.is_empty() {
+            return Ok(self);
+        }
         let (model, control) = (&self.model, options.control());
         // The rest of a time-out is for the checker.
         let limit = options.timeout.map_or(limit, |left| limit.min(left / 2));

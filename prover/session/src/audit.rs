@@ -22,7 +22,7 @@ use crate::{
     findings::worth,
     first_failures,
     manifest::{Manifest, relative},
-    vacuity::{ENDLESS, TRIGGERS, Triggers, repeating},
+    vacuity::{ENDLESS, FAIR, TRIGGERS, Triggers, fair_run, repeating},
     word_for,
 };
 
@@ -86,6 +86,10 @@ impl Auditor<'_> {
         let triggers = self.triggers(&mut audit.faults)?;
         for (index, name) in self.design.model.property_names().iter().enumerate() {
             let depth = match best.get(&index) {
+                Some(Verdict::Unsafe { .. }) if self.design.model.aig().is_liveness(index) => {
+                    audit.faults.push(format!("{name} fails on an endless run"));
+                    continue;
+                }
                 Some(Verdict::Unsafe { depth }) => {
                     audit.faults.push(format!("{name} fails at depth {depth}"));
                     continue;
@@ -115,6 +119,19 @@ impl Auditor<'_> {
         {
             let lack = format!(
                 "is missing, so the proofs may be vacuous: the assumptions may end every run. If they do not, {MORE_TIME}"
+            );
+            self.lacks(ENDLESS_RUN, &lack, &mut audit);
+        }
+        let is_fair = |model: &Model| {
+            let bytes = fs::read(self.folder.join(AUDIT).join(FAIR));
+            bytes.is_ok_and(|bytes| crr_checker::verify_witness(&bytes, model).is_ok())
+        };
+        let aig = self.design.model.aig();
+        let rests_on_it =
+            best.iter().any(|(&it, &verdict)| aig.is_liveness(it) && verdict == Verdict::Safe);
+        if rests_on_it && fair_run(aig)?.is_some_and(|model| !is_fair(&model)) {
+            let lack = format!(
+                "that is fair is missing, so the proofs of liveness may be vacuous. If there is one, {MORE_TIME}"
             );
             self.lacks(ENDLESS_RUN, &lack, &mut audit);
         }

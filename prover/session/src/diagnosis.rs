@@ -147,7 +147,7 @@ fn counterexamples(
     }
     let proved =
         findings.with(Standing::Unreached).into_iter().filter(|_| findings.bound.is_none());
-    free.constraints.extend(proved.map(|property| !aig.properties()[property]));
+    free.constraints.extend(proved.filter_map(|it| Some(!*aig.properties().get(it)?)));
     let mut step = Rewrite::of(&free);
     for &property in open {
         let (bad, builder) = (aig.properties()[property], &mut step.0);

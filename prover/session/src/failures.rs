@@ -21,6 +21,8 @@ pub struct Failure {
     /// The cuts and black boxes without whose free values the run might not fail.
     pub rests_on: Vec<String>,
     pub explanation: Option<Explanation>,
+    /// What never happens in the loop of a lasso.
+    pub never: Option<String>,
 }
 
 /// For each property that the proof's run fails. Only the first few get an explanation.
@@ -30,9 +32,8 @@ pub fn examine(
     most_explained: usize,
     wants_test_bench: bool,
 ) -> (Vec<(usize, Failure)>, Aids) {
-    let (Some(origins), Some(run)) = (&design.origins, &proof.counterexample) else {
-        return Default::default();
-    };
+    let Some(run) = &proof.counterexample else { return Default::default() };
+    let start = proof.loop_start().map(Time::at);
     let depth = |(property, verdict)| match verdict {
         Verdict::Unsafe { depth } => Some((property, depth)),
         _ => None,
@@ -40,19 +41,38 @@ pub fn examine(
     let (aig, mut failing) =
         (design.model.aig(), Vec::from_iter(proof.verdicts().into_iter().filter_map(depth)));
     failing.sort_by_key(|&(_, depth)| depth);
+    let never =
+        |property, named: &[String]| start.map(|it| never_in_loop(aig, property, (run, it), named));
+    let Some(origins) = &design.origins else {
+        let failure = |never: String| {
+            (failing[0].0, Failure { rests_on: Vec::new(), explanation: None, never: Some(never) })
+        };
+        let never = never(failing[0].0, &[]);
+        return (
+            Vec::from_iter(never.clone().map(failure)),
+            Aids { never: never.unwrap_or_default(), ..Aids::default() },
+        );
+    };
     let playback = (most_explained > 0 || wants_test_bench).then(|| origins.play(aig, run));
     let (mut failures, mut aids) = (Vec::new(), Aids::default());
     for (&(property, depth), rests_on) in failing.iter().zip(origins.rests_on(aig, run, &failing)) {
         let playback = playback.as_ref().filter(|_| failures.len() < most_explained);
-        let explanation = playback.and_then(|it| it.explain(property, depth));
-        let own = explanation.iter().flat_map(|it| &it.signals).map(|row| row.name.clone());
-        for name in explanation.iter().map(|_| aig.property_name(property)).chain(own) {
+        let explanation = playback.and_then(|it| {
+            (start.map_or(depth, Time::index)..=depth).rev().find_map(|at| it.explain(property, at))
+        });
+        let named = Vec::from_iter(
+            explanation.iter().flat_map(|it| &it.signals).map(|row| row.name.clone()),
+        );
+        let never = never(property, &named);
+        aids.never = never.clone().unwrap_or_default();
+        for name in explanation.iter().map(|_| aig.property_name(property)).chain(named) {
             aids.signals.extend((!aids.signals.contains(&name)).then_some(name));
         }
-        failures.push((property, Failure { rests_on, explanation }));
+        failures.push((property, Failure { rests_on, explanation, never }));
     }
-    aids.test_bench =
-        playback.filter(|_| wants_test_bench).map(|it| it.test_bench(run.inputs.len() - 1));
+    aids.test_bench = playback
+        .filter(|_| wants_test_bench && start.is_none())
+        .map(|it| it.test_bench(run.inputs.len() - 1));
     (failures, aids)
 }
 

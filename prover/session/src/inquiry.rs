@@ -43,7 +43,8 @@ impl Inquiry {
     /// Searches here, and has the checker verify what comes.
     pub fn answer(&self, limits: &Limits) -> Result<Findings> {
         let (findings, mut options) = (Mutex::new(Findings::none(self)), Options::default());
-        options.verify = true;
+        // Whoever asks so has set the limits.
+        (options.verify, options.liveness_time) = (true, Some(Duration::MAX));
         self.search(&options, limits, &|proof| {
             findings.lock().expect("recording does not panic").record(proof);
             Ok(())

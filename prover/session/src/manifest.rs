@@ -71,6 +71,11 @@ pub struct Entry {
     pub verdict: String,
     /// Of a counterexample or a bound.
     pub depth: Option<usize>,
+    /// For a lasso: the first frame of its loop, and what never happens there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub r#loop: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub never: Option<String>,
     pub certificate: Option<PathBuf>,
     pub waveform: Option<PathBuf>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -124,6 +129,8 @@ impl Manifest {
                         .and_then(|it| it.evidence.certificate.as_deref())
                         .map(inside),
                     waveform: finding.and_then(|it| it.evidence.waveform()).map(inside),
+                    r#loop: finding.and_then(|it| it.proof.loop_start()),
+                    never: None,
                     rests_on: Vec::new(),
                     explanation: None,
                     diagnosis: None,
@@ -134,6 +141,7 @@ impl Manifest {
         let mut assertions = entries(&design.assertions, &results.assertions);
         for (&index, failure) in &results.failures {
             assertions[index].rests_on.clone_from(&failure.rests_on);
+            assertions[index].never.clone_from(&failure.never);
             assertions[index].explanation.clone_from(&failure.explanation);
         }
         for (&index, diagnosis) in &results.diagnoses {

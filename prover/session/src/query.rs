@@ -13,7 +13,7 @@ use std::{
 use anyhow::{Context, Result};
 use crr_budget::{Limits, Monitor};
 use crr_frontend::Design;
-use crr_schedule::{Options, Proof};
+use crr_schedule::{Options, Proof, Series};
 use crr_tunables::{session_diagnosis::*, session_query::*};
 
 use crate::{
@@ -157,7 +157,8 @@ impl Session<'_> {
     fn open(&self) -> Vec<usize> {
         let Results { assertions, question, .. } = &*self.results();
         let is_answered = question.is_some() && assertions.failure().is_some();
-        if is_answered { Vec::new() } else { assertions.with(Standing::Open) }
+        let open = if is_answered { Vec::new() } else { assertions.with(Standing::Open) };
+        open.into_iter().filter(|&it| !self.design.model.aig().is_liveness(it)).collect()
     }
 
     fn assertions(&self, inquiry: &Inquiry, limits: &Limits) -> Result<()> {
@@ -241,7 +242,11 @@ impl Session<'_> {
             let is_open = |&cover: &usize| self.results().covers.standing(cover) == Standing::Open;
             let covers = proof.verdicts().into_iter().map(|(cover, _)| cover);
             let Some(first) = covers.filter(is_open).min() else { return Ok(()) };
-            let name = if proof.is_cumulative { "unreachable".into() } else { first.to_string() };
+            let name = match proof.series {
+                Some(Series(0)) => "unreachable".into(),
+                Some(Series(number)) => format!("unreachable-{number}"),
+                None => first.to_string(),
+            };
             let evidence = self.probes.store(&format!("cover-{name}"), proof)?;
             self.results().covers.record_stored(proof, &evidence);
             Ok(())

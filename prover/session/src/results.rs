@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use crr_frontend::Design;
+use crr_frontend::{Design, Unchecked};
 use crr_schedule::Engine;
 
 use crate::{
@@ -29,6 +29,8 @@ pub struct Results {
     pub vacuity: Option<Vec<Remark>>,
     /// A vacuous proof is a failure.
     pub is_strict: bool,
+    /// The user has named the properties to check.
+    pub is_selection: bool,
     /// Whether any engine ran.
     pub searched: bool,
     /// The command line, with what `crr.toml` has added.
@@ -70,12 +72,35 @@ impl Results {
         let Self { assertions, covers, .. } = self;
         let own = assertions.properties.iter().map(|&it| match self.waiver(it) {
             Some(_) => Status::Holds,
+            None if self.is_left_open(it) => Status::Holds,
             None => assertions.standing(it).of_assertion(),
         });
         let covers = covers.properties.iter().map(|&it| covers.standing(it).of_cover());
         let vacuous =
             self.signs_of_vacuity().filter(|it| self.counts_as_failure(it)).map(|_| Status::Fails);
         own.chain(covers).chain(vacuous).min().unwrap_or(Status::Undecided)
+    }
+
+    /// Whether this is an open justice property that the verdict leaves out. The safety properties keep
+    /// their verdict, unless the user has asked for it by name or with `--strict`.
+    pub fn is_left_open(&self, property: usize) -> bool {
+        let (Some(design), Some(&first)) = (&self.design, self.assertions.properties.first())
+        else {
+            return false;
+        };
+        let (aig, is_insisted_on) = (design.model.aig(), self.is_strict || self.is_selection);
+        aig.is_liveness(property)
+            && !aig.is_liveness(first)
+            && !is_insisted_on
+            && self.assertions.standing(property) == Standing::Open
+    }
+
+    /// What the verdict does not speak of.
+    pub fn unchecked(&self) -> Vec<Unchecked> {
+        let Some(design) = &self.design else { return Vec::new() };
+        let open = self.assertions.properties.iter().filter(|&&it| self.is_left_open(it));
+        let open = open.map(|&it| Unchecked::open_liveness(design.model.aig().property_name(it)));
+        design.inventory.unchecked.iter().cloned().chain(open).collect()
     }
 
     /// Of an open assertion. No waiver accepts a failure.

@@ -185,6 +185,7 @@ impl Arguments {
         let results = Arc::new(Mutex::new(Results {
             engine,
             is_strict,
+            is_selection: !self.property.is_empty(),
             question,
             waivers,
             command,
@@ -195,6 +196,10 @@ impl Arguments {
             || {
                 let mut results = results.lock().unwrap_or_else(PoisonError::into_inner);
                 results.warnings.extend(watch.warnings().inspect(|it| warn(it)).map(String::from));
+                let known = results.design.as_ref().map_or(0, |it| it.inventory.unchecked.len());
+                results.unchecked()[known..]
+                    .iter()
+                    .for_each(|it| warn(format!("unchecked: {}: {}", it.name, it.reason)));
                 if let (Some(folder), Some(design)) = (&folder, &results.design) {
                     // Without it there is no audit, but the verdicts stand.
                     match Manifest::of(&results, design, reading, folder.path())?.to_text() {

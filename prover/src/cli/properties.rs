@@ -2,7 +2,7 @@
 
 use anyhow::bail;
 use crr_formats::Model;
-use crr_frontend::{Design, Pattern};
+use crr_frontend::{Design, LIVENESS_OF, Pattern};
 use crr_report::{names::printable, properties_json};
 use serde_json::json;
 
@@ -63,6 +63,8 @@ fn select_by(names: &[String], wanted: &str) -> anyhow::Result<Vec<usize>> {
     }
     match found[..] {
         [_] => Ok(found),
+        // One assertion may be a safety property and a justice property.
+        [_, last] if names[last].strip_prefix(LIVENESS_OF) == Some(&names[found[0]]) => Ok(found),
         [] => bail!(
             "there is no property {wanted:?}: give an index from 0 to {}, or a name such as {:?}. \
              `crr properties` lists them",
@@ -81,8 +83,11 @@ fn find(names: &[String], wanted: &str) -> Vec<usize> {
     if let Some(index) = index(wanted) {
         return vec![index];
     }
-    let is_named =
-        |&at: &usize| names[at] == wanted || crr_frontend::property_matches(&names[at], wanted);
+    let is_named = |&at: &usize| {
+        names[at] == wanted
+            || names[at].strip_prefix(LIVENESS_OF) == Some(wanted)
+            || crr_frontend::property_matches(&names[at], wanted)
+    };
     let named: Vec<usize> = (0..names.len()).filter(is_named).collect();
     if named.is_empty() {
         wanted.strip_prefix('b').and_then(index).into_iter().collect()

@@ -70,6 +70,7 @@ impl Arguments {
         let certificate = Draft::create(&self.cert)?;
         let proof = self.budget.search(&watch, |mut options| {
             (options.engine, options.bound) = (self.engine, bound);
+            options.liveness_time = Some(std::time::Duration::MAX);
             crr::prove(&model, &options)
         })?;
 

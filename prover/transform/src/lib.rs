@@ -2,6 +2,7 @@
 
 mod assertive;
 mod correspondence;
+mod counters;
 mod definitions;
 mod eliminate;
 mod facts;
@@ -9,6 +10,7 @@ mod foresight;
 mod graph;
 mod guess;
 mod hashed;
+mod memories;
 mod merges;
 mod part;
 mod recover;
@@ -22,11 +24,13 @@ mod unrolling;
 
 pub use self::{
     assertive::{Guesses, assertive_merges},
+    counters::{Counter, Register, counters, registers},
     definitions::{Definitions, Support},
     eliminate::is_subset,
     facts::{Side, needed_facts},
     foresight::with_foresight,
     hashed::Keep,
+    memories::{Abstraction, Strategy},
     merges::Merges,
     part::Part,
     recover::{folded_constraints, lasting_conditions},

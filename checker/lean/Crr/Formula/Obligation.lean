@@ -11,6 +11,8 @@ inductive Item where
   | given (copy : Nat) (clauses : Clauses)
   | within (copy : Nat) (cubes : Cubes)
   | goals (copy : Nat) (clauses : Clauses)
+  /-- The clause of a literal of copy 0 and one of copy 1. -/
+  | across (isGoal : Bool) (now next : Lit)
   | join (copy : Nat) (cubes : Cubes) (witnesses : List Witness)
 
 def Item.Assumes (c : Circuit) (frames : Nat → Frame) : Item → Prop
@@ -19,10 +21,12 @@ def Item.Assumes (c : Circuit) (frames : Nat → Frame) : Item → Prop
   | given i clauses => Satisfies (frames i) clauses
   | within i cubes => InSome (frames i) cubes
   | goals .. => True
+  | across isGoal now next => isGoal = false → holds (frames 0) now ∨ holds (frames 1) next
   | join i .. => c.Legal (frames i)
 
 def Item.Shows (c : Circuit) (frames : Nat → Frame) : Item → Prop
   | goals i clauses => Satisfies (frames i) clauses
+  | across _ now next => holds (frames 0) now ∨ holds (frames 1) next
   | join i cubes witnesses =>
     InSome (frames i) cubes ∨ ∃ witness ∈ witnesses, witness.Works c frames (frames i)
   | _ => True
@@ -42,6 +46,11 @@ def Item.build (c : Circuit) (copies : Array Copy) : Item → Build (Array Copy)
   | goals i clauses => do
     let copy ← copyAt copies i
     each clauses fun clause => goal c (clause.map (litIn copy))
+    pure copies
+  | across isGoal now next => do
+    let first ← copyAt copies 0
+    let second ← copyAt copies 1
+    (if isGoal then goal c else state) [litIn first now, litIn second next]
     pure copies
   | join i cubes witnesses => do
     let last ← copyAt copies i
@@ -76,6 +85,13 @@ theorem Item.build_sound {w : World} {c : Circuit} [c.Valid] {copies} {item : It
   | goals i clauses =>
     exact .bind (copyAt shows) fun _ h => .bind (each fun _ _ => goal) fun _ all =>
       .pure ⟨shows, fun _ member => h ▸ meets_map.1 (all _ member)⟩
+  | across isGoal now next =>
+    refine .bind (copyAt shows) fun first h₀ => .bind (copyAt shows) fun second h₁ => ?_
+    have meets : w.Meets [litIn first now, litIn second next] ↔ (across isGoal now next).Shows c w.frames := by
+      simp [World.Meets, Item.Shows, holds_litIn, h₀, h₁]
+    cases isGoal
+    · exact .bind (state (meets.2 (assumed rfl))) fun _ _ => .pure ⟨shows, assumed rfl⟩
+    · exact .bind goal fun _ met => .pure ⟨shows, meets.1 met⟩
   | join i cubes witnesses =>
     refine .bind (copyAt shows) fun last h => .bind selectors fun _ some =>
       .bind (fold (fun _ covered => w.Meets covered → (join i cubes witnesses).Shows c w.frames)

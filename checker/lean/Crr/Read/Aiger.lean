@@ -1,11 +1,10 @@
+import Crr.Certificate
 import Crr.Formula.Justification
 
 /-! AIGER 1.9, ASCII or binary. -/
 
 namespace Crr.Aiger
 open Text
-
-def maxVariables : Nat := 2 ^ 24
 
 def startsWith (bytes : ByteArray) (text : String) : Bool :=
   bytes.extract 0 text.utf8ByteSize == text.toUTF8
@@ -75,6 +74,19 @@ def symbols (counts : List (Char × Nat)) : Reader Unit := do
     ensure (index < (counts.lookup letter).getD 0 ∧ (letter, index) ∉ named) "a symbol is wrong"
     if words.size > 1 then named := named.insert (letter, index)
 
+def memory : Reader Memory := do
+  let head ← numbers 4 4
+  let (addressBits, wordBits) := (head[0]!, head[1]!)
+  ensure (1 ≤ addressBits ∧ addressBits ≤ 4096 ∧ 1 ≤ wordBits ∧ wordBits ≤ 2 ^ 20) "a memory's width is past the limit"
+  let reads ← many head[2]! fun _ => do
+    let lits := (← numbers (wordBits + addressBits) (wordBits + addressBits)).toList
+    return { data := lits.take wordBits, address := lits.drop wordBits }
+  let writes ← many head[3]! fun _ => do
+    let lits := (← numbers (2 * wordBits) (2 * wordBits + addressBits)).toList
+    ensure (lits.length = 2 * wordBits ∨ lits.length = 2 * wordBits + addressBits) "a line has the wrong number of words"
+    return { data := lits.take wordBits, enables := (lits.drop wordBits).take wordBits, address := lits.drop (2 * wordBits) }
+  return { addressBits, wordBits, reads, writes }
+
 /-- Each after those that it reads. -/
 def sorted (size : Nat) (gates : List Gate) : Check (List Gate) := do
   let ascend := (gates.zip gates.tail).all fun (one, next) => one.var < next.var
@@ -92,6 +104,18 @@ def sorted (size : Nat) (gates : List Gate) : Check (List Gate) := do
       pending := read :: pending
   return order.toList
 
+/-- Each bit that is read is an input of its own, and no address depends on what it reads. -/
+def soundReads (model : Model) (size : Nat) (resets : List Gate) : Check Unit := do
+  let mut (unused, size, gates) := (Std.HashSet.ofList (model.inputs.map (2 * ·)), size, resets ++ model.gates)
+  for port in model.memories.flatMap (·.reads) do
+    let mut address := 1
+    for lit in port.address do
+      (gates, address, size) := (⟨size, address, lit⟩ :: gates, 2 * size, size + 1)
+    for lit in port.data do
+      ensure (unused.contains lit) "a memory is read into something that is no input of its own"
+      (unused, gates) := (unused.erase lit, ⟨lit / 2, address, address⟩ :: gates)
+  discard (sorted size gates)
+
 /-- Each variable that is used is defined once, and neither gates nor resets have a cycle. -/
 def wellFormed (model : Model) (maxVar : Nat) (used : List Lit) : Check Model := do
   let defined := model.inputs ++ model.latches.map (·.var) ++ model.gates.map (·.var)
@@ -103,19 +127,19 @@ def wellFormed (model : Model) (maxVar : Nat) (used : List Lit) : Check Model :=
   let isKnown lit := bit isDefined (lit / 2)
   ensure (used.all isKnown ∧ model.latches.all (fun l => isKnown l.next && isKnown l.reset) ∧
     model.gates.all fun gate => isKnown gate.left && isKnown gate.right) "a literal is not defined"
-  ensure (model.properties ≠ []) "there is no bad state and no output"
+  ensure (model.properties ≠ [] ∨ model.justice ≠ []) "there is no property"
   let functions := model.latches.filter fun latch => latch.reset ≥ 2 && latch.reset != 2 * latch.var
-  if !functions.isEmpty then
-    discard <| sorted size (functions.map (fun l => ⟨l.var, l.reset, l.reset⟩) ++ model.gates)
+  if !functions.isEmpty || !model.memories.isEmpty then
+    soundReads model size (functions.map fun l => ⟨l.var, l.reset, l.reset⟩)
   return { model with gates := ← sorted size model.gates }
 
-def sections : Reader Model := do
+def sections (format : Nat) : Reader Model := do
   let header ← line
   let isBinary := startsWith (← read) "aig"
   ensure (header[0]? == (if isBinary then "aig" else "aag").toUTF8) "this is not AIGER in UTF-8"
   ensure (!isBinary ∨ !isAt (← read) ((← get) - 2) '\r') "a binary file has been copied as text"
   let counts : Array Nat ← (header.extract 1).mapM (toNumber ·)
-  ensure (5 ≤ counts.size ∧ counts.size ≤ 9 ∧ counts.all (· ≤ maxVariables)) "the header is wrong"
+  ensure (5 ≤ counts.size ∧ counts.size ≤ 10 ∧ counts.all (· ≤ maxVariables)) "the header is wrong"
   let count (i : Nat) := counts.getD i 0
   let (inputCount, latchCount, gateCount) := (count 1, count 2, count 4)
   ensure (isBinary → count 0 = inputCount + latchCount + gateCount) "M is not I + L + A"
@@ -125,7 +149,8 @@ def sections : Reader Model := do
     let own ← if isBinary then (#[2 * (1 + inputCount + j)] ++ ·) <$> numbers 1 2 else numbers 2 3
     return Latch.mk (← variableOf own[0]!) own[1]! (own.getD 2 0)
   let (outputs, bads, constraints) := (← literals (count 3), ← literals (count 5), ← literals (count 6))
-  let liveness ← literals ((← literals (count 7)).sum + count 8)
+  let justice ← (← literals (count 7)).mapM literals
+  let (fairness, memories) := (← literals (count 8), ← many (count 9) fun _ => memory)
   let gates ← many gateCount fun k => do
     if isBinary then
       let var := 1 + inputCount + latchCount + k
@@ -133,12 +158,17 @@ def sections : Reader Model := do
       return Gate.mk var left (← below left)
     let own ← numbers 3 3
     return Gate.mk (← variableOf own[0]!) own[1]! own[2]!
-  symbols [('i', inputCount), ('l', latchCount), ('o', count 3), ('b', count 5), ('c', count 6)]
-  let properties := if bads.isEmpty then outputs else bads
-  wellFormed { inputs, latches, gates, constraints, properties } (count 0)
-    (outputs ++ bads ++ constraints ++ liveness)
+  symbols [('i', inputCount), ('l', latchCount), ('o', count 3), ('b', count 5), ('c', count 6), ('m', count 9)]
+  ensure (3 ≤ format ∨ memories.isEmpty) "memories need format 3"
+  -- Before format 3, outputs were properties even beside a justice section.
+  let isAboutOutputs := bads.isEmpty && (justice.isEmpty || format < 3)
+  let ports := memories.flatMap fun memory => memory.reads.flatMap (fun port => port.address ++ port.data) ++
+    memory.writes.flatMap fun port => port.address ++ port.enables ++ port.data
+  wellFormed { inputs, latches, gates, constraints, fairness, memories
+               properties := if isAboutOutputs then outputs else bads, justice := if isAboutOutputs then [] else justice }
+    (count 0) (outputs ++ bads ++ constraints ++ justice.flatten ++ fairness ++ ports)
 
 /-- The bytes must be canonical. -/
-def parse (bytes : ByteArray) : Check Model := (·.1) <$> sections bytes 0
+def parse (format : Nat) (bytes : ByteArray) : Check Model := (·.1) <$> sections format bytes 0
 
 end Crr.Aiger

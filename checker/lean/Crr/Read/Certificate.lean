@@ -9,7 +9,7 @@ import Crr.Read.Json
 namespace Crr
 open Text
 
-def newestFormat : Nat := 2
+def newestFormat : Nat := 3
 
 namespace Json
 
@@ -51,21 +51,49 @@ def toLevel (json : Json) : Check Level := do
   | object #[("until", time)] => .upTo <$> time.toNat
   | _ => ensure ((← json.toBytes) == "forever".toUTF8) "expected a level"; return .forever
 
-def toWindow (json : Json) : Check (Nat × Nat) := do
-  let [first, last] ← json.toList toNat | throw "a window has two times"
-  return (first, last)
+def toPair (json : Json) : Check (Nat × Nat) := do
+  let [one, other] ← json.toList toNat | throw "expected two numbers"
+  return (one, other)
 
 def toPqe (json : Json) : Check Pqe := do
   let fields ← json.toFields ["window", "anchors", "d_sequents", "excluded", "proof"]
-  let (first, last) ← fields.get "window" toWindow
+  let (first, last) ← fields.get "window" toPair
   let anchors ← fields.many "anchors" fun json => do
     let fields ← json.toFields ["from", "inputs"]
     return (← fields.get "from" toStart, ← fields.get "inputs" toBits)
   return { first, last, anchors, dSequents := ← fields.many "d_sequents" toDSequent
            excluded := ← fields.get "excluded" toClauses, proof := ← fields.many "proof" toBytes }
 
+def toDefinition (json : Json) : Check Definition := do
+  let (kind, json) ← json.toVariant
+  match kind with
+  | "nodes" =>
+    let fields ← json.toFields ["latches", "gates"]
+    return .nodes (← fields.get "latches" (toList toPair)) (← fields.get "gates" (toList toPair))
+  | "cut" => .cut <$> json.toList toNat
+  | "lookahead" => .lookahead <$> json.toList toNat
+  | "prophecy" =>
+    let fields ← json.toFields ["signals", "when"]
+    return .prophecy (← fields.get "signals" (toList toNat)) (← fields.get "when" toNat)
+  | "recurrence" => .recurrence <$> json.toList toNat
+  | "watch" =>
+    let fields ← json.toFields ["memory", "address"]
+    return .watch (← fields.get "memory" toNat) (← fields.get "address" (toList toNat))
+  | "agree" =>
+    let fields ← json.toFields ["memory", "reads"]
+    let (one, other) ← fields.get "reads" toPair
+    return .agree (← fields.get "memory" toNat) one other
+  | other => throw s!"there is no definition {other.quote}"
+
+def toSignal (json : Json) : Check (Lit × Option Lit) := do
+  match ← json.toVariant with
+  | ("stable", lit) => return (← lit.toNat, none)
+  | ("unfair", lits) => return (← lits.toPair).map id some
+  | _ => throw "a signal is stable or unfair"
+
 def toStep (format : Nat) (json : Json) : Check Step := do
   let (rule, json) ← json.toVariant
+  ensure (3 ≤ format ∨ rule ∉ ["define", "lemma", "end_lemma", "justice", "stabilise"]) s!"{rule.quote} needs format 3"
   match rule with
   | "unroll" =>
     let fields ← json.toFields ["from", "frames", "proof"]
@@ -81,7 +109,7 @@ def toStep (format : Nat) (json : Json) : Check Step := do
   | "exclude" => return .exclude (← (← json.toFields ["clauses"]).get "clauses" toClauses)
   | "no_bad_state" =>
     let fields ← json.toFields ["window", "proof"]
-    let (first, last) ← fields.get "window" toWindow
+    let (first, last) ← fields.get "window" toPair
     return .noBadState first last (← fields.many "proof" toBytes)
   | "pqe" => .pqe <$> json.toPqe
   | "close" => json.toFields [] *> pure .close
@@ -100,6 +128,13 @@ def toStep (format : Nat) (json : Json) : Check Step := do
     let fields ← json.toFields ["d_sequents", "proof", "converse"]
     return .range (← fields.many "d_sequents" toDSequent) (← fields.many "proof" toBytes)
       (← fields.many "converse" toBytes)
+  | "define" => .define <$> json.toList toDefinition
+  | "lemma" => return .lemma (← (← json.toFields ["bads"]).get "bads" (toList toNat))
+  | "end_lemma" => json.toFields [] *> pure .endLemma
+  | "justice" => return .justice (← (← json.toFields ["property"]).get "property" toNat)
+  | "stabilise" =>
+    let fields ← json.toFields ["signals", "proof"]
+    return .stabilise (← fields.get "signals" (toList toSignal)) (← fields.many "proof" toBytes)
   | other => throw s!"there is no rule {other.quote}"
 
 def unpacked (format : Nat) : Json → Check Json
@@ -126,6 +161,10 @@ def toClaim (format : Nat) (json : Json) : Check Claim := do
       return Failure.mk (← fields.get "property" toNat) (← fields.get "depth" toNat)
     ensure (also = [] ∨ 2 ≤ format) "`also` needs format 2"
     return .fails (← properties fields) ⟨← fields.get "failing" toNat, ← fields.get "depth" toNat⟩ also
+  | "lasso" =>
+    let fields ← json.toFields ["property", "depth", "loop"]
+    ensure (3 ≤ format) "`lasso` needs format 3"
+    return .lasso (← fields.get "property" toNat) (← fields.get "depth" toNat) (← fields.get "loop" toNat)
   | "range" =>
     let fields ← json.toFields ["clause", "solution"]
     return .range (← fields.get "clause" (toList toNat)) (← fields.get "solution" toClauses)
@@ -166,7 +205,7 @@ def Certificate.parse (text : ByteArray) : Check Certificate := do
     return (← (← json.unpacked format).toStep format, at_)
   let (steps, stop) ← members text ']' step #[] (← past text '[' at_)
   ensure (blank text (← past text '}' stop) = text.size) "something follows the steps"
-  return { modelFile, model := ← Aiger.parse modelFile, statedHash := ← fields.get "sha256" toBytes
+  return { modelFile, model := ← Aiger.parse format modelFile, statedHash := ← fields.get "sha256" toBytes
            claim := ← fields.get "claim" (toClaim format), steps := steps.toList }
 
 end Crr

@@ -123,4 +123,15 @@ theorem Model.circuit_sound {model : Model} {bads freed isWhole c}
   · obtain ⟨lit, own, rfl⟩ := List.mem_map.1 member
     exact ⟨lit, own, by simpa⟩
 
+theorem Model.circuit_steps {model : Model} {bads freed isWhole c frames t}
+    (h : model.circuit bads freed isWhole = .ok c) (run : model.Run frames (t + 1)) :
+    c.Legal (c.ofModel (frames t)) ∧ c.Follows (c.ofModel (frames t)) (c.ofModel (frames (t + 1))) := by
+  unfold circuit at h
+  generalize model.layOut bads freed isWhole = made at h
+  passed h
+  obtain ⟨_, tested, ⟨-, constraints, -⟩, rfl⟩ := h
+  obtain ⟨-, consistent, follows⟩ := Circuit.testTransition_sound tested
+  refine ⟨⟨consistent _ (run.consistent t (by omega)), fun lit member => ?_⟩, follows _ _ (run.follows t (by omega))⟩
+  simpa using run.constrained t (by omega) _ (constraints ▸ List.mem_map_of_mem member)
+
 end Crr

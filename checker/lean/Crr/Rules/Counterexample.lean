@@ -54,7 +54,7 @@ theorem Run.extend {frames last g} (run : model.Run frames last) (follows : mode
   obtain ⟨_, _, _, _⟩ := run
   constructor <;> grind
 
-theorem counterexample_sound {size failures state inputs u}
+theorem counterexample_sound {size failures state inputs u} (plain : model.memories = [])
     (h : model.counterexample size failures state inputs = .ok u) :
     ∀ failure ∈ failures, model.Fails failure.property failure.depth := by
   unfold counterexample at h
@@ -82,6 +82,6 @@ theorem counterexample_sound {size failures state inputs u}
   simp only [List.mem_filter, unseen, true_and, Bool.not_eq_true', Bool.not_eq_false,
     Bool.and_eq_true, decide_eq_true_eq, Option.any_eq_true]
   rintro ⟨depth, lit, found, bad⟩
-  exact depth ▸ ⟨frames, lit, run, found, ends ▸ bad⟩
+  exact depth ▸ ⟨fun _ _ _ => false, frames, lit, ⟨run, by simp [Reads, plain]⟩, found, ends ▸ bad⟩
 
 end Crr.Model

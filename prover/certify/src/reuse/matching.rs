@@ -5,13 +5,14 @@
 
 use std::hash::BuildHasher;
 
-use crr_formats::aiger::{Aig, AigerLit, Section};
+use crr_formats::aiger::{Aig, AigerLit, MAX_VARIABLES, Section};
 use crr_tunables::reuse_matching::*;
 use foldhash::{HashMap, HashSet, fast::FixedState};
 
 pub struct Matching {
     /// By old variable.
     images: Vec<Option<AigerLit>>,
+    first_defined: usize,
     /// The circuits differ at most in their names.
     pub is_identity: bool,
     pub is_plausible: bool,
@@ -37,19 +38,39 @@ fn leaves(aig: &Aig) -> Vec<Leaf<'_>> {
 
 impl Matching {
     pub fn of(&self, old: AigerLit) -> Option<AigerLit> {
-        Some((*self.images.get(old.var())?)?.negated_if(old.is_negated()))
+        // What a certificate defines is numbered after the model, and so moves with its end.
+        let defined = || {
+            self.first_defined
+                .checked_add(old.var() - self.images.len())
+                .filter(|&it| it <= MAX_VARIABLES)
+        };
+        let image =
+            self.images.get(old.var()).copied().unwrap_or_else(|| defined().map(AigerLit::of_var));
+        Some(image?.negated_if(old.is_negated()))
     }
 
     pub fn new(old: &Aig, new: &Aig) -> Self {
         if (&old.inputs, &old.latches, &old.gates, &old.constraints)
             == (&new.inputs, &new.latches, &new.gates, &new.constraints)
+            && (&old.justice, &old.fairness, &old.memories)
+                == (&new.justice, &new.fairness, &new.memories)
         {
             let images = (0..=old.max_var).map(|var| Some(AigerLit::of_var(var))).collect();
-            return Self { images, is_identity: true, is_plausible: true };
+            return Self {
+                images,
+                first_defined: new.max_var + 1,
+                is_identity: true,
+                is_plausible: true,
+            };
         }
         let mut images = vec![None; old.max_var + 1];
         images[0] = Some(AigerLit::FALSE);
-        let mut matching = Self { images, is_identity: false, is_plausible: false };
+        let mut matching = Self {
+            images,
+            first_defined: new.max_var + 1,
+            is_identity: false,
+            is_plausible: false,
+        };
         let (old_leaves, new_leaves) = (leaves(old), leaves(new));
         matching.by_name(&old_leaves, &new_leaves);
         matching.by_shape((old, &old_leaves), (new, &new_leaves));
@@ -80,7 +101,9 @@ impl Matching {
         let mut taken = self.taken();
         let from = Shapes::new(old, old_leaves, |lit| self.of(lit));
         let to = Shapes::new(new, new_leaves, |lit| taken.get(&lit).copied());
-        let roots = |aig: &Aig| [aig.properties(), &aig.constraints].concat();
+        let roots = |aig: &Aig| {
+            [aig.properties(), &aig.constraints, &aig.justice.concat(), &aig.fairness].concat()
+        };
         let mut by_shape = HashMap::<_, Vec<AigerLit>>::default();
         roots(new)
             .into_iter()

@@ -8,10 +8,10 @@ use std::{fmt, io::Read, sync::Arc};
 
 use crr_formats::{
     Model,
-    aiger::AigerLit,
+    aiger::{Aig, AigerLit},
     bits::Run,
     certificate::{Claim, Clause, Header, ReadError, Reader, Step},
-    time::Level,
+    time::{Level, Time},
 };
 use foldhash::HashSet;
 
@@ -34,6 +34,9 @@ pub struct Hints {
     /// Over the whole model. They may break its resets or its constraints.
     pub traces: Vec<Arc<Run>>,
     pub proofs: Vec<Arc<EarlierProof>>,
+    /// The same for justice properties: runs with the starts of their loops, and proofs by property.
+    pub lassos: Vec<(Arc<Run>, Time)>,
+    pub liveness: Vec<(usize, Arc<EarlierProof>)>,
     /// For the hash of the model that was read last, as a folder's files share theirs.
     matching: Option<(String, Arc<Matching>)>,
 }
@@ -85,27 +88,45 @@ impl Hints {
             Claim::Bounded { properties, bound } => (properties, Level::Until(*bound)),
             Claim::Unsafe { .. } | Claim::Lasso { .. } | Claim::Range { .. } => {
                 let run = steps.iter().find_map(|step| steps::trace(step, old, new, &matching));
-                self.traces.push(Arc::new(run.ok_or(Useless::NoStep)?));
+                let run = Arc::new(run.ok_or(Useless::NoStep)?);
+                match header.claim.loop_start() {
+                    Some(start) if start.index() < run.inputs.len() => {
+                        self.lassos.push((run, start))
+                    }
+                    _ => self.traces.push(run),
+                }
                 return Ok(());
             }
         };
-        let is_on_whole_model = steps.first() == Some(&Step::Whole {});
-        steps.drain(..usize::from(is_on_whole_model));
-        let is_complete = matching.is_identity || steps::translate(&mut steps, &matching);
-        if steps.is_empty() {
-            return Err(Useless::NoStep);
-        }
         let bad = |&index: &usize| matching.of(*old.properties().get(index)?);
-        self.proofs.push(Arc::new(EarlierProof {
-            bads: properties.iter().filter_map(bad).collect(),
-            level,
-            engine: header.engine,
-            steps,
-            is_on_whole_model,
-            is_complete,
-            is_on_same_circuit: matching.is_identity,
-        }));
-        Ok(())
+        let earlier = |mut steps: Vec<Step>, bads| {
+            let is_on_whole_model = steps.first() == Some(&Step::Whole {});
+            steps.drain(..usize::from(is_on_whole_model));
+            let is_complete = matching.is_identity || steps::translate(&mut steps, &matching);
+            let (engine, is_on_same_circuit) = (header.engine.clone(), matching.is_identity);
+            let proof = EarlierProof {
+                bads,
+                level,
+                engine,
+                steps,
+                is_on_whole_model,
+                is_complete,
+                is_on_same_circuit,
+            };
+            (!proof.steps.is_empty()).then(|| Arc::new(proof))
+        };
+        let known = self.proofs.len() + self.liveness.len();
+        while let Some(at) = steps.iter().rposition(|step| matches!(step, Step::Justice { .. })) {
+            let mut own = steps.split_off(at);
+            if let Step::Justice { property } = &mut own[0]
+                && let Some(successor) = successor(old, *property, new)
+            {
+                *property = successor;
+                self.liveness.extend(earlier(own, HashSet::default()).map(|it| (successor, it)));
+            }
+        }
+        self.proofs.extend(earlier(steps, properties.iter().filter_map(bad).collect()));
+        if self.proofs.len() + self.liveness.len() > known { Ok(()) } else { Err(Useless::NoStep) }
     }
 
     /// What the earlier inductions showed, each clause once.
@@ -115,6 +136,14 @@ impl Hints {
         let mut seen = HashSet::default();
         levels.flat_map(|listed| &listed.clauses).filter(|&one| seen.insert(one)).cloned().collect()
     }
+}
+
+/// The justice property of the same name, or else in the same place.
+fn successor(old: &Aig, property: usize, new: &Aig) -> Option<usize> {
+    let (name, mut justice) =
+        (old.property_name(property), new.properties().len()..new.property_count());
+    let place = property.checked_sub(old.properties().len())?;
+    justice.clone().find(|&index| new.property_name(index) == name).or(justice.nth(place))
 }
 
 impl fmt::Debug for Hints {

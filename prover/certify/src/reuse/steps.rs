@@ -3,12 +3,12 @@
 use crr_formats::{
     aiger::{Aig, AigerLit},
     bits::{Bits, Run},
-    certificate::{Clause, Justification, Line, Name, Step, Term},
+    certificate::{Clause, Definition, Eventually, Justification, Line, Name, Step, Term},
 };
 
 use super::matching::Matching;
 
-/// Keeps the steps that make facts, and the clauses that have a counterpart. Returns whether that
+/// Keeps the steps that make facts or definitions, and the clauses that have a counterpart. Returns whether that
 /// is everything, with every lemma.
 pub fn translate(steps: &mut Vec<Step>, matching: &Matching) -> bool {
     let mut is_complete = true;
@@ -17,6 +17,19 @@ pub fn translate(steps: &mut Vec<Step>, matching: &Matching) -> bool {
             Step::Unroll(unroll) => unroll.frames.iter_mut().collect(),
             Step::Induction(induction) => {
                 induction.levels.iter_mut().map(|l| &mut l.clauses).collect()
+            }
+            Step::Whole {} | Step::EndLemma {} | Step::Justice { .. } => Vec::new(),
+            Step::Lemma { bads } => return rename(bads.iter_mut(), matching, &mut is_complete),
+            Step::Define(definitions) => {
+                let lits = definitions.iter_mut().flat_map(lits_of);
+                return rename(lits, matching, &mut is_complete);
+            }
+            Step::Stabilise(step) => {
+                step.signals.retain_mut(|signal| match signal {
+                    Eventually::Stable(lit) => rename([lit], matching, &mut is_complete),
+                    Eventually::Unfair(lits) => rename(lits, matching, &mut is_complete),
+                });
+                Vec::new()
             }
             _ => {
                 is_complete = false;
@@ -37,6 +50,29 @@ pub fn translate(steps: &mut Vec<Step>, matching: &Matching) -> bool {
         true
     });
     is_complete
+}
+
+/// Returns whether each has a counterpart.
+fn rename<'a>(
+    lits: impl IntoIterator<Item = &'a mut AigerLit>,
+    matching: &Matching,
+    is_complete: &mut bool,
+) -> bool {
+    let has_all = lits.into_iter().all(|lit| matching.of(*lit).map(|new| *lit = new).is_some());
+    *is_complete &= has_all;
+    has_all
+}
+
+fn lits_of(definition: &mut Definition) -> Vec<&mut AigerLit> {
+    match definition {
+        Definition::Nodes { latches, gates } => latches.iter_mut().chain(gates).flatten().collect(),
+        Definition::Prophecy { signals, when } => signals.iter_mut().chain([when]).collect(),
+        Definition::Cut(lits)
+        | Definition::Lookahead(lits)
+        | Definition::Recurrence(lits)
+        | Definition::Watch { address: lits, .. } => lits.iter_mut().collect(),
+        Definition::Agree { .. } => Vec::new(),
+    }
 }
 
 fn justification(old: &Justification, matching: &Matching) -> Option<Justification> {

@@ -174,7 +174,7 @@ impl<'a> Log<'a> {
     /// Only the steps that the finding rests on.
     fn trimmed(self, finding: Option<&Finding>, stage: Time) -> Vec<Step> {
         let claimed = match finding {
-            None | Some(Finding::Unsafe(_)) => return Vec::new(),
+            None | Some(Finding::Unsafe(_) | Finding::Lasso(..)) => return Vec::new(),
             Some(&Finding::Bounded(bound)) => Level::Until(bound),
             Some(Finding::Safe) => Level::Forever,
         };

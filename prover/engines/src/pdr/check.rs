@@ -13,7 +13,7 @@ use crr_transform::{Keep, Merges, Reduction, System};
 use crr_tunables::pdr_check::*;
 
 use super::{block::Progress, engine::Engine, localize::Localization, verdict};
-use crate::{Answer, Finding, Listener, Question, Search, in_circuit};
+use crate::{Answer, Finding, Listener, Question, Search, Target, in_circuit};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Style {
@@ -26,8 +26,12 @@ pub enum Style {
 }
 
 impl Style {
-    fn keep(self) -> Keep {
-        if self == Self::OverGates { Keep::StateGates } else { Keep::ConeOfInfluence }
+    fn keep(self, only: Option<Target>) -> Keep {
+        match (self, only) {
+            (_, Some(_)) => Keep::EachTarget,
+            (Self::OverGates, None) => Keep::StateGates,
+            _ => Keep::ConeOfInfluence,
+        }
     }
 
     fn apply_to(self, engine: &mut Engine) -> Option<Localization> {
@@ -57,7 +61,7 @@ impl Search for Pdr {
         control: &Control,
         listener: &mut dyn Listener,
     ) -> Option<Answer> {
-        let mut pdr = Run::new(question, self, control).ok()?;
+        let mut pdr = Run::new(question, self, None, control).ok()?;
         let answer = pdr.run(control, listener).ok();
         if answer.is_none() && !control.is_cancelled() {
             pdr.keep_bound();
@@ -65,6 +69,29 @@ impl Search for Pdr {
             listener.stopped(bounds.deepest()?, &|bound| bounds.steps_for(bound));
         }
         answer
+    }
+}
+
+impl Pdr {
+    /// The position of the first bad state that cannot be reached, with its steps. The runs to those
+    /// before it go to `goes_on`. The frames stay from one to the next.
+    pub fn first_unreachable(
+        &self,
+        question: Question,
+        control: &Control,
+        mut goes_on: impl FnMut(&crr_formats::bits::Run) -> bool,
+    ) -> Result<Option<(usize, Vec<Step>)>, Stopped> {
+        let mut pdr = Run::new(question, self, Some(Target(0)), control)?;
+        for index in 0..question.circuit.bads.len() {
+            pdr.only = Some(Target(index));
+            pdr.engine.obligations.clear();
+            match pdr.run(control, &mut ())? {
+                Answer { finding: Finding::Unsafe(run), .. } if goes_on(&run) => {}
+                Answer { finding: Finding::Unsafe(_), .. } => break,
+                Answer { steps, .. } => return Ok(Some((index, steps))),
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -89,6 +116,8 @@ struct Run<'a> {
     merges: Merges,
     engine: Engine,
     style: Style,
+    /// The one bad state that counts, if not all do.
+    only: Option<Target>,
     localization: Option<Localization>,
     hints: Vec<Vec<Node>>,
     /// Until it has given its merges.
@@ -104,12 +133,13 @@ impl<'a> Run<'a> {
     fn new(
         Question { circuit, reduction, bound, .. }: Question<'a>,
         settings: &Pdr,
+        only: Option<Target>,
         control: &Control,
     ) -> Result<Self, Stopped> {
         let merges = reduction.evident(control)?.clone();
         let hints = in_circuit(circuit, &settings.hints);
         let style = settings.style;
-        let system = System::new(circuit, &merges, style.keep(), control)?;
+        let system = System::new(circuit, &merges, style.keep(only), control)?;
         let mut engine = Engine::seeded(system, &hints, &merges, control)?;
         let localization = style.apply_to(&mut engine);
         let deepest = bound.map_or(Level::Forever, Level::Until);
@@ -119,6 +149,7 @@ impl<'a> Run<'a> {
             merges,
             engine,
             style,
+            only,
             localization,
             reduction: Some(reduction),
             next_turn: settings.head_start,
@@ -136,6 +167,8 @@ impl<'a> Run<'a> {
                 self.look_for_merges(reduction, control)?;
             }
             let Self { circuit, merges, engine, localization, .. } = self;
+            let bads = self.only.map_or(&circuit.bads[..], |Target(at)| &circuit.bads[at..=at]);
+            engine.bad = engine.system.bads[self.only.map_or(0, |Target(at)| at)];
             match engine.block_some(&[], self.deepest, control)? {
                 Progress::Unfinished => continue,
                 Progress::Counterexample(path) => {
@@ -150,14 +183,14 @@ impl<'a> Run<'a> {
             }
             listener.reached(engine.frontier);
             if engine.good_through == Some(Level::Forever) {
-                return verdict::safe(circuit, merges, engine, control);
+                return verdict::safe(circuit, bads, merges, engine, control);
             }
             if engine.good_through >= Some(self.deepest) {
                 return Ok(verdict::bounded(circuit, merges, engine, engine.frontier));
             }
             engine.frontier = engine.frontier + 1;
             engine.forget_changes_if_many();
-            if engine.work >= self.next_bound {
+            if engine.work >= self.next_bound && self.only.is_none() {
                 self.keep_bound();
                 let bounds = &self.bounds;
                 listener.cleared(self.engine.frontier.back(1), &|bound| bounds.steps_for(bound));
@@ -172,7 +205,7 @@ impl<'a> Run<'a> {
             return Ok(());
         };
         self.reduction = None;
-        let system = System::new(self.circuit, &merges, self.style.keep(), control)?;
+        let system = System::new(self.circuit, &merges, self.style.keep(self.only), control)?;
         if system.is_much_smaller_than(&self.engine.system) {
             self.keep_bound();
             self.engine = Engine::seeded(system, &self.hints, &merges, control)?;

@@ -20,6 +20,7 @@ mod localize;
 mod obligations;
 mod prop_back;
 mod push;
+mod reach;
 mod seeds;
 mod shrink;
 mod solvers;
@@ -32,4 +33,5 @@ pub use self::{
     each::{Merging, OneByOne, Together},
     lemmas::Lemmas,
     prop_back::PropBack,
+    reach::{Reach, reach},
 };

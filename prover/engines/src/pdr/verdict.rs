@@ -27,6 +27,7 @@ pub fn unsafe_along(
 
 pub fn safe(
     circuit: &Circuit,
+    bads: &[Node],
     merges: &Merges,
     engine: &Engine,
     control: &Control,
@@ -35,10 +36,10 @@ pub fn safe(
     let cubes = needed_cubes(&engine.system, &[engine.bad], &[], invariant, control)?;
     let mut claims = Claims::new(circuit);
     cubes.iter().for_each(|cube| claims.blocked(Level::Forever, &engine.system, cube));
-    claims.not_bad(Level::Forever);
+    bads.iter().for_each(|&bad| claims.clause(Level::Forever, [!bad]));
     Ok(answer(
         Finding::Safe,
-        [merges_behind(circuit, merges, &engine.system, &circuit.bads, cubes.iter()), claims],
+        [merges_behind(circuit, merges, &engine.system, bads, cubes.iter()), claims],
     ))
 }
 

@@ -2,7 +2,10 @@
 
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Circuit;
-use crr_formats::{bits::Run, time::Time};
+use crr_formats::{
+    bits::{Bits, Run},
+    time::Time,
+};
 use crr_transform::Words;
 use crr_tunables::simulator_lanes::*;
 use fastrand::Rng;
@@ -57,7 +60,12 @@ struct Batch<'a> {
     random: &'a mut Rng,
 }
 
-impl Batch<'_> {
+impl<'a> Batch<'a> {
+    fn new(circuit: &'a Circuit, around: Option<&'a Run>, random: &'a mut Rng) -> Self {
+        let bias = |_| [Bias::Even, Bias::Seldom, Bias::Mostly, Bias::Steady][random.usize(..4)];
+        Self { circuit, around, biases: circuit.inputs.iter().map(bias).collect(), random }
+    }
+
     /// The other lanes stray from the given run now and then, the higher ones more often.
     fn input(&mut self, time: usize, index: usize, before: u64) -> u64 {
         let given =
@@ -111,9 +119,7 @@ pub fn explore(
 ) -> Result<Vec<Trace>, Stopped> {
     let given = around.map_or(0, |run| run.inputs.len());
     let frames = frames.min(given.max(1) + MOST_WORDS / circuit.inputs.len().max(1));
-    let bias = |_| [Bias::Even, Bias::Seldom, Bias::Mostly, Bias::Steady][random.usize(..4)];
-    let biases = circuit.inputs.iter().map(bias).collect();
-    let mut batch = Batch { circuit, around, biases, random };
+    let mut batch = Batch::new(circuit, around, random);
     let mut words = batch.first_frame();
     let state = words.0[circuit.latch_vars()].to_vec();
     let (mut inputs, mut alive) = (Vec::<Vec<u64>>::new(), u64::MAX);
@@ -144,6 +150,55 @@ pub fn explore(
         Trace { run, failures }
     };
     Ok(cover(failures, around.is_some(), circuit.bads.len()).into_iter().map(trace).collect())
+}
+
+/// A run that comes back to a state, with each bad state true in between, and the time of that state.
+/// After a random stem the inputs repeat, which is how most things come to wait for ever.
+pub fn random_lasso(
+    circuit: &Circuit,
+    frames: usize,
+    random: &mut Rng,
+    control: &Control,
+) -> Result<Option<(Run, Time)>, Stopped> {
+    let stem = random.usize(1..=frames.min(MOST_WORDS / circuit.inputs.len().max(1)).max(1));
+    let period = (1 << random.u32(..3)).min(stem);
+    let index =
+        |time: usize| if time < stem { time } else { stem - period + (time - stem) % period };
+    let mut batch = Batch::new(circuit, None, random);
+    let mut words = batch.first_frame();
+    let (first, input_vars) =
+        (words.0[circuit.latch_vars()].to_vec(), 1..circuit.latch_vars().start);
+    let (mut inputs, mut alive) = (vec![words.0[input_vars.clone()].to_vec()], u64::MAX);
+    // Brent's method: the mark moves on whenever the time has doubled.
+    let (mut start, mut mark, mut seen) = (0, first.clone(), vec![0; circuit.bads.len()]);
+    for time in 1..=frames {
+        control.check()?;
+        alive &= words.legal(circuit);
+        seen.iter_mut().zip(&circuit.bads).for_each(|(seen, &bad)| *seen |= words.of(bad));
+        let fair = seen.iter().fold(alive, |all, seen| all & seen);
+        let nexts = circuit.latches.iter().zip(&mark);
+        let back = nexts.fold(fair, |all, (latch, mark)| all & !(words.of(latch.next) ^ mark));
+        if let Some(lane) = back.checked_ilog2() {
+            let bits = |words: &Vec<u64>| words.iter().map(|word| word >> lane & 1 == 1).collect();
+            let own: Vec<Bits> = inputs.iter().map(bits).collect();
+            let inputs = (0..time).map(|time| own[index(time)].clone()).collect();
+            return Ok(Some((Run { state: bits(&first), inputs }, Time::at(start))));
+        } else if alive == 0 {
+            break;
+        } else if time < stem {
+            batch.advance(&mut words, time, &inputs[time - 1], alive);
+            inputs.push(words.0[input_vars.clone()].to_vec());
+        } else {
+            words.advance_latches(circuit);
+            words.0[input_vars.clone()].copy_from_slice(&inputs[index(time)]);
+            words.compute_gates(circuit, |_| None);
+        }
+        if time.is_power_of_two() {
+            (start, mark) = (time, words.0[circuit.latch_vars()].to_vec());
+            seen.fill(0);
+        }
+    }
+    Ok(None)
 }
 
 type Lane = (usize, Vec<(Target, Time)>);

@@ -2,6 +2,7 @@
 //! short runs go at random from the reset, or around a counterexample, since a run that fails one
 //! property is often close to failing others.
 
+mod exact;
 mod lanes;
 pub mod machine;
 pub mod program;
@@ -12,7 +13,10 @@ use crr_formats::time::Level;
 use crr_tunables::simulator::*;
 use fastrand::Rng;
 
-pub use self::lanes::{Trace, explore};
+pub use self::{
+    exact::ExactRuns,
+    lanes::{Trace, explore, random_lasso},
+};
 use super::{Board, Sweep};
 
 pub struct RandomRuns;

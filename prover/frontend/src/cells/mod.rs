@@ -5,6 +5,7 @@
 
 mod clocks;
 mod journal;
+mod liveness;
 mod memory;
 mod nets;
 mod operators;
@@ -77,6 +78,7 @@ pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::R
         let (enabled, holds) = sides(&mut nets, cell)?;
         assume(&mut nets, enabled, holds, Some(statement.name()));
     }
+    let (waiting, live_triggers) = liveness::build(&module, &mut nets)?;
     // Each clock stays where it is just before its edge, as after `formalff -assume`.
     for &(clock, is_rising) in &clocks {
         let is_idle = nets.value(Pin::Net(clock))?.negated_if(is_rising);
@@ -91,16 +93,19 @@ pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::R
     let model = with_bad_states(aig.clone(), &assertions)?;
     // Only a cover's run is shown.
     let aig = if covers.is_empty() { crr_aig::Rewrite::of(&aig).0.aig } else { aig };
-    let goals = [&covers[..], &triggers].concat();
+    let aig = aig.without_liveness();
+    let goals = [&covers[..], &triggers, &live_triggers].concat();
     let probes = (!goals.is_empty()).then(|| with_bad_states(aig, &goals)).transpose()?;
-    let [assertions, covers] =
+    let [mut assertions, covers]: [Vec<_>; 2] =
         [assertions, covers].map(|all| all.into_iter().map(|it| it.0).collect());
+    assertions.extend(waiting);
     Ok(Design { probes, assertions, covers, top: Some(top), warnings, ..model.into() })
 }
 
 fn with_bad_states(mut aig: Aig, checks: &[(Check, AigerLit)]) -> anyhow::Result<Model> {
     // A model needs a property.
-    let nothing = checks.is_empty().then(|| ("no assertion".into(), AigerLit::FALSE));
+    let nothing = (checks.is_empty() && aig.justice.is_empty())
+        .then(|| ("no assertion".into(), AigerLit::FALSE));
     for (name, lit) in checks.iter().map(|(check, lit)| (check.name(), *lit)).chain(nothing) {
         aig.symbols.insert((Section::Bad, aig.bads.len()), name);
         aig.bads.push(lit);
@@ -120,7 +125,7 @@ fn refuse_hidden_meaning(module: &Module) -> anyhow::Result<()> {
             kind @ ("$allconst" | "$allseq") => {
                 bail!("crr lacks {kind}{}: a circuit has no \"for all\"", cell.place())
             }
-            kind @ ("$check" | "$live" | "$fair") => bail!("a {kind}{} is left", cell.place()),
+            kind @ "$check" => bail!("a {kind}{} is left", cell.place()),
             kind if !kind.starts_with('$') || kind.starts_with("$paramod") => {
                 bail!("the module {kind}{} has no body that Yosys can flatten", cell.place())
             }

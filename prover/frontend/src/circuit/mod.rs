@@ -15,7 +15,7 @@ mod variables;
 pub use assignments::{Assignment, Assignments, Condition, ConditionId, Trigger};
 use foldhash::{HashMap, HashSet};
 use histories::History;
-pub use names::{Title, label_and_place, named, property_matches};
+pub use names::{LIVENESS_OF, Title, label_and_place, named, property_matches};
 pub use process::{Process, Timing, Write};
 pub use setup::Freed;
 pub use signals::{Contest, Kind, Layout, Range, Signal};
@@ -42,6 +42,24 @@ pub struct Check {
     pub trigger: Bit,
     /// An `initial` block has no later turn, so `--reset` does not turn it off.
     pub is_initial: bool,
+    pub endless: Option<Endless>,
+}
+
+/// What a check says of endless runs.
+pub struct Endless {
+    /// An assertion fails on a run on which this recurs, and an assumption asks that it does.
+    pub recurs: Bit,
+    /// No finite run can fail it.
+    pub is_all: bool,
+    /// If there are any: it can fail only where one of these clocks stops.
+    pub only_if_stopping: Vec<Bit>,
+    pub disabled: Bit,
+}
+
+impl Check {
+    pub fn can_fire(&self) -> bool {
+        self.endless.as_ref().is_none_or(|it| !it.is_all)
+    }
 }
 
 pub struct Circuit<'a> {

@@ -101,12 +101,21 @@ pub fn named<T>(mut items: Vec<(&Title, T)>) -> Vec<(String, T)> {
 impl Circuit<'_> {
     /// The checks of some kinds that are not skipped, in order, each with its name.
     pub fn named_checks(&self, is_wanted: fn(CheckKind) -> bool) -> Vec<(String, &Check)> {
-        let checks = self.checks.iter().filter(|check| is_wanted(check.kind));
+        self.named_where(|check| {
+            is_wanted(check.kind) && (check.can_fire() || !check.kind.is_property())
+        })
+    }
+
+    pub fn named_where(&self, is_wanted: impl Fn(&Check) -> bool) -> Vec<(String, &Check)> {
+        let checks = self.checks.iter().filter(|check| is_wanted(check));
         let mut all = named(checks.map(|check| (&check.title, check)).collect());
         all.retain(|(_, check)| !check.title.is_skipped);
         all
     }
 }
+
+/// Before the name of a justice property, if a safety property has that name.
+pub const LIVENESS_OF: &str = "liveness of ";
 
 /// Whether `wanted` is the label or the source line in the name of a statement.
 pub fn property_matches(name: &str, wanted: &str) -> bool {
@@ -115,5 +124,9 @@ pub fn property_matches(name: &str, wanted: &str) -> bool {
 
 /// Of a name such as `dut.full (fifo.sv:23)`.
 pub fn label_and_place(name: &str) -> Option<[&str; 2]> {
-    name.strip_suffix(')')?.split_once(" (").map(Into::into)
+    name.strip_prefix(LIVENESS_OF)
+        .unwrap_or(name)
+        .strip_suffix(')')?
+        .split_once(" (")
+        .map(Into::into)
 }

@@ -42,6 +42,7 @@ impl Circuit<'_> {
                 fires,
                 trigger,
                 is_initial: false,
+                endless: None,
             });
         }
     }

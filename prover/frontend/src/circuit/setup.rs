@@ -97,6 +97,7 @@ impl Circuit<'_> {
             let check = &mut self.checks[index];
             if !std::mem::replace(&mut check.title.is_skipped, true) {
                 (check.fires, check.trigger) = (Bit::FALSE, Bit::FALSE);
+                check.endless.iter_mut().for_each(|it| it.recurs = Bit::FALSE);
                 self.omitted.push((check.title.clone(), Omission::Skipped));
             }
         }

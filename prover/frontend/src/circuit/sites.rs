@@ -88,9 +88,9 @@ impl fmt::Display for Omission {
             Self::Uncalled => "nothing calls it",
             Self::Unused => "no assertion uses its sequence or property",
             Self::InCovergroup => "covergroups are not checked",
-            Self::Liveness => "it is a liveness property",
+            Self::Liveness => "it is a liveness property of a kind that is not checked",
             Self::PartlyLiveness => {
-                "it is a liveness property, so only its failures in finite time are checked"
+                "it is a liveness property of which only failures in finite time are checked"
             }
             Self::Action => "it is the action of a concurrent assertion",
             Self::Report => "it only reports the failure of an assertion",

@@ -1,5 +1,6 @@
 //! From a circuit to AIGER.
 
+mod liveness;
 mod relevance;
 mod symbols;
 mod timing;
@@ -9,6 +10,7 @@ mod unfolded;
 use anyhow::anyhow;
 use crr_formats::aiger::{Aig, MAX_VARIABLES, Section};
 use foldhash::{HashMap, HashSet};
+pub use liveness::clock_name;
 use symbols::Symbols;
 pub use symbols::source;
 use timing::{Source, Timing, clock_of, roots};
@@ -72,14 +74,14 @@ impl Clocks {
         ticks
     }
 
-    /// A model with these bad states, and the circuit's assumptions.
+    /// A model with these bad states and justice properties, and the circuit's assumptions.
     pub fn emit(
         &self,
         circuit: &Circuit,
-        bads: &[(String, Bit)],
+        goals: [&[(String, Bit)]; 2],
         wires: bool,
     ) -> anyhow::Result<Emitted> {
-        let attempt = |only_cone| self.attempt(circuit, bads, wires, only_cone);
+        let attempt = |only_cone| self.attempt(circuit, goals, wires, only_cone);
         attempt(false).or_else(|cause| {
             let warning =
                 format!("{cause}. No property reads it, so waveforms show only what one does read");
@@ -92,13 +94,15 @@ impl Clocks {
     fn attempt(
         &self,
         circuit: &Circuit,
-        bads: &[(String, Bit)],
+        [bads, justice]: [&[(String, Bit)]; 2],
         wires: bool,
         only_cone: bool,
     ) -> anyhow::Result<Emitted> {
         let build = |timing: Timing| {
             let mut unfolder = Unfolder::new(circuit, &timing);
             build_checks(circuit, &mut unfolder, bads)?;
+            self.build_liveness(circuit, &mut unfolder, justice)?;
+            unfolder.close()?;
             let is_blocked = relevance::blocked(circuit, &self.idle, timing.only_clock);
             let must_be_built = |wire: Bit| only_cone || is_blocked[wire.var()];
             let symbols = Symbols::of(circuit, &mut unfolder, timing.only_clock, must_be_built)?;
@@ -138,7 +142,7 @@ fn build_checks(
         unfolder.builder.aig.symbols.insert((Section::Bad, index), name.clone());
     }
     let assumptions = circuit.named_checks(|kind| kind == CheckKind::Assume);
-    for (index, (name, check)) in assumptions.into_iter().enumerate() {
+    for (index, (name, check)) in assumptions.into_iter().filter(|it| it.1.can_fire()).enumerate() {
         let violated = unfolder.ever(check.fires)?;
         unfolder.builder.aig.constraints.push(!violated);
         unfolder.builder.aig.symbols.insert((Section::Constraint, index), name);

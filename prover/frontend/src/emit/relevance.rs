@@ -11,6 +11,7 @@ use crate::{
 /// By node: whether some check may depend on it, in any frame.
 pub fn needed(circuit: &Circuit) -> Vec<bool> {
     let checks = circuit.checks.iter().flat_map(|check| [check.fires, check.trigger]);
+    let checks = checks.chain(circuit.checks.iter().flat_map(|it| &it.endless).map(|it| it.recurs));
     let ticks = circuit.checked_ticks.iter().map(|&(tick, _)| tick);
     let roots = checks.chain(ticks).chain(circuit.observed.iter().copied());
     let mut open: Vec<_> = roots.chain(circuit.reset_condition).collect();

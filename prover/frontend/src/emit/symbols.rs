@@ -123,6 +123,7 @@ fn drop_unused<T>(aig: &mut Aig, named: &HashMap<AigerLit, T>) {
     aig.gates.iter().for_each(|gate| operands[gate.lit.var()] = gate.fan_ins);
     aig.latches.iter().for_each(|latch| operands[latch.lit.var()][0] = latch.next);
     let roots = named.keys().chain(&aig.outputs).chain(&aig.bads).chain(&aig.constraints);
+    let roots = roots.chain(aig.justice.iter().flatten()).chain(&aig.fairness);
     let (mut open, mut is_used): (Vec<_>, _) =
         (roots.copied().collect(), vec![false; operands.len()]);
     while let Some(lit) = open.pop() {

@@ -274,7 +274,14 @@ impl<'a> Import<'a, '_> {
         let logic = &mut self.circuit.logic;
         let (trigger, holds) = (logic.decided(trigger), logic.decided(holds));
         let fires = logic.and(trigger, holds.negated_if(kind != CheckKind::Cover));
-        self.groups[group].checks.push(Check { kind, title, fires, trigger, is_initial });
+        self.groups[group].checks.push(Check {
+            kind,
+            title,
+            fires,
+            trigger,
+            is_initial,
+            endless: None,
+        });
         Ok(())
     }
 

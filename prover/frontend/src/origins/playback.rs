@@ -95,11 +95,18 @@ impl Origins {
             for (names, &(property, _)) in
                 found.iter_mut().zip(failures).filter(|it| it.1.1 == frame)
             {
-                let own = self
-                    .freed
-                    .iter()
-                    .enumerate()
-                    .filter(|it| marks[aig.bads[property].var()] & mark(it.0) != 0);
+                // A loop rests on all that it must repeat, so any mark in its cone counts.
+                let used = match aig.recurring(property) {
+                    Some(lits) => {
+                        let is_read = crr_aig::cone(aig, &lits);
+                        aig.inputs
+                            .iter()
+                            .filter(|it| is_read[it.var()])
+                            .fold(0, |all, it| all | marks[it.var()])
+                    }
+                    None => marks[aig.bads[property].var()],
+                };
+                let own = self.freed.iter().enumerate().filter(|it| used & mark(it.0) != 0);
                 names.extend(own.map(|(_, freed)| match freed.unit {
                     Some(_) => format!("the black box {}", freed.name),
                     None => format!("the cut {}", freed.name),

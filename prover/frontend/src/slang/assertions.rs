@@ -14,7 +14,7 @@ use super::{
     store::Key,
 };
 use crate::{
-    circuit::{Check, CheckKind, Omission},
+    circuit::{Check, CheckKind, Endless, Omission},
     logic::{Bit, Node, Word},
     sva::{self, Prop, Sampling, Terms},
 };
@@ -31,6 +31,8 @@ pub struct Translation<'a> {
     pub disable: Option<&'a Expression>,
     /// Whether an endless run could fail it though no finite one does.
     pub is_liveness: bool,
+    /// Whether it has a strong operator, which fails if its clock stops.
+    pub needs_ticks: bool,
     /// A cover's sequences are strong.
     pub is_cover: bool,
     /// Whether the implications at its top must be triggered, as in a cover.
@@ -88,27 +90,37 @@ impl<'a> Reader<'a, '_, '_> {
         self.run.captured.clear();
         let (leading, watch) = self.watch(&translation, kind)?;
         let (logic, terms) = (&mut self.circuit.logic, &mut translation.terms);
-        let fires = match kind {
-            CheckKind::Assume => terms.assumption(logic, property, watch)?,
-            CheckKind::Cover if !self.probes => Bit::FALSE,
-            _ => terms.assertion(logic, property, watch)?,
+        let (is_liveness, untriggered) = (translation.is_liveness, terms.untriggered(property));
+        let (fires, fair) = match kind {
+            CheckKind::Assume if is_liveness => terms
+                .fair_assumption(logic, property, watch)
+                .map(|[fires, it]| (fires, Some(it)))?,
+            CheckKind::Assume => (terms.assumption(logic, property, watch)?, None),
+            CheckKind::Cover if !self.probes => (Bit::FALSE, None),
+            _ => (terms.assertion(logic, property, watch)?, None),
         };
-        let untriggered = terms.untriggered(property);
         let is_wanted = self.probes && kind == CheckKind::Assert;
         let trigger =
             if is_wanted { terms.assertion(logic, untriggered, watch)? } else { Bit::TRUE };
-        if translation.is_liveness {
-            if kind == CheckKind::Assume {
-                self.warn("what this assumption asks of endless runs is left out");
-            }
-            let is_idle = is_cover && !self.probes;
+        let is_asked = kind == CheckKind::Assert && (is_liveness || translation.needs_ticks);
+        // A monitor that cannot be built must not cost the other verdicts.
+        let recurs = fair
+            .or_else(|| is_asked.then(|| terms.endless_failure(logic, property, watch).ok())?);
+        let endless = recurs.map(|recurs| Endless {
+            recurs,
+            is_all: is_liveness && fires == Bit::FALSE,
+            only_if_stopping: if is_liveness { Vec::new() } else { translation.clocks.clone() },
+            disabled: watch.disabled,
+        });
+        let is_lost = (is_liveness || is_asked) && endless.is_none() && (!is_cover || self.probes);
+        if is_lost {
             let reason =
                 if fires == Bit::FALSE { Omission::Liveness } else { Omission::PartlyLiveness };
-            self.circuit.omitted.extend((!is_idle).then(|| (title.clone(), reason)));
+            self.circuit.omitted.push((title.clone(), reason));
         }
-        if !translation.is_liveness || fires != Bit::FALSE || is_cover && !self.probes {
+        if !is_lost || fires != Bit::FALSE {
             let is_initial = self.run.context == Context::Initial;
-            self.concurrent.push(Check { kind, title, fires, trigger, is_initial });
+            self.concurrent.push(Check { kind, title, fires, trigger, is_initial, endless });
         }
         self.concurrent_actions(actions, leading)
     }
@@ -342,8 +354,12 @@ impl<'a> Reader<'a, '_, '_> {
             // A wire at 0, since a plain `false` would end an attempt at its first match.
             let (zero, terms) = (reader.circuit.logic.wire(), &mut translation.terms);
             let (zero, end) = (terms.boolean(&reader.circuit.logic, zero), terms.constant(true));
-            let never = terms.property(sva::Property::Some(zero, end));
-            Ok(translation.terms.property(sva::Property::Each(sequence, never)))
+            let never = terms.property(sva::Property::Some(zero, end, sva::Strength::Weak));
+            Ok(translation.terms.property(sva::Property::Each(
+                sequence,
+                never,
+                sva::Strength::Weak,
+            )))
         })?;
         self.end_locals(locals);
         let watch = Sampling {

@@ -34,7 +34,7 @@ impl<'a> Reader<'a, '_, '_> {
             (self.kind_of(site), self.visit(site), self.run.store.is_reached);
         let fires = self.circuit.logic.and(trigger, fires);
         let is_initial = self.run.context == Context::Initial;
-        self.circuit.checks.push(Check { kind, title, fires, trigger, is_initial });
+        self.circuit.checks.push(Check { kind, title, fires, trigger, is_initial, endless: None });
     }
 
     pub fn immediate_assertion(

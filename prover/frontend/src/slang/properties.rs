@@ -11,10 +11,17 @@ use super::{
 };
 use crate::{
     logic::{Bit, Operand, deeply, resized},
-    sva::{Count, Prop, Property, Seq, Sequence},
+    sva::{Count, Prop, Property, Seq, Sequence, Strength},
 };
 
 type Tree<'a> = &'a model::Property;
+
+/// Whether a clock ticks at this instant, and whether it does not.
+#[derive(Clone, Copy)]
+struct Ticks {
+    now: Prop,
+    idle: Prop,
+}
 
 impl Translation<'_> {
     fn junction(&mut self, is_and: bool, one: Prop, other: Prop) -> Prop {
@@ -29,25 +36,42 @@ impl Translation<'_> {
     pub fn after(&mut self, is_each: bool, sequence: Seq, then: Prop) -> Prop {
         self.is_liveness |= !is_each && self.terms.is_unbounded(sequence);
         self.terms.property(if is_each {
-            Property::Each(sequence, then)
+            Property::Each(sequence, then, Strength::Weak)
         } else {
-            Property::Some(sequence, then)
+            Property::Some(sequence, then, Strength::Strong)
         })
     }
 
     fn matched(&mut self, sequence: Seq, is_strong: bool, is_negated: bool) -> Prop {
         self.is_liveness |= is_strong != is_negated && self.terms.is_unbounded(sequence);
-        let end = self.terms.constant(!is_negated);
+        let (end, strength) =
+            (self.terms.constant(!is_negated), Strength::strong_if(is_strong != is_negated));
         self.terms.property(if is_negated {
-            Property::Each(sequence, end)
+            Property::Each(sequence, end, strength)
         } else {
-            Property::Some(sequence, end)
+            Property::Some(sequence, end, strength)
         })
     }
 
-    fn until(&mut self, hold: Prop, release: Prop, is_strong: bool) -> Prop {
+    /// Among several clocks, only the instants of `ticks` count (Annex F.5.1).
+    fn until(&mut self, ticks: Option<Ticks>, hold: Prop, release: Prop, is_strong: bool) -> Prop {
+        let (hold, release) = match ticks {
+            Some(it) => (self.junction(false, it.idle, hold), self.junction(true, it.now, release)),
+            None => (hold, release),
+        };
         self.is_liveness |= is_strong;
         self.terms.property(Property::Until { hold, release, is_strong })
+    }
+
+    /// From this tick, or among several clocks from the nearest one.
+    fn at_tick(&mut self, ticks: Option<Ticks>, body: Prop, is_strong: bool) -> Prop {
+        let never = self.terms.constant(false);
+        ticks.map_or(body, |_| self.until(ticks, never, body, is_strong))
+    }
+
+    fn next(&mut self, ticks: Option<Ticks>, body: Prop, is_strong: bool) -> Prop {
+        let body = self.at_tick(ticks, body, is_strong);
+        self.terms.property(Property::Next(body, Strength::strong_if(is_strong)))
     }
 
     fn refuse_several_clocks(&self, operator: &str) -> Result<()> {
@@ -121,6 +145,7 @@ impl<'a> Reader<'a, '_, '_> {
             | Kind::FirstMatch { .. } => as_sequence(self, translation),
             Kind::Strength { is_strong, sequence } => {
                 let sequence = self.sequence(translation, sequence, clock)?;
+                translation.needs_ticks |= *is_strong && !is_negated;
                 Ok(translation.matched(sequence, *is_strong, is_negated))
             }
             // Only a sequence repeats.
@@ -249,24 +274,44 @@ impl<'a> Reader<'a, '_, '_> {
             Always | SAlways => (any, true),
             Eventually | SEventually => (any, false),
         };
-        translation.refuse_several_clocks("nexttime, always or eventually")?;
-        self.clock_of(translation, clock)?;
-        let (body, is_always) =
-            (self.property(translation, operand, clock, is_negated)?, is_always != is_negated);
+        let ticks = self.ticks_among_several(translation, clock)?;
+        let is_written_strong = matches!(operator, SNextTime | SAlways | SEventually);
+        translation.needs_ticks |= is_written_strong && !is_negated;
+        let (is_always, is_strong) = (is_always != is_negated, is_written_strong != is_negated);
+        let body = self.property(translation, operand, clock, is_negated)?;
         let (never, always) = (translation.terms.constant(false), translation.terms.constant(true));
         let mut property = match range.max {
-            None if is_always => translation.until(body, never, false),
-            None => translation.until(always, body, true),
+            None if is_always => translation.until(ticks, body, never, false),
+            None => translation.until(ticks, always, body, true),
             Some(max) => (range.min..max).fold(body, |rest, _| {
-                let later = translation.terms.property(Property::Next(rest));
+                let later = translation.next(ticks, rest, is_strong);
                 translation.junction(is_always, body, later)
             }),
         };
         for _ in 0..range.min {
-            property = translation.terms.property(Property::Next(property));
+            property = translation.next(ticks, property, is_strong);
         }
+        let property = translation.at_tick(ticks, property, is_strong);
         translation.terms.spend(range.max.unwrap_or(range.min) as usize)?;
         Ok(property)
+    }
+
+    /// Nothing, if the monitor takes its steps at the ticks of this clock anyway.
+    fn ticks_among_several(
+        &mut self,
+        translation: &mut Translation<'a>,
+        clock: Clock,
+    ) -> Result<Option<Ticks>> {
+        let tick = self.clock_of(translation, clock)?;
+        if !translation.has_several_clocks || self.is_global(tick) {
+            return Ok(None);
+        }
+        let ticks = self.circuit.logic.ever(tick);
+        let [now, idle] = [ticks, !ticks].map(|bit| {
+            let sequence = translation.terms.boolean(&self.circuit.logic, bit);
+            translation.matched(sequence, false, false)
+        });
+        Ok(Some(Ticks { now, idle }))
     }
 
     fn connective(
@@ -322,12 +367,11 @@ impl<'a> Reader<'a, '_, '_> {
             | OverlappedFollowedBy
             | NonOverlappedFollowedBy => unreachable!("they are built elsewhere"),
         };
-        translation.refuse_several_clocks("until")?;
-        self.clock_of(translation, clock)?;
+        let ticks = self.ticks_among_several(translation, clock)?;
         let (hold, release) = if is_negated { (right, left) } else { (left, right) };
         let release =
             if is_with != is_negated { translation.junction(true, hold, release) } else { release };
-        Ok(translation.until(hold, release, is_strong != is_negated))
+        Ok(translation.until(ticks, hold, release, is_strong != is_negated))
     }
 
     fn implication(

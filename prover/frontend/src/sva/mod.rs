@@ -3,6 +3,7 @@
 //! A sequence or a property is a term. What remains of it after one tick is another, and the terms
 //! that can remain are the states of its monitor.
 
+mod endless;
 mod monitor;
 mod property;
 mod sequence;
@@ -12,7 +13,7 @@ use std::{hash::Hash, rc::Rc};
 use anyhow::ensure;
 use foldhash::HashMap;
 pub use monitor::Sampling;
-pub use property::{Prop, Property};
+pub use property::{Prop, Property, Strength};
 pub use sequence::{Count, Seq, Sequence};
 
 use super::logic::{Bit, Logic, Substitution};
@@ -48,6 +49,8 @@ pub struct Terms {
     can_match: HashMap<Seq, bool>,
     extremes: HashMap<(Prop, property::Extreme), bool>,
     work: usize,
+    /// The monitor in hand judges endless runs.
+    is_endless: bool,
 }
 
 struct Table<T> {

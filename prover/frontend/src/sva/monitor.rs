@@ -24,28 +24,32 @@ pub struct Sampling {
     pub disabled: Bit,
 }
 
-struct State {
-    property: Prop,
-    is_active: Bit,
+pub(super) struct State {
+    pub property: Prop,
+    pub is_active: Bit,
     /// The registers of the local variables that it reads.
     locals: Update,
     /// When it becomes active, and with what local values.
     entries: Vec<(Bit, Update)>,
+    /// When it becomes active from another state, and that state's position.
+    pub arrivals: Vec<(Bit, usize)>,
 }
 
-struct Monitor<'a> {
-    terms: &'a mut Terms,
-    logic: &'a mut Logic,
+pub(super) struct Monitor<'a> {
+    pub terms: &'a mut Terms,
+    pub logic: &'a mut Logic,
     is_dual: bool,
     /// The one set of registers for local variables, if all states share it.
     shared: Option<Update>,
-    states: Vec<State>,
+    pub states: Vec<State>,
+    /// The state whose demand is being spread.
+    source: Option<usize>,
     positions: HashMap<Prop, usize>,
     /// Some demand is not met.
-    broken: Bit,
+    pub broken: Bit,
     has_choices: bool,
     /// Whether states that are active together may want different values of a local variable.
-    may_diverge: bool,
+    pub may_diverge: bool,
 }
 
 impl Terms {
@@ -78,7 +82,7 @@ impl Terms {
 }
 
 impl<'a> Monitor<'a> {
-    fn build(
+    pub(super) fn build(
         terms: &'a mut Terms,
         logic: &'a mut Logic,
         property: Prop,
@@ -92,6 +96,7 @@ impl<'a> Monitor<'a> {
             is_dual,
             shared: None,
             states: Vec::new(),
+            source: None,
             positions: HashMap::default(),
             broken: Bit::FALSE,
             has_choices: false,
@@ -103,7 +108,9 @@ impl<'a> Monitor<'a> {
         monitor.expand(property, begins, &unassigned)?;
         let mut done = 0;
         while let Some(State { property, is_active, locals, .. }) = monitor.states.get(done) {
-            monitor.expand(*property, *is_active, &locals.clone())?;
+            let (property, is_active, locals) = (*property, *is_active, locals.clone());
+            monitor.source = Some(done);
+            monitor.expand(property, is_active, &locals)?;
             done += 1;
         }
         Ok(monitor)
@@ -152,6 +159,7 @@ impl<'a> Monitor<'a> {
             Demand::Later(property, update) => {
                 let position = self.position(*property);
                 self.states[position].entries.push((is_active, update.clone()));
+                self.states[position].arrivals.extend(self.source.map(|it| (is_active, it)));
             }
             Demand::All(parts) => {
                 let is_fork =
@@ -200,6 +208,7 @@ impl<'a> Monitor<'a> {
             is_active: self.logic.new_flag(),
             locals,
             entries: Vec::new(),
+            arrivals: Vec::new(),
         });
         self.positions.insert(property, self.states.len() - 1);
         self.states.len() - 1
@@ -218,7 +227,7 @@ impl<'a> Monitor<'a> {
         }
     }
 
-    fn of_all_attempts(mut self, watch: Sampling) -> Result<Bit> {
+    pub(super) fn of_all_attempts(mut self, watch: Sampling) -> Result<Bit> {
         let is_enabled = self.logic.and(watch.tick, !watch.disabled);
         self.connect(watch, Bit::TRUE)?;
         Ok(self.logic.and(is_enabled, self.broken))
@@ -238,7 +247,7 @@ impl<'a> Monitor<'a> {
     }
 
     /// Gives the registers their next values, and tells whether any state will be active.
-    fn connect(&mut self, watch: Sampling, goes_on: Bit) -> Result<Bit> {
+    pub(super) fn connect(&mut self, watch: Sampling, goes_on: Bit) -> Result<Bit> {
         let mut remains = Bit::FALSE;
         let mut values = HashMap::<Bit, Bit>::default();
         for State { is_active, locals, entries, .. } in std::mem::take(&mut self.states) {

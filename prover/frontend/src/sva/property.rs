@@ -18,10 +18,12 @@ pub enum Property {
     And(Prop, Prop),
     Or(Prop, Prop),
     /// From the last tick of every match: `|->`.
-    Each(Seq, Prop),
+    Each(Seq, Prop, Strength),
     /// From the last tick of some match: `#-#`.
-    Some(Seq, Prop),
-    Next(Prop),
+    Some(Seq, Prop, Strength),
+    Next(Prop, Strength),
+    /// Its body, as a state that says whether its tick must come.
+    Awaited(Prop, Strength),
     Until {
         hold: Prop,
         release: Prop,
@@ -33,6 +35,19 @@ pub enum Property {
         accepts: bool,
         body: Prop,
     },
+}
+
+/// Whether it is a failure to stay in a term for ever.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Strength {
+    Weak,
+    Strong,
+}
+
+impl Strength {
+    pub fn strong_if(is_strong: bool) -> Self {
+        if is_strong { Self::Strong } else { Self::Weak }
+    }
 }
 
 /// The endless words of Annex F that satisfy everything, and nothing.
@@ -126,10 +141,12 @@ impl Terms {
             | Property::Until { hold: one, release: other, .. } => {
                 Uses::of([self.uses_of(one), self.uses_of(other)])
             }
-            Property::Each(sequence, then) | Property::Some(sequence, then) => {
+            Property::Each(sequence, then, _) | Property::Some(sequence, then, _) => {
                 Uses::of([self.uses(sequence), self.uses_of(then)])
             }
-            Property::Next(body) | Property::Abort { body, .. } => self.uses_of(body),
+            Property::Next(body, _) | Property::Awaited(body, _) | Property::Abort { body, .. } => {
+                self.uses_of(body)
+            }
         };
         Prop(self.properties.add(term, uses))
     }
@@ -142,11 +159,21 @@ impl Terms {
     pub fn untriggered(&mut self, property: Prop) -> Prop {
         let never = self.constant(false);
         match self.property_term(property) {
-            Property::Each(sequence, then) if then != never => {
+            Property::Each(sequence, then, strength) if then != never => {
                 let then = deeply(|| self.untriggered(then));
-                self.property(Property::Each(sequence, then))
+                self.property(Property::Each(sequence, then, strength))
             }
             _ => never,
+        }
+    }
+
+    /// Of a state of a monitor.
+    pub(super) fn strength(&self, property: Prop) -> Strength {
+        match self.property_term(property) {
+            Property::Each(.., own) | Property::Some(.., own) | Property::Awaited(_, own) => own,
+            Property::Until { is_strong, .. } => Strength::strong_if(is_strong),
+            Property::Abort { body, .. } => deeply(|| self.strength(body)),
+            _ => Strength::Weak,
         }
     }
 
@@ -159,13 +186,18 @@ impl Terms {
                     let parts = vec![self.demand(logic, one)?, self.demand(logic, other)?];
                     Demand::junction(logic, matches!(term, Property::And(..)), parts)
                 }
-                Property::Each(sequence, then) => {
-                    self.after_matches(logic, true, sequence, then)?
+                Property::Each(sequence, then, strength) => {
+                    self.after_matches(logic, true, sequence, then, strength)?
                 }
-                Property::Some(sequence, then) => {
-                    self.after_matches(logic, false, sequence, then)?
+                Property::Some(sequence, then, strength) => {
+                    self.after_matches(logic, false, sequence, then, strength)?
                 }
-                Property::Next(body) => self.later(logic, body)?,
+                Property::Next(body, strength) if self.is_endless => {
+                    let awaited = self.property(Property::Awaited(body, strength));
+                    self.later(logic, awaited)?
+                }
+                Property::Next(body, _) => self.later(logic, body)?,
+                Property::Awaited(body, _) => self.demand(logic, body)?,
                 Property::Until { hold, release, .. } => {
                     let goes_on = vec![self.demand(logic, hold)?, self.later(logic, property)?];
                     let ways =
@@ -199,6 +231,7 @@ impl Terms {
         is_each: bool,
         sequence: Seq,
         then: Prop,
+        strength: Strength,
     ) -> Result<Demand> {
         let mut parts = Vec::new();
         let steps = self.steps(logic, sequence, Letter::Real)?;
@@ -210,7 +243,7 @@ impl Terms {
             }
             if !self.is_empty(step.rest) {
                 let term = if is_each { Property::Each } else { Property::Some };
-                let rest = self.property(term(step.rest, then));
+                let rest = self.property(term(step.rest, then, strength));
                 ways.push(self.later(logic, rest)?);
             }
             let taken = Demand::junction(logic, is_each, ways).after(logic, &step.update);
@@ -224,6 +257,12 @@ impl Terms {
     fn later(&mut self, logic: &mut Logic, property: Prop) -> Result<Demand> {
         Ok(match self.property_term(property) {
             Property::Constant(holds) => Demand::Now(Bit::constant(holds)),
+            // What can never match is not waited for.
+            Property::Each(sequence, _, Strength::Strong)
+                if !self.can_match(logic, sequence)? =>
+            {
+                Demand::Now(Bit::TRUE)
+            }
             _ if self.holds_on(logic, property, Extreme::Top)? => {
                 Demand::Later(property, Update::default())
             }
@@ -245,12 +284,12 @@ impl Terms {
                 Property::Or(one, other) => {
                     self.holds_on(logic, one, word)? || self.holds_on(logic, other, word)?
                 }
-                Property::Each(sequence, then) => {
+                Property::Each(sequence, then, _) => {
                     is_top
                         || !self.can_match(logic, sequence)?
                         || self.holds_on(logic, then, word)?
                 }
-                Property::Some(sequence, then) => {
+                Property::Some(sequence, then, _) => {
                     is_top
                         && self.can_match(logic, sequence)?
                         && self.holds_on(logic, then, word)?
@@ -259,9 +298,9 @@ impl Terms {
                     self.holds_on(logic, release, word)?
                         || (!is_strong && self.holds_on(logic, hold, word)?)
                 }
-                Property::Next(body) | Property::Abort { body, .. } => {
-                    self.holds_on(logic, body, word)?
-                }
+                Property::Next(body, _)
+                | Property::Awaited(body, _)
+                | Property::Abort { body, .. } => self.holds_on(logic, body, word)?,
             })
         })?;
         self.extremes.insert((property, word), holds);

@@ -64,7 +64,7 @@ pub fn obey(lines: &[Line], options: &mut Options) -> Result<(), Damage> {
 
 impl Engine {
     fn parse(text: &str, options: &Options) -> Result<Self, String> {
-        use Mode::{Bmc, Cover, Prove};
+        use Mode::{Bmc, Cover, Live, Prove};
         let mut engine = Self {
             depth: options.depth,
             encoding: AIGER,
@@ -88,6 +88,7 @@ impl Engine {
                 match only_solver(arguments, "suprove avy rIC3 aigbmc imctk-eqy-engine")? {
                     "rIC3" => &[Bmc, Prove],
                     "aigbmc" => &[Bmc],
+                    "suprove" => &[Prove, Live],
                     _ => &[Prove],
                 }
             }
@@ -100,7 +101,8 @@ impl Engine {
             _ => return Err("crr knows smtbmc, abc, btor, aiger, itp and none".into()),
         };
         if !modes.contains(&options.mode) {
-            return Err("it is not for this `mode`: use `smtbmc`".into());
+            let usual = if options.mode == Live { "aiger suprove" } else { "smtbmc" };
+            return Err(format!("it is not for this `mode`: use `{usual}`"));
         } else if options.skip > 0 && !engine.takes_skip {
             return Err("the option `skip` is only for `smtbmc` and `btor btormc`".into());
         }

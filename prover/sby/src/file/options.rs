@@ -17,6 +17,7 @@ pub enum Mode {
     Bmc,
     Prove,
     Cover,
+    Live,
     /// Only Yosys runs, for a later job that reads its result.
     Prep,
 }
@@ -27,6 +28,7 @@ impl Mode {
             "bmc" => Some(Self::Bmc),
             "prove" => Some(Self::Prove),
             "cover" => Some(Self::Cover),
+            "live" => Some(Self::Live),
             "prep" => Some(Self::Prep),
             _ => None,
         }
@@ -111,10 +113,8 @@ impl Options {
         match name {
             _ if value.is_empty() => return Err(format!("the option `{name}` has no value")),
             "mode" => {
-                self.mode = match value {
-                    "live" => return Err("crr lacks `mode live`: liveness is not checked".into()),
-                    _ => Mode::named(value).ok_or_else(|| wrong("bmc, prove, cover or prep"))?,
-                }
+                self.mode =
+                    Mode::named(value).ok_or_else(|| wrong("bmc, prove, cover, live or prep"))?
             }
             "depth" => self.depth = number(1, i32::MAX as u32)?,
             "skip" => self.skip = number(0, MOST_EXTRA_CYCLES)?,

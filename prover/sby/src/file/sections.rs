@@ -41,7 +41,7 @@ pub enum Contents {
 enum Section {
     Options,
     Engines,
-    /// Those of one mode. Nothing, for `live`.
+    /// Those of one mode.
     EnginesFor(Option<Mode>),
     Script,
     Files,

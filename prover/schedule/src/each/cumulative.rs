@@ -13,14 +13,14 @@ use crr_budget::Control;
 use crr_engines::{Answer, Finding, Target, forever, pdr::Lemmas};
 use crr_formats::{
     aiger::AigerLit,
-    certificate::{Clause, Step, read_step},
+    certificate::{Clause, Step},
     time::Level,
 };
 use crr_tunables::schedule_each_cumulative::*;
 use foldhash::HashSet;
 
 use super::state::{Entry, SharedState};
-use crate::{Engine, Error, Options, Proof, certifier::Certifier};
+use crate::{Engine, Error, Options, Proof, Series, certifier::Certifier};
 
 #[derive(Clone, Default)]
 pub struct CumulativeCertificate {
@@ -104,13 +104,16 @@ impl CumulativeCertificate {
         let Some(proof) = state.with_certifier(&targets, options, certify)? else {
             return Ok(None);
         };
-        let read =
-            |line: &String| read_step(line.as_bytes(), String::new).expect("it was just written").0;
-        next.steps = proof.lines[..proof.lines.len() - closing_steps].iter().map(read).collect();
+        // The step that defines an abstraction is added anew each time.
+        let own = usize::from(options.lifting.as_ref().is_some_and(|it| it.has_step()));
+        next.steps = proof.steps().take(proof.lines.len() - closing_steps).skip(own).collect();
         next.is_on_whole_model = next.steps.first() == Some(&Step::Whole {});
         next.steps.drain(..usize::from(next.is_on_whole_model));
         *self = next;
-        Ok(Some(Proof { is_cumulative: true, ..proof }))
+        Ok(Some(Proof {
+            series: Some(options.lifting.as_ref().map_or(Series(0), |it| it.series)),
+            ..proof
+        }))
     }
 
     fn note(&mut self, targets: &[Target], engine: Engine) {

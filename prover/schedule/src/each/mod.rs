@@ -32,7 +32,11 @@ use self::{
     state::{Entry, Running, SharedState},
 };
 use super::{
-    Engine, Error, Options, Proof, cone_of,
+    Engine, Error, Options, Proof,
+    both::side_by_side,
+    cone_of,
+    liveness::Helpers,
+    memories,
     portfolio::{self, Member},
     vacuous,
 };
@@ -58,13 +62,35 @@ pub fn prove_each<E: From<Error> + Send>(
     options: &Options,
     on_proof: impl Fn(&Proof) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
-    let (mut properties, count) = (properties.to_vec(), model.aig().properties().len());
+    let (mut properties, count) = (properties.to_vec(), model.aig().property_count());
     properties.sort_unstable();
     properties.dedup();
     if let Some(&index) = properties.last().filter(|&&index| index >= count) {
         return Err(Error::NoSuchProperty { index, count }.into());
     }
-    let (control, cone) = (options.control(), Arc::new(cone_of(model, &properties)));
+    if properties.iter().any(|&index| model.aig().is_liveness(index)) {
+        let safety = |options: &Options, helpers: &Helpers| {
+            let on_proof = |proof: &Proof| on_proof(proof).map(|()| helpers.offer(proof));
+            prove_safety(model, &options.properties, certificates, options, &on_proof)
+                .map(|()| true)
+        };
+        return side_by_side(model, &properties, options, false, safety, &on_proof);
+    }
+    prove_safety(model, &properties, certificates, options, &on_proof)
+}
+
+/// The properties ascend.
+pub(crate) fn prove_safety<E: From<Error> + Send>(
+    model: &Model,
+    properties: &[usize],
+    certificates: Certificates,
+    options: &Options,
+    on_proof: &(dyn Fn(&Proof) -> Result<(), E> + Sync),
+) -> Result<(), E> {
+    if !model.aig().memories.is_empty() {
+        return memories::search(model, properties, Some(certificates), options, on_proof);
+    }
+    let (control, cone) = (options.control(), Arc::new(cone_of(model, properties)));
     let first_error = Mutex::new(None);
     let deliver = |result: Result<Proof, Error>| {
         if let Err(error) = result.map_err(E::from).and_then(|proof| on_proof(&proof)) {
@@ -74,7 +100,7 @@ pub fn prove_each<E: From<Error> + Send>(
     };
     let search = control.branch(None);
     let state =
-        SharedState::new(model, &properties, &cone, certificates, options, &search, &deliver);
+        SharedState::new(model, properties, &cone, certificates, options, &search, &deliver);
     let mut cumulative = CumulativeCertificate::default();
     recall::recall(&state, &mut cumulative, &control);
     if let Some(answer) = vacuous(cone.circuit(), &control) {

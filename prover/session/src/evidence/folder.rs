@@ -13,7 +13,7 @@ use std::{
 use anyhow::{Context, bail};
 use crr_checker::Verdict;
 use crr_formats::whole_file::WholeFile;
-use crr_schedule::Proof;
+use crr_schedule::{Proof, Series};
 
 use super::{
     Draft, Evidence, Export,
@@ -97,8 +97,12 @@ impl Folder {
 
     /// The verdict and the first property. Only the growing certificate's name is used again.
     fn stem(&self, proof: &Proof) -> String {
+        match proof.series {
+            Some(Series(0)) => return "safe".into(),
+            Some(Series(number)) => return format!("safe-0-0-{number}"),
+            None => {}
+        }
         let kind = match proof.verdict {
-            _ if proof.is_cumulative => return "safe".into(),
             Some(Verdict::Unsafe { .. }) => "unsafe",
             Some(Verdict::Safe) => "safe",
             _ => "bounded",

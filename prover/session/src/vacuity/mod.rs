@@ -18,13 +18,14 @@ use crr_schedule::Proof;
 use crr_tunables::session_vacuity::*;
 
 pub use self::{
-    runs::{Ending, Runs, lasting, repeating},
+    runs::{Ending, Runs, fair_run, lasting, repeating},
     triggers::Triggers,
 };
 use crate::{Findings, Goal, Inquiry, Standing, evidence::folder::ProbeFolder};
 
 /// The names of the witnesses that are kept for an audit.
 pub const ENDLESS: &str = "endless-run.aiw";
+pub const FAIR: &str = "endless-fair-run.aiw";
 pub const TRIGGERS: &str = "triggers-";
 
 pub fn time_after(proof: Duration, least: Duration) -> Duration {
@@ -105,6 +106,20 @@ impl VacuityOptions {
                 open.push(format!("runs of more than {at_least} cycles"))
             }
         }
+        let is_about_liveness = proved.last().is_some_and(|&it| aig.is_liveness(it));
+        if let Some(model) = fair_run(aig)?.filter(|_| is_about_liveness) {
+            let inquiry = Inquiry::about_all(model, None, Goal::Any { shortest: false });
+            match inquiry.answer(&limits.share(2))?.of(0).map(|it| &*it.proof) {
+                Some(Proof { model, counterexample: Some(run), .. }) => {
+                    keep(FAIR, model, vec![0], run)?
+                }
+                Some(proof) => {
+                    let text = "vacuous: no endless run is fair, so any liveness assertion holds";
+                    add(Topic::NoFairRun, text.into(), "fairness", proof)?
+                }
+                None => open.push("a fair run".into()),
+            }
+        }
         let (triggered, triggers) = match Triggers::of(design)? {
             Some(all) => {
                 let (wanted, bound) = (
@@ -146,6 +161,7 @@ impl VacuityOptions {
             goal: Goal::Any { shortest: true },
         };
         if !subject.properties.is_empty()
+            && aig.justice.is_empty()
             && let Some((spared, proof)) = assumptions::unneeded(&subject, &limits.at_most(spare))?
         {
             let names =
@@ -175,6 +191,7 @@ pub struct Remark {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Topic {
     RunsEnd,
+    NoFairRun,
     NeverTriggered { property: usize },
     Unneeded,
     Undecided,
@@ -182,7 +199,7 @@ pub enum Topic {
 
 impl Topic {
     pub fn is_vacuity(self) -> bool {
-        matches!(self, Self::RunsEnd | Self::NeverTriggered { .. })
+        matches!(self, Self::RunsEnd | Self::NoFairRun | Self::NeverTriggered { .. })
     }
 }
 

@@ -103,3 +103,13 @@ pub fn repeating(aig: &Aig) -> anyhow::Result<Option<Model>> {
     rewrite.add_bad(is_back, "a state repeats");
     Ok(Some(rewrite.finish()?.model))
 }
+
+/// Its one justice property fails on any fair run. Nothing, if the model has no fairness to meet.
+pub fn fair_run(aig: &Aig) -> anyhow::Result<Option<Model>> {
+    if aig.justice.is_empty() || aig.fairness.is_empty() {
+        return Ok(None);
+    }
+    let mut rewrite = Rewrite::of(aig);
+    (rewrite.0.aig.justice, rewrite.0.aig.fairness) = (vec![Vec::new()], aig.fairness.clone());
+    Ok(Some(rewrite.finish()?.model))
+}
