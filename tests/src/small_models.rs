@@ -9,9 +9,9 @@ use crr_formats::{
 };
 use fastrand::Rng;
 
-struct Builder {
-    aig: Aig,
-    rng: Rng,
+pub(super) struct Builder {
+    pub aig: Aig,
+    pub rng: Rng,
 }
 
 impl Builder {
@@ -21,11 +21,11 @@ impl Builder {
         AigerLit::of_var(var).negated_if(self.rng.bool())
     }
 
-    fn any(&mut self) -> AigerLit {
+    pub fn any(&mut self) -> AigerLit {
         self.up_to(self.aig.max_var)
     }
 
-    fn and(&mut self, left: AigerLit, right: AigerLit) -> AigerLit {
+    pub fn and(&mut self, left: AigerLit, right: AigerLit) -> AigerLit {
         self.aig.max_var += 1;
         let lit = AigerLit::of_var(self.aig.max_var);
         self.aig.gates.push(Gate { lit, fan_ins: [left, right] });
@@ -50,7 +50,7 @@ impl Builder {
         (0..bits).map(|_| bit()).collect()
     }
 
-    fn into_model(self) -> Model {
+    pub fn into_model(self) -> Model {
         Model::from_bytes(write_ascii(&self.aig).as_bytes()).expect("it is well formed")
     }
 }

@@ -166,8 +166,9 @@ theorem verify_sound {model claim steps} (h : verify model claim steps = .ok ())
       exact no_failure taken h member rfl fails
     · have own : model.properties.length ≤ property := Nat.not_lt.1 fun early => by
         simp [Model.FailsForEver, Model.justiceAt, early] at fails
-      obtain ⟨_, member, rfl⟩ := List.mem_map.1 (listed ▸ List.mem_filter.2 ⟨member, decide_eq_true own⟩)
-      exact Model.isLive_sound (forM_each live _ member) fails
+      have late := List.mem_filter (p := (model.properties.length ≤ ·)) |>.2 ⟨member, decide_eq_true own⟩
+      obtain ⟨part, isPart, rfl⟩ := List.mem_map.1 (listed ▸ late)
+      exact Model.isLive_sound (forM_each live part isPart) fails
   · obtain ⟨_, -, _, taken, h⟩ := h
     exact fun _ member _ early => no_failure taken h member (decide_eq_true early)
   · obtain ⟨-, _, -, _, taken, -, isShown⟩ := h

@@ -6,6 +6,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod endless;
 mod large;
 mod liar;
 mod mutation;
@@ -53,9 +54,20 @@ fn a_lying_prover_gets_no_false_claim_through() {
     }
 }
 
+#[test]
+fn a_lying_prover_gets_no_false_claim_about_liveness_or_memories_through() {
+    let tally = attack("the lying prover, in format 3", |seed, tally| drop(endless::lie(seed, tally)));
+    assert_eq!(tally.unreadable, 0);
+    for rule in ["define", "lemma", "end_lemma", "justice", "stabilise", "unroll", "counterexample", "conclude"] {
+        let counts = tally.rules[rule];
+        assert!(counts.accepted > 0 && counts.rejected > 0, "{rule}: {tally}");
+    }
+}
+
 fn damage(name: &str, change: fn(&str, &mut Rng) -> Vec<u8>) -> Tally {
     attack(name, |seed, tally| {
-        let Some(sound) = liar::lie(seed, &mut Tally::default()) else { return };
+        let lie = if seed % 3 == 0 { endless::lie } else { liar::lie };
+        let Some(sound) = lie(seed, &mut Tally::default()) else { return };
         let mut rng = Rng::with_seed(seed);
         for _ in 0..50 {
             tally.judge(&change(&sound, &mut rng), 0);

@@ -3,6 +3,7 @@
 use crr_checker::{
     Verified,
     cause::{Cause, Flaw},
+    kernel::Extension,
     state::{State, circuit_of},
 };
 use crr_formats::{
@@ -49,7 +50,7 @@ pub enum Origin<'a> {
 impl Draft {
     fn new(source: &str, claim: impl Fn(Vec<usize>) -> Claim) -> Self {
         let design = Design::new(source);
-        let claim = claim((0..design.model.aig().bads.len()).collect());
+        let claim = claim((0..design.model.aig().property_count()).collect());
         Self { design, claim, steps: Vec::new() }
     }
 
@@ -138,6 +139,50 @@ impl Draft {
         self.then(Step::Abstract { latches })
     }
 
+    /// `names` are those of its first new variables.
+    pub fn define(mut self, definition: Definition, names: &str) -> Self {
+        self.design.name(self.next_variable(), names);
+        self.then(Step::Define(vec![definition]))
+    }
+
+    fn next_variable(&self) -> usize {
+        let mut extension = Extension::of(self.design.model.aig());
+        let own = |step: &Step| if let Step::Define(own) = step { own.clone() } else { Vec::new() };
+        self.steps.iter().flat_map(own).for_each(|definition| _ = extension.define(&definition));
+        extension.aig().max_var + 1
+    }
+
+    /// Latches as `NAME RESET NEXT` and gates as `NAME LEFT RIGHT`, with `,` between them.
+    pub fn nodes(mut self, latches: &str, gates: &str) -> Self {
+        let all = latches.split(',').chain(gates.split(','));
+        let names = Vec::from_iter(all.filter_map(|node| node.split_whitespace().next()));
+        self.design.name(self.next_variable(), &names.join(" "));
+        let latches = self.design.lists(latches).iter().map(|it| [it[2], it[1]]).collect();
+        let gates = self.design.lists(gates).iter().map(|it| [it[1], it[2]]).collect();
+        self.then(Step::Define(vec![Definition::Nodes { latches, gates }]))
+    }
+
+    pub fn opening(self, bads: &str) -> Self {
+        let bads = self.design.lists(bads).remove(0);
+        self.then(Step::Lemma { bads })
+    }
+
+    /// A whole lemma, shown by these inductive clauses.
+    pub fn lemma(self, bads: &str, clauses: &str) -> Self {
+        self.opening(bads).induction(1, &[(Level::Forever, clauses)]).then(Step::EndLemma {})
+    }
+
+    pub fn justice(self, property: usize) -> Self {
+        self.then(Step::Justice { property })
+    }
+
+    /// One literal is a stable signal, and two are an unfair one.
+    pub fn stabilise(self, signals: &str) -> Self {
+        let signal = |lits: Vec<_>| lits[..].try_into().map_or(Eventually::Stable(lits[0]), Eventually::Unfair);
+        let signals = self.design.lists(signals).into_iter().map(signal).collect();
+        self.then(Step::Stabilise(Stabilise { signals, proof: vec![] }))
+    }
+
     pub fn range(self) -> Self {
         self.then(Step::Range(Range { d_sequents: vec![], proof: vec![], converse: vec![] }))
     }
@@ -205,9 +250,10 @@ impl Draft {
                     Ok(false_goals) => faults += false_goals,
                     Err(cause) => break 'steps Err(cause),
                 }
-                if let Some(abstraction) = state.next_circuit {
-                    circuit = abstraction;
-                    state = State::new(aig, &circuit, &self.claim);
+                if state.next_circuit.is_some() {
+                    let kept;
+                    (circuit, kept) = state.suspend().unwrap();
+                    state = State::new(aig, &circuit, &self.claim).resuming(kept);
                 }
             }
             state.conclude()

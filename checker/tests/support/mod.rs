@@ -5,6 +5,8 @@
 pub mod design;
 pub mod dpll;
 pub mod draft;
+#[path = "../../../tests/src/endless_models.rs"]
+pub mod endless_models;
 pub mod justifier;
 mod lean;
 pub mod oracle;

@@ -4,15 +4,20 @@ use std::collections::BTreeSet;
 
 use crr_formats::{aiger::Aig, certificate::Claim};
 
-use super::small_models::{Pair, all_pairs, shortest_depth};
+use super::{endless_models::has_fair_cycle, small_models::{Pair, all_pairs, shortest_depth}};
 
 pub fn is_true(aig: &Aig, claim: &Claim) -> bool {
+    let plain = &aig.expanded().unwrap();
     let shortest = |properties: &[usize]| {
-        let bads = properties.iter().map(|&index| aig.properties()[index]).collect();
-        shortest_depth(&Aig { bads, ..aig.clone() })
+        let bads = Vec::from_iter(properties.iter().filter_map(|&index| aig.properties().get(index).copied()));
+        if bads.is_empty() { None } else { shortest_depth(&Aig { bads, ..plain.clone() }) }
     };
     match claim {
-        Claim::Safe { properties } => shortest(properties).is_none(),
+        Claim::Safe { properties } => {
+            let mut justice = properties.iter().filter(|&&it| aig.is_liveness(it));
+            shortest(properties).is_none() && !justice.any(|&it| has_fair_cycle(plain, it))
+        }
+        Claim::Lasso { property, .. } => has_fair_cycle(plain, *property),
         Claim::Bounded { properties, bound } => {
             shortest(properties).is_none_or(|depth| depth > bound.index())
         }

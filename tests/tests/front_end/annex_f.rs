@@ -202,3 +202,47 @@ pub fn first_failure(trace: &[Values], is_disabled: &[bool], property: &Property
         starts.any(|start| !Word::then_top(&trace[..=last], &memory).holds(start, 0, property))
     })
 }
+
+/// An endless word: a stem, and then a loop for ever.
+pub struct Lasso<'a> {
+    /// So long that a match that can end at all ends within it.
+    unrolled: Vec<Values>,
+    /// From here on `$past` repeats too.
+    start: usize,
+    period: usize,
+    memory: &'a Memory,
+}
+
+impl<'a> Lasso<'a> {
+    pub fn new(trace: &[Values], stem: usize, memory: &'a Memory) -> Self {
+        let unrolled = trace[..stem].iter().chain(trace[stem..].iter().cycle()).take(stem + 2 * HORIZON);
+        Self { unrolled: unrolled.copied().collect(), start: stem + 2, period: trace.len() - stem, memory }
+    }
+
+    pub fn holds(&self, at: usize, local: Local, property: &Property) -> bool {
+        let at = if at < self.start { at } else { self.start + (at - self.start) % self.period };
+        let cut = |end: usize| Word::then_top(&self.unrolled[..end], self.memory);
+        let ends = |word: Word, sequence| word.matches(at, local, sequence).into_iter().filter(move |it| it.0 > at);
+        let (whole, mut positions) = (cut(self.unrolled.len()), at..self.start + 2 * self.period);
+        match property {
+            Property::Strong(sequence) => ends(whole.dual(), sequence).next().is_some(),
+            Property::Weak(sequence) => {
+                let prefixes = (at + 1..at + HORIZON / 2).map(cut).chain([whole]);
+                prefixes.into_iter().all(|word| ends(word, sequence).next().is_some())
+            }
+            Property::Not(one) => !self.holds(at, local, one),
+            Property::And(one, other) => self.holds(at, local, one) && self.holds(at, local, other),
+            Property::Or(one, other) => self.holds(at, local, one) || self.holds(at, local, other),
+            Property::Implies(sequence, then) => ends(whole.dual(), sequence).all(|(end, local)| self.holds(end - 1, local, then)),
+            Property::Next(one) => self.holds(at + 1, local, one),
+            Property::Until(hold, release) => {
+                let ending = positions.find(|&at| self.holds(at, local, release) || !self.holds(at, local, hold));
+                ending.is_none_or(|at| self.holds(at, local, release))
+            }
+            Property::Accept(condition, one) => {
+                let is_accepted = |end| whole.satisfies(end, local, condition) && cut(end).holds(at, local, one);
+                self.holds(at, local, one) || positions.any(is_accepted)
+            }
+        }
+    }
+}

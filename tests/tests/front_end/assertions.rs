@@ -22,6 +22,8 @@ struct Maker<'a> {
     /// In a sequence with `.triggered`, which starts before there is a past.
     is_plain: bool,
     declarations: Vec<String>,
+    /// With the strong operators, and without `.triggered`, whose values need not repeat with a loop.
+    is_endless: bool,
 }
 
 fn tick() -> Rc<Sequence> {
@@ -54,7 +56,35 @@ fn or(one: &Rc<Property>, other: &Rc<Property>) -> Rc<Property> {
     Rc::new(Property::Or(one.clone(), other.clone()))
 }
 
+fn always(one: Rc<Property>) -> Rc<Property> {
+    let never = Rc::new(Sequence::Intersect(tick(), Rc::new(Sequence::Empty)));
+    Rc::new(Property::Until(one, Rc::new(Property::Weak(never))))
+}
+
+fn next(ticks: usize, body: &Rc<Property>) -> Rc<Property> {
+    (0..ticks).fold(body.clone(), |body, _| Rc::new(Property::Next(body)))
+}
+
 impl Maker<'_> {
+    fn strong(&mut self, depth: usize) -> Made<Property> {
+        let ((left, one), (range, min, max)) = (self.property(depth), self.range(0));
+        let eventually = |one| not(&always(not(one)));
+        let (text, meaning) = match (self.choices.below(8), max) {
+            (0, _) => (format!("s_nexttime [{min}] {left}"), not(&next(min, &not(&one)))),
+            (1, Some(max)) => (
+                format!("s_always [{range}] {left}"),
+                not(&(min + 1..=max).fold(next(min, &not(&one)), |any, at| or(&any, &next(at, &not(&one))))),
+            ),
+            (kind @ (2..=4), _) => {
+                let (right, other) = self.property(depth);
+                let (operator, release) = if kind == 2 { ("s_until_with", and(&one, &other)) } else { ("s_until", other) };
+                (format!("{left} {operator} {right}"), and(&Rc::new(Property::Until(one, release.clone())), &eventually(&release)))
+            }
+            _ => (format!("s_eventually [{min}:$] {left}"), not(&next(min, &always(not(&one))))),
+        };
+        (format!("({text})"), meaning)
+    }
+
     fn boolean(&mut self) -> Made<Boolean> {
         let bit = self.choices.below(3);
         let (name, now) = (["a", "b", "c"][bit], Rc::new(Boolean::Signal(bit as u8)));
@@ -77,7 +107,7 @@ impl Maker<'_> {
                     negation(both(past, negation(now))),
                 ),
             ),
-            12 if self.choices.one_in(3) => {
+            12 if !self.is_endless && self.choices.one_in(3) => {
                 let outer = (
                     std::mem::replace(&mut self.is_plain, true),
                     std::mem::take(&mut self.has_local),
@@ -184,19 +214,19 @@ impl Maker<'_> {
     }
 
     fn property(&mut self, depth: usize) -> Made<Property> {
+        if self.is_endless && depth > 0 && self.choices.one_in(2) {
+            return self.strong(depth - 1);
+        }
         let kind = self.choices.below(if depth == 0 { 1 } else { 17 });
         if kind < 2 {
-            let (text, sequence) = self.filled(2);
-            return if kind == 0 {
+            let (text, sequence) = self.filled(if self.is_endless { 1 } else { 2 });
+            return if kind == 0 && !(self.is_endless && self.choices.one_in(2)) {
                 (text, Rc::new(Property::Weak(sequence)))
             } else {
                 (format!("strong({text})"), Rc::new(Property::Strong(sequence)))
             };
         }
         let (left, one) = self.property(depth - 1);
-        let next = |ticks, body: &Rc<Property>| {
-            (0..ticks).fold(body.clone(), |body, _| Rc::new(Property::Next(body)))
-        };
         let (range, min, max) = self.range(0);
         let (text, meaning) = match (kind, max) {
             (2..=6, _) => {
@@ -211,13 +241,9 @@ impl Maker<'_> {
             (7, _) => (format!("not {left}"), not(&one)),
             (8, _) => (format!("nexttime [{min}] {left}"), next(min, &one)),
             (9, None) => {
-                let never = Rc::new(Property::Weak(Rc::new(Sequence::Intersect(
-                    tick(),
-                    Rc::new(Sequence::Empty),
-                ))));
                 (
                     format!("always [{range}] {left}"),
-                    next(min, &Rc::new(Property::Until(one, never))),
+                    next(min, &always(one)),
                 )
             }
             (9, Some(max)) => (
@@ -269,7 +295,15 @@ impl Maker<'_> {
 }
 
 pub fn case(choices: &mut Choices) -> Case {
-    let mut maker = Maker { choices, has_local: false, is_plain: false, declarations: Vec::new() };
+    made(choices, false)
+}
+
+pub fn endless_case(choices: &mut Choices) -> Case {
+    made(choices, true)
+}
+
+fn made(choices: &mut Choices, is_endless: bool) -> Case {
+    let mut maker = Maker { choices, has_local: false, is_plain: false, declarations: Vec::new(), is_endless };
     let (has_local, depth) = (maker.choices.one_in(5), 1 + maker.choices.below(2));
     let (mut text, mut start) = maker.filled(1);
     maker.has_local = has_local;

@@ -8,6 +8,7 @@ mod annex_f;
 mod assertions;
 mod choices;
 mod designs;
+mod lassos;
 mod monitors;
 mod rewrites;
 mod rewriting;

@@ -39,9 +39,9 @@ fn random_assertions_fail_when_annex_f_says() {
     assert!(10 * compared >= 9 * seeds(300).count() && 2 * failing > compared);
 }
 
-/// How many were legal, and how many of those failed on some trace.
-fn compare(mut cases: Vec<&Case>, seed: u64) -> Result<(usize, usize), String> {
-    let circuit = loop {
+/// Takes the illegal ones out. Each of the others is asserted and assumed in a block `gPOSITION`.
+pub fn circuit_of(cases: &mut Vec<&Case>, more: &str) -> Result<Circuit, String> {
+    loop {
         let line = |(at, Case { declarations, property, has_local }): (usize, &&Case)| {
             let (local, assumption) =
                 if *has_local { ("logic [1:0] v;", "") } else { ("", "q: assume property (p);") };
@@ -54,9 +54,9 @@ fn compare(mut cases: Vec<&Case>, seed: u64) -> Result<(usize, usize), String> {
         let lines: String = cases.iter().enumerate().map(line).collect();
         let header = "module top(input clk, r, a, b, c, input [1:0] d); default clocking @(posedge clk); endclocking";
         let cause =
-            match Circuit::of(&format!("{header} always @* assert (r || !r);\n{lines}endmodule\n"))
+            match Circuit::of(&format!("{header} always @* assert (r || !r); {more}\n{lines}endmodule\n"))
             {
-                Ok(circuit) => break circuit,
+                Ok(circuit) => return Ok(circuit),
                 Err(cause) => cause,
             };
         // The standard forbids some sequences that can never match.
@@ -67,7 +67,12 @@ fn compare(mut cases: Vec<&Case>, seed: u64) -> Result<(usize, usize), String> {
             .filter(|text| text.contains("empty match") || text.contains("never be matched"))
             .find_map(line);
         cases.remove(illegal.ok_or(cause)? - 2);
-    };
+    }
+}
+
+/// How many were legal, and how many of those failed on some trace.
+fn compare(mut cases: Vec<&Case>, seed: u64) -> Result<(usize, usize), String> {
+    let circuit = circuit_of(&mut cases, "")?;
     let (aig, mut random) = (&circuit.aig, fastrand::Rng::with_seed(seed));
     let mut has_failed = vec![false; cases.len()];
     for bias in 0..TRACES {

@@ -117,7 +117,7 @@ theorem watching_sound {index memory address coming word inputs}
     induction t with
     | zero =>
       refine fun _ => shows_freshWord fun i inside => ?_
-      rw [solved.free _ (mem_freeLatches (List.getElem?_eq_getElem (width ▸ inside))) rfl,
+      rw [solved.free _ (mem_freeLatches (List.getElem?_eq_getElem (Nat.lt_of_lt_of_eq inside width.symm))) rfl,
         same address (by simp +contextual)]
       simp [Nat.not_lt.2 (Nat.le_add_right _ i)]
     | succ t ih =>
@@ -128,7 +128,7 @@ theorem watching_sound {index memory address coming word inputs}
         · exact ih before
         · exact before.2 t (Nat.le_refl _) index memory found _ member
         · exact fresh t
-      have at_ := List.getElem?_eq_getElem (width ▸ inside)
+      have at_ := List.getElem?_eq_getElem (Nat.lt_of_lt_of_eq inside width.symm)
       rw [solved.follows t _ (mem_freeLatches at_), (Wiring.afterWrites_sound before.zero
         fun gate member => solved.gates t gate (List.mem_reverse.2 member)).2 _ now i _ at_]
       simp only [wordAt, contents, nextOf_sound lasts nexts]

@@ -84,7 +84,7 @@ theorem lookahead_sound (h : model.lookahead signals = .ok after) : model.Keeps 
   rw [solved.old _ _ (has_sound has lit (List.mem_of_getElem? found))]
   cases last with
   | zero => rw [solved.free _ member rfl]; simp [found, Nat.not_lt.2 (Nat.le_add_right _ i)]
-  | succ last => rw [solved.follows last _ member, holds_double, solved.inputs last i inside]; simp [found, inside]
+  | succ last => rw [solved.follows last _ member, holds_double, solved.inputs last i inside, if_pos (by omega)]; simp [found]
 
 /-- Latches that keep their values, which the oracle takes from the signals at this time. -/
 theorem frozen_eq {a : Addition} {frames new : Nat → Frame} {time t : Nat}

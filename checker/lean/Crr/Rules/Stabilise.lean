@@ -68,7 +68,8 @@ theorem no_stable_run : ∀ {signals : List (Lit × Option Lit)} {early}, Assume
     obtain ⟨start, shown⟩ := (assumed.goal posed fun _ => trivial).2
     simpa [Item.Shows, Satisfies] using shown start (Nat.le_refl _)
   | (w, fair) :: signals, early, assumed, recurs, posed => by
-    obtain ⟨own, recurs⟩ := List.forall_mem_cons.1 recurs
+    obtain ⟨own, others⟩ := List.forall_mem_cons.1 recurs
+    simp only [List.flatMap_cons, signalItems, List.cons_append, List.nil_append] at posed
     obtain ⟨assumed, rises⟩ := assumed.goal posed (by simp [Item.Assumes])
     have settles := Eventually.constant (w := fun t => holds (frames t) w)
       (rises.both rises fun t h _ now => by simpa [Item.Shows, now] using h)
@@ -77,11 +78,11 @@ theorem no_stable_run : ∀ {signals : List (Lit × Option Lit)} {early}, Assume
       · simp [Item.Assumes, h t later]
       · simp [Item.Assumes, h (t + 1) (by omega)]
     cases fair with
-    | none => exact no_stable_run assumed recurs (by simpa [signalItems] using posed)
+    | none => exact no_stable_run (signals := signals) assumed others (by simpa using posed)
     | some fair =>
       obtain ⟨assumed, excludes⟩ := assumed.goal (item := .goals 0 [[neg w, neg fair]]) (proof := proof) (u := u)
         (late := .given 0 [[neg w]] :: (signals.flatMap signalItems ++ [.goals 0 [[]]]))
-        (by simpa [signalItems] using posed) fun _ => trivial
+        (by simpa using posed) fun _ => trivial
       have low := settles.resolve_left fun high => by
         obtain ⟨start, never⟩ := high.both (R := fun t => holds (frames t) fair = false) excludes
           fun t now h => by simpa [Item.Shows, Satisfies, now] using h
@@ -89,7 +90,7 @@ theorem no_stable_run : ∀ {signals : List (Lit × Option Lit)} {early}, Assume
         simp [never t later] at again
       have assumed := assumed.snoc (item := .given 0 [[neg w]])
         (low.both low fun t h _ => by simpa [Item.Assumes, Satisfies] using h)
-      exact no_stable_run assumed recurs (by simpa [signalItems] using posed)
+      exact no_stable_run (signals := signals) assumed others (by simpa using posed)
 
 theorem Model.stabilise_sound {model : Model} {signals} (h : model.stabilise signals proof = .ok u) :
     ¬ model.HasFairRun := by
