@@ -11,5 +11,5 @@ import Crr
 /-- info: 'Crr.Examples.keeper_is_safe' depends on axioms: [propext, Classical.choice, Quot.sound] -/
 #guard_msgs in #print axioms Crr.Examples.keeper_is_safe
 
-/-- info: 'Crr.Examples.waiter_is_not_live' depends on axioms: [propext, Classical.choice, Quot.sound] -/
+/-- info: 'Crr.Examples.waiter_is_not_live' depends on axioms: [propext, Quot.sound] -/
 #guard_msgs in #print axioms Crr.Examples.waiter_is_not_live

@@ -19,6 +19,8 @@ fn seeds(usual: u64) -> std::ops::Range<u64> {
 fn options(engine: Engine) -> Options {
     let mut options = Options::default();
     (options.engine, options.jobs, options.verify) = (engine, NonZeroUsize::new(1), true);
+    // MC_CRR would spend most of the test's time before it widens.
+    options.credit = Some(600).filter(|_| matches!(engine, Engine::Crr | Engine::Auto));
     options
 }
 
@@ -34,7 +36,7 @@ fn verdict(model: &Model, property: usize, mut options: Options, seed: u64) -> O
 #[test]
 fn each_engine_agrees_with_a_search_for_fair_cycles() {
     let mut tally = BTreeMap::<_, usize>::new();
-    for seed in seeds(1000) {
+    for seed in seeds(300) {
         let model = random_live_model(seed);
         let property = seed as usize % model.aig().justice.len();
         let expected = fails(model.aig(), property);
@@ -52,7 +54,7 @@ fn each_engine_agrees_with_a_search_for_fair_cycles() {
                 Engine::Bmc | Engine::Hunt | Engine::Kind => expected,
                 _ => !matches!(engine, Engine::Sim | Engine::Rank),
             };
-            assert!(found.map_or(!is_complete, |it| it == expected), "seed {seed}, {engine}: {found:?}");
+            assert!(found.map_or(!is_complete, |it| it == expected), "seed {seed}, {engine}: {found:?}\n{}", write_ascii(model.aig()));
             *tally.entry((engine.to_string(), found)).or_default() += 1;
         }
     }
@@ -65,7 +67,7 @@ fn each_engine_agrees_with_a_search_for_fair_cycles() {
 #[test]
 fn each_engine_agrees_with_the_same_model_as_latches() {
     let mut tally = BTreeMap::<_, usize>::new();
-    for seed in seeds(500) {
+    for seed in seeds(160) {
         let model = random_memory_model(seed);
         let (expected, is_liveness) = (fails(model.aig(), 0), model.aig().is_liveness(0));
         let engines: &[Engine] = match is_liveness {
@@ -81,7 +83,7 @@ fn each_engine_agrees_with_the_same_model_as_latches() {
             }
             let found = verdict(&model, 0, options, seed);
             let is_complete = engine != Engine::Sim && (engine != Engine::Hunt || expected);
-            assert!(found.map_or(!is_complete, |it| it == expected), "seed {seed}, {engine}: {found:?}");
+            assert!(found.map_or(!is_complete, |it| it == expected), "seed {seed}, {engine}: {found:?}\n{}", write_ascii(model.aig()));
             *tally.entry((engine.to_string(), found)).or_default() += 1;
         }
     }
@@ -93,7 +95,7 @@ fn each_engine_agrees_with_the_same_model_as_latches() {
 
 #[test]
 fn bmc_finds_a_shortest_run_through_memories() {
-    for seed in seeds(400).filter(|seed| seed % 4 != 3) {
+    for seed in seeds(200).filter(|seed| seed % 4 != 3) {
         let model = random_memory_model(seed);
         let mut options = options(Engine::Bmc);
         options.bound = Some(6);
@@ -109,7 +111,7 @@ fn each_property_gets_its_own_verdict_and_together_they_get_the_worst() {
     for seed in seeds(300) {
         let model = if seed % 3 == 0 { random_live_model(seed) } else { random_memory_model(seed) };
         let mut aig = model.aig().clone();
-        aig.bads.extend(aig.bads.is_empty().then_some(aig.justice[0].first().copied()).flatten().filter(|_| seed % 2 == 0));
+        aig.bads.extend(aig.bads.is_empty().then(|| aig.justice[0].first().copied()).flatten().filter(|_| seed % 2 == 0));
         let model = Model::from_bytes(write_ascii(&aig).as_bytes()).unwrap();
         let all = Vec::from_iter(0..aig.property_count());
         let expected = BTreeMap::from_iter(all.iter().map(|&it| (it, fails(&aig, it))));

@@ -10,7 +10,7 @@ use std::num::NonZeroUsize;
 use crr::{Engine, Options};
 use crr_checker::Error;
 use crr_formats::certificate::Reader;
-use crr_tests::small_models;
+use crr_tests::{endless_models, small_models};
 use fastrand::Rng;
 
 fn certificate(seed: u64) -> String {

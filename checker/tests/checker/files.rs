@@ -88,8 +88,8 @@ fn every_key_of_the_header_is_needed() {
 
 #[test]
 fn a_newer_format_says_so_whatever_else_is_new() {
-    let newer = edited("\"format\":1", "\"extra\":[],\"format\":3").replace("\"safe\"", "\"live\"");
-    assert_unreadable(verify(newer), "format version 3, newer than 2");
+    let newer = edited("\"format\":1", "\"extra\":[],\"format\":4").replace("\"safe\"", "\"live\"");
+    assert_unreadable(verify(newer), "format version 4, newer than 3");
     assert_unreadable(verify(edited("\"format\":1", "\"format\":0")), "no format version 0");
 }
 

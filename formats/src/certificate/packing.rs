@@ -23,7 +23,7 @@ pub fn packed_line(line: &str) -> Option<String> {
     encoder.write_all(line.as_bytes()).ok()?;
     let text = BASE64_STANDARD.encode(encoder.finish().ok()?);
     // Packed, a newer rule would hide from the writer the format that it needs.
-    let is_old = Step::format_of_line(line) == 1;
+    let is_old = Step::format_of_line(line) <= Step::format("packed");
     (is_old && line.len() <= MAX_PACKING * text.len()).then(|| format!("{START}{text}\"}}"))
 }
 

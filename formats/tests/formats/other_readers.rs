@@ -62,6 +62,9 @@ fn from_flussab(theirs: flussab_aiger::aig::Aig<u32>) -> Aig {
             .map(|gate| Gate { lit: lit(gate.output), fan_ins: gate.inputs.map(lit) })
             .collect(),
         symbols: symbols.collect(),
+        justice: theirs.justice_properties.into_iter().map(all).collect(),
+        fairness: all(theirs.fairness_constraints),
+        memories: Vec::new(),
         inputs: all(theirs.inputs),
         outputs: all(theirs.outputs),
         bads: all(theirs.bad_state_properties),

@@ -8,8 +8,9 @@ use crate::model;
 const MODEL: &str = "aag 6 1 4 0 1 2\n2\n4 2\n6 2 1\n8 2 8\n10 2 12\n4\n6\n12 6 2\n";
 
 fn normalised(model_text: &str, witness: &str) -> Result<String, String> {
-    let parsed = Witness::parse(model(model_text).aig(), witness.as_bytes());
-    parsed.map(|witness| witness.to_string()).map_err(|error| error.to_string())
+    let model = model(model_text);
+    let parsed = Witness::parse(model.aig(), witness.as_bytes());
+    parsed.map(|witness| witness.text(model.aig())).map_err(|error| error.to_string())
 }
 
 #[test]

@@ -4,6 +4,7 @@
 use std::{
     collections::{BTreeSet, VecDeque},
     sync::Mutex,
+    thread,
     time::Duration,
 };
 
@@ -28,7 +29,7 @@ use crate::{
     Engine, Error, Options, Proof,
     certifier::{Certifier, checked, with_steps},
     memories::{Abstraction, Strategy},
-    portfolio,
+    portfolio::{self, Member},
     race::{self, Bounds},
 };
 
@@ -69,36 +70,78 @@ impl Helpers {
     }
 }
 
+/// How the latest property was decided. The next is likely to be of its kind.
+#[derive(Clone, Copy)]
+struct Precedent {
+    engine: Engine,
+    time: Duration,
+    was_helped: bool,
+}
+
+#[derive(Default)]
+struct Queue {
+    /// Each with its next slice.
+    waiting: VecDeque<(usize, Duration)>,
+    precedent: Option<Precedent>,
+}
+
 /// Gives each verdict to `on_proof`. Without `helpers`, none will come.
-pub fn decide<E: From<Error>>(
+pub fn decide<E: From<Error> + Send>(
     model: &Model,
     properties: &[usize],
     options: &Options,
     helpers: Option<&Helpers>,
-    on_proof: impl Fn(&Proof) -> Result<(), E>,
+    on_proof: impl Fn(&Proof) -> Result<(), E> + Sync,
 ) -> Result<(), E> {
-    let (control, mut queue) = (options.control(), VecDeque::new());
+    let (control, mut queue) = (options.control(), Queue::default());
     for &property in properties {
         match recall(model, property, options, &control) {
             Some(proof) => on_proof(&proof)?,
-            None => queue.push_back((property, FIRST_SLICE)),
+            None => queue.waiting.push_back((property, FIRST_SLICE)),
         }
     }
-    while let Some((property, slice)) = queue.pop_front().filter(|_| !control.is_over()) {
-        options.monitor.note_search();
-        let is_alone = queue.is_empty() && (helpers.is_none() || slice > FIRST_SLICE);
-        let time = [control.time_left(), (!is_alone).then_some(slice)].into_iter().flatten().min();
-        let sliced = Options { timeout: time, ..options.clone() }.control();
-        let helpers = helpers.filter(|_| slice > FIRST_SLICE);
-        match attempt(model, property, options, helpers, [&control, &sliced])? {
-            Some(proof) => on_proof(&proof)?,
-            None if !is_alone && (sliced.is_over() || slice == FIRST_SLICE) => {
-                queue.push_back((property, slice.saturating_mul(GROWTH)))
+    // Which of them have come depends on the clock, and a named engine's bytes must not.
+    let helpers = helpers.filter(|_| options.chosen_engine() == Engine::Auto);
+    let (lanes, queue) = (control.budget().cores().min(queue.waiting.len()), Mutex::new(queue));
+    let queue = || queue.lock().expect("storing does not panic");
+    let next = || {
+        let queue = &mut *queue();
+        let next = queue.waiting.pop_front().filter(|_| !control.is_over());
+        next.map(|next| (next, queue.waiting.is_empty(), queue.precedent))
+    };
+    let lane = || {
+        while let Some(((property, slice), is_last, precedent)) = next() {
+            options.monitor.note_search();
+            let is_alone = is_last && (helpers.is_none() || slice > FIRST_SLICE);
+            let time = control.time_left().into_iter().chain((!is_alone).then_some(slice)).min();
+            let sliced = Options { timeout: time, ..options.clone() }.control();
+            let precedent = precedent.filter(|_| slice == FIRST_SLICE);
+            let was_helped = slice > FIRST_SLICE || precedent.is_some_and(|it| it.was_helped);
+            let mut members = portfolio::liveness_members(options);
+            if let Some(Precedent { engine, time, .. }) = precedent {
+                let others = members.iter_mut().filter(|it| it.name != engine);
+                others.for_each(|it| it.delay = (time * HEAD_START).min(FIRST_SLICE / 2));
             }
-            None => {}
+            let helpers = helpers.filter(|_| was_helped);
+            match attempt(model, property, options, helpers, &members, [&control, &sliced])? {
+                Some(proof) => {
+                    let (engine, time) = (proof.engine, sliced.budget().elapsed());
+                    queue().precedent = Some(Precedent { engine, time, was_helped });
+                    on_proof(&proof)?
+                }
+                None if !is_alone && (sliced.is_over() || slice == FIRST_SLICE) => {
+                    queue().waiting.push_back((property, slice.saturating_mul(GROWTH)))
+                }
+                None => {}
+            }
         }
-    }
-    Ok(())
+        Ok(())
+    };
+    let or_stop = || lane().inspect_err(|_| options.cancel.cancel());
+    thread::scope(|scope| {
+        let running = Vec::from_iter((0..lanes).map(|_| scope.spawn(or_stop)));
+        running.into_iter().try_for_each(|it| it.join().expect("the search has panicked"))
+    })
 }
 
 fn attempt(
@@ -106,6 +149,7 @@ fn attempt(
     property: usize,
     options: &Options,
     helpers: Option<&Helpers>,
+    members: &[Member],
     [control, sliced]: [&Control; 2],
 ) -> Result<Option<Proof>, Error> {
     let mut aig = model.aig().clone();
@@ -120,8 +164,7 @@ fn attempt(
         let cone = Reduction::new(Circuit::cone(derived, &recurring));
         let mut certifier = Certifier::new(model, &[], &cone, options);
         certifier.question = Question::new(derived, &cone, certifier.question.bound);
-        let members = portfolio::liveness_members(options);
-        let Some((engine, found)) = race::run(&members, &certifier, Bounds::None, sliced)?.answer
+        let Some((engine, found)) = race::run(members, &certifier, Bounds::None, sliced)?.answer
         else {
             return Ok(None);
         };

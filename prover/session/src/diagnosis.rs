@@ -73,7 +73,9 @@ pub fn inductions(
     limits: &Limits,
     folder: &ProbeFolder,
 ) -> Result<BTreeMap<usize, Induction>> {
-    let open = Vec::from_iter(findings.with(Standing::Open).into_iter().take(MOST_PROPERTIES));
+    let mut open = findings.with(Standing::Open);
+    open.retain(|&it| !design.model.aig().is_liveness(it));
+    open.truncate(MOST_PROPERTIES);
     if open.is_empty() || limits.is_spent() {
         return Ok(BTreeMap::new());
     }

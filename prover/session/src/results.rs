@@ -98,7 +98,10 @@ impl Results {
     /// What the verdict does not speak of.
     pub fn unchecked(&self) -> Vec<Unchecked> {
         let Some(design) = &self.design else { return Vec::new() };
-        let open = self.assertions.properties.iter().filter(|&&it| self.is_left_open(it));
+        // One failure answers the one question.
+        let is_answered = self.question.is_some() && self.assertions.failure().is_some();
+        let open =
+            self.assertions.properties.iter().filter(|&&it| !is_answered && self.is_left_open(it));
         let open = open.map(|&it| Unchecked::open_liveness(design.model.aig().property_name(it)));
         design.inventory.unchecked.iter().cloned().chain(open).collect()
     }

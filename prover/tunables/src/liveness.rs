@@ -36,7 +36,8 @@ pub mod live_stabilise {
 
 /// `engines/src/live/klive.rs`
 pub mod live_klive {
-    pub const MOST_K: usize = 512;
+    /// Each unit of the count is a latch, so the search starts with few.
+    pub const MOST_K: [usize; 3] = [12, 128, 1024];
     /// Each costs a latch.
     pub const MOST_STABLE_GATES: usize = 64;
 }
@@ -56,6 +57,8 @@ pub mod schedule_liveness {
     pub const TIME_ALONE: Duration = Duration::from_secs(60);
     pub const FIRST_SLICE: Duration = Duration::from_secs(1);
     pub const GROWTH: u32 = 4;
+    /// The engine that decided the latest property is alone for so many times as long as that took.
+    pub const HEAD_START: u32 = 2;
     /// The proofs of safety that a proof of liveness repeats.
     pub const MOST_HELPERS: usize = 32;
     pub const SHARE_OF_THE_TIME: f64 = 0.95;
@@ -74,6 +77,8 @@ pub mod memories {
     pub const MOST_DELAY: usize = 16;
     /// With so few, constant addresses are watched, of which there are few.
     pub const FEW_ADDRESS_BITS: usize = 2;
+    /// With so few, they are watched once no other address is left to try.
+    pub const ENUMERABLE_ADDRESS_BITS: usize = 6;
     pub const MOST_TRACED_BITS: usize = 1 << 28;
     pub const FIRST_FRAMES: usize = 16;
     /// A random run moves one input in up to so many.

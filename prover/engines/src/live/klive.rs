@@ -8,6 +8,7 @@ use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Extension, Node};
 use crr_formats::{
     aiger::{Aig, AigerLit},
+    bits::Run,
     certificate::{Definition, Eventually, Step},
 };
 use crr_transform::{Reduction, onto_cone, over_whole_model};
@@ -40,7 +41,7 @@ impl Search for KLiveness {
             return Some(start.stabilised(stabilised.signals));
         }
         let count = Count { question, stabilised: &stabilised, rank: &[], frees_rank: false };
-        count.bound(question.builder(), start, control).ok()?
+        count.bound(&question.builder().aig, &start, control).ok()?
     }
 }
 
@@ -64,19 +65,36 @@ struct Monitor {
 }
 
 impl Count<'_> {
-    /// Goes on from an answer whose steps have made the builder's model. Nothing, if the count has no
-    /// bound that is within reach.
+    /// Goes on from an answer whose steps have made this model. Nothing, if the count has no bound that
+    /// is within reach.
     pub fn bound(
         self,
+        aig: &Aig,
+        answer: &Answer,
+        control: &Control,
+    ) -> Result<Option<Answer>, Stopped> {
+        for most in MOST_K {
+            let builder = AigBuilder::extending(aig.clone());
+            if let Some(end) = self.bound_below(most, builder, answer.clone(), control)? {
+                return Ok(end);
+            }
+        }
+        Ok(None)
+    }
+
+    /// Nothing, if a greater k might do.
+    fn bound_below(
+        self,
+        most: usize,
         mut builder: AigBuilder,
         mut answer: Answer,
         control: &Control,
-    ) -> Result<Option<Answer>, Stopped> {
+    ) -> Result<Option<Option<Answer>>, Stopped> {
         let mark = builder.mark();
         let Monitor { is_calm, counts, mut before, after } = self.monitor(&mut builder);
         let (mut definitions, mut units) = (vec![builder.defined_since(mark)], Vec::new());
         // The count is unary, so that what PDR has learnt for one k serves the next.
-        for _ in 0..MOST_K {
+        for _ in 0..most {
             let (mark, (unit, latch)) = (builder.mark(), builder.latch(Some(false)));
             let rises = builder.and(counts, units.last().copied().unwrap_or(AigerLit::TRUE));
             let is_set = builder.or(unit, rises);
@@ -91,19 +109,21 @@ impl Count<'_> {
         cut.iter().for_each(|cut| extension.define(cut).expect("these are latches"));
         let aig = extension.aig();
         let reduction = Reduction::new(Circuit::cone(aig, &units));
-        let mut lasso = None;
+        let (mut lasso, mut is_endless) = (None, false);
         let proved = Pdr::default().first_unreachable(
             Question::new(aig, &reduction, None),
             control,
             |run| {
                 if self.frees_rank {
-                    return !self.counts_for_ever(aig, reduction.circuit(), counts, run);
+                    is_endless = self.counts_for_ever(aig, reduction.circuit(), counts, run);
+                } else {
+                    lasso = self.question.lasso_in(aig, reduction.circuit(), run);
+                    is_endless = lasso.is_some();
                 }
-                lasso = self.question.lasso_in(aig, reduction.circuit(), run);
-                lasso.is_none()
+                !is_endless
             },
         )?;
-        let Some((k, steps)) = proved else { return Ok(lasso) };
+        let Some((k, steps)) = proved else { return Ok(is_endless.then_some(lasso)) };
 
         let named = steps.iter().flat_map(Step::levels).flat_map(|it| it.clauses.iter().flatten());
         let last = named.map(|lit| lit.var()).fold(units[k].var(), usize::max);
@@ -113,7 +133,7 @@ impl Count<'_> {
         answer
             .add_lemma(vec![units[k]], Answer::new(Finding::Safe, opening.chain(steps).collect()));
         before.extend(units[..k].iter().copied().map(Eventually::Stable).chain(after));
-        Ok(Some(answer.stabilised(before)))
+        Ok(Some(Some(answer.stabilised(before))))
     }
 
     fn counts_for_ever(
@@ -121,7 +141,7 @@ impl Count<'_> {
         aig: &Aig,
         cone: &Circuit,
         counts: AigerLit,
-        run: &crr_formats::bits::Run,
+        run: &Run,
     ) -> bool {
         let own = Circuit::cone(aig, &[counts]);
         first_loop(&own, &onto_cone(aig, &own, &over_whole_model(aig, cone, run))).is_some()

@@ -55,8 +55,7 @@ fn rank(question: Question, control: &Control) -> Result<Option<Answer>, Stopped
     let freed = ranks.iter().map(|rank| (rank, true));
     for (rank, frees_rank) in freed.chain([(&ranks[0], false)]) {
         let count = Count { question, stabilised: &stabilised, rank, frees_rank };
-        let builder = AigBuilder::extending(builder.aig.clone());
-        if let Some(answer) = count.bound(builder, answer.clone(), control)? {
+        if let Some(answer) = count.bound(&builder.aig, &answer, control)? {
             return Ok(Some(answer));
         }
     }

@@ -75,6 +75,7 @@ fn every_answer_on_a_merged_circuit_holds_on_the_original() {
         let claim = match answer.finding {
             Finding::Safe => Claim::Safe { properties: vec![0] },
             Finding::Bounded(bound) => Claim::Bounded { properties: vec![0], bound },
+            Finding::Lasso(..) => panic!("seed {seed}: a lasso for a safety property"),
             Finding::Unsafe(run) => {
                 let (mut state, mut is_bad) = (run.state, false);
                 for inputs in &run.inputs {

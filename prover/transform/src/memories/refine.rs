@@ -90,7 +90,7 @@ impl Abstraction {
             }
         }
         let constant = Vec::from_iter(value.into_iter().map(AigerLit::constant));
-        let suits = own.len() <= FEW_ADDRESS_BITS || time - since > MOST_DELAY;
+        let suits = own.len() <= ENUMERABLE_ADDRESS_BITS || time - since > MOST_DELAY;
         (suits && !shared.contains(&constant)).then_some(constant)
     }
 
