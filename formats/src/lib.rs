@@ -19,6 +19,8 @@ pub mod text;
 #[doc(hidden)]
 pub mod time;
 #[doc(hidden)]
+pub mod touched;
+#[doc(hidden)]
 pub mod vcd;
 #[doc(hidden)]
 pub mod waveform;
@@ -28,5 +30,5 @@ pub mod whole_file;
 pub mod witness;
 
 #[doc(hidden)]
-pub use model::MAX_MODEL_BYTES;
+pub use model::{MAX_MODEL_BYTES, read_unpacked};
 pub use model::{Model, ModelError};

@@ -18,6 +18,7 @@ use crate::{
 
 /// The most bytes that a model may have, once unpacked.
 pub const MAX_MODEL_BYTES: usize = 256 << 20;
+const GZIP: &[u8] = b"\x1f\x8b";
 
 /// A circuit with at least one property, read from AIGER 1.9. Clones are cheap.
 ///
@@ -64,7 +65,7 @@ impl Model {
 
     /// Reads the contents of such a file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ModelError> {
-        let unpacked = if bytes.starts_with(b"\x1f\x8b") {
+        let unpacked = if bytes.starts_with(GZIP) {
             unpack(bytes)?
         } else {
             within_limit(bytes.len())?;
@@ -132,6 +133,12 @@ impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Model").field("sha256", &self.sha256()).finish_non_exhaustive()
     }
+}
+
+/// A model's file of any format, plain or gzipped.
+pub fn read_unpacked(path: &Path) -> Result<Vec<u8>, ModelError> {
+    let bytes = read_limited(File::open(path)?)?;
+    if bytes.starts_with(GZIP) { unpack(&bytes) } else { Ok(bytes) }
 }
 
 fn within_limit(size: usize) -> Result<(), ModelError> {

@@ -11,11 +11,13 @@ use crate::{
     aiger::{Aig, AigerLit, Section},
     bits::Run,
     time::Time,
+    touched::Touched,
     waveform::{Note, Replay, Signal, signals},
 };
 
 const NANOSECONDS_A_FRAME: u64 = 10;
 const FRAME_BITS: u32 = 32;
+const MOST_WORDS_OF_A_MEMORY: usize = 1024;
 
 /// The scope `design` holds the model's signals. The scope `crr` holds a clock, the frame's number,
 /// and the properties and constraints. The run must be over all latches and inputs.
@@ -40,7 +42,9 @@ pub fn write_under(
     lasso: Option<Loop>,
     out: impl Write,
 ) -> io::Result<()> {
-    let mut signals = signals(aig);
+    let (mut memories, own) = (Touched::all(aig, run), signals(aig));
+    let words = memories.iter_mut().flat_map(|memory| memory.signals(MOST_WORDS_OF_A_MEMORY));
+    let (first_word, mut signals) = (own.len(), Vec::from_iter(own.into_iter().chain(words)));
     // The only clock is no part of the model. Here its bit is its level as a frame begins.
     let first_clock = signals.len();
     for (note, level) in [(Note::Rises, AigerLit::TRUE), (Note::Falls, AigerLit::FALSE)] {
@@ -73,6 +77,8 @@ pub fn write_under(
         .chain([(clock, true)])
         .collect();
     traces.retain(|trace| !is_clock(&trace));
+    let words = Vec::from_iter(traces.extract_if(.., |trace| trace.position >= first_word));
+    let mut shown_words = Vec::new();
 
     let mut replay = Replay::new(aig, run);
     let mut time = 0;
@@ -89,13 +95,21 @@ pub fn write_under(
         }
         let digits = (0..=time.max(1).ilog2()).rev();
         vcd.change_vector(frame, digits.map(|digit| Value::from(time >> digit & 1 == 1)))?;
-        for Trace { signal, code, shown } in &mut traces {
+        for Trace { signal, code, shown, .. } in &mut traces {
             match (replay.update(signal, shown), &**shown) {
                 (false, _) => {}
                 (true, &[bit]) => vcd.change_scalar(*code, bit)?,
                 (true, bits) => vcd.change_vector(*code, bits.iter().copied().map(Value::from))?,
             }
         }
+        let now = Vec::from_iter(memories.iter_mut().flat_map(|memory| memory.advance(&replay)));
+        for (code, at) in words.iter().map(|word| (word.code, word.position - first_word)) {
+            if shown_words.get(at) != Some(&now[at]) {
+                let digit = |bit: &Option<bool>| bit.map_or(Value::X, Value::from);
+                vcd.change_vector(code, now[at].iter().rev().map(digit))?;
+            }
+        }
+        shown_words = now;
         if time == 0 {
             vcd.end()?;
         }
@@ -122,6 +136,8 @@ pub fn paths(aig: &Aig, names: &[String]) -> Vec<(String, Option<(i32, i32)>)> {
 
 struct Trace<'a> {
     signal: &'a Signal,
+    /// Among the signals.
+    position: usize,
     code: IdCode,
     shown: Vec<bool>,
 }
@@ -132,12 +148,13 @@ fn declare<'a>(
     top: &str,
     signals: &'a [Signal],
 ) -> io::Result<Vec<Trace<'a>>> {
-    let mut placed: Vec<_> = signals.iter().map(|signal| (place(top, signal), signal)).collect();
+    let mut placed: Vec<_> = signals.iter().map(|signal| place(top, signal)).zip(0..).collect();
     placed.sort_by(|((left, _), _), ((right, _), _)| left.cmp(right));
     let mut open: &[String] = &["crr".into()];
     let mut uses = HashMap::new();
     let mut traces = Vec::new();
-    for ((scope, name), signal) in &placed {
+    for &((ref scope, ref name), position) in &placed {
+        let signal: &Signal = &signals[position];
         let shared = open.iter().zip(scope).take_while(|(open, wanted)| open == wanted).count();
         (shared..open.len()).try_for_each(|_| vcd.upscope())?;
         scope[shared..].iter().try_for_each(|module| vcd.add_module(module))?;
@@ -152,9 +169,10 @@ fn declare<'a>(
             true => ReferenceIndex::BitSelect(last),
             false => ReferenceIndex::Range(first, last),
         });
-        let kind = if signal.section == Section::Latch { VarType::Reg } else { VarType::Wire };
+        let is_stored = matches!(signal.section, Section::Latch | Section::Memory);
+        let kind = if is_stored { VarType::Reg } else { VarType::Wire };
         let code = vcd.add_var(kind, signal.bits.len() as u32, &name, index)?;
-        traces.push(Trace { signal, code, shown: Vec::new() });
+        traces.push(Trace { signal, position, code, shown: Vec::new() });
     }
     open.iter().try_for_each(|_| vcd.upscope())?;
     Ok(traces)

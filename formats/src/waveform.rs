@@ -31,6 +31,8 @@ pub enum Note {
     Rises,
     /// The clock whose falling edges are.
     Falls,
+    /// See [`crate::touched::Reading`]. Its output is not constant.
+    Read,
 }
 
 impl Note {
@@ -39,6 +41,7 @@ impl Note {
             Self::Ascending => "$ascending.",
             Self::Rises => "$rises.",
             Self::Falls => "$falls.",
+            Self::Read => "$read.",
         }
     }
 
@@ -52,8 +55,8 @@ impl Note {
         outputs.filter_map(move |(_, symbol)| symbol.strip_prefix(self.prefix()))
     }
 
-    fn is_in(symbol: &str) -> bool {
-        [Self::Ascending, Self::Rises, Self::Falls]
+    pub fn is_in(symbol: &str) -> bool {
+        [Self::Ascending, Self::Rises, Self::Falls, Self::Read]
             .iter()
             .any(|note| symbol.starts_with(note.prefix()))
     }

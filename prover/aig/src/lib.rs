@@ -1,13 +1,17 @@
 //! Builds and rewrites and-inverter graphs.
 
 mod builder;
+mod memory;
 mod replay;
 mod rewrite;
+mod table;
 mod words;
 
 pub use self::{
     builder::{AigBuilder, Mark},
+    memory::{FirstContents, OpenMemory},
     replay::{Player, closed_loop, with_true_reads},
     rewrite::{Rewrite, Variant, cone},
-    words::{Gates, Word, constant, inverted, resized},
+    table::{Pattern, Table},
+    words::{Division, Gates, Word, constant, inverted, resized},
 };

@@ -19,6 +19,15 @@ pub fn constant<S: Copy>(value: i64, width: usize) -> Vec<Literal<S>> {
     (0..width).map(|at| Literal::constant(value >> at.min(63) & 1 == 1)).collect()
 }
 
+/// A result of a division. A floored one rounds down, and the others towards 0.
+#[derive(Clone, Copy)]
+pub enum Division {
+    Quotient,
+    Remainder,
+    FlooredQuotient,
+    FlooredRemainder,
+}
+
 /// A circuit under construction, whose literals are of the space `S`.
 pub trait Gates<S: Copy + PartialEq> {
     fn and(&mut self, one: Literal<S>, other: Literal<S>) -> Literal<S>;
@@ -105,6 +114,41 @@ pub trait Gates<S: Copy + PartialEq> {
             rest = self.choose(fits, &reduced[..digits], &rest);
         }
         [quotient, resized(&rest, dividend.len(), false)]
+    }
+
+    /// By 0 it is as in SMT-LIB.
+    fn divided(
+        &mut self,
+        wanted: Division,
+        a: &[Literal<S>],
+        b: &[Literal<S>],
+        is_signed: bool,
+    ) -> Vec<Literal<S>> {
+        let [a_sign, b_sign] =
+            [a, b].map(|word| word.last().copied().filter(|_| is_signed).unwrap_or(Literal::FALSE));
+        let (dividend, divisor) = (self.negated_when(a_sign, a), self.negated_when(b_sign, b));
+        let ([quotient, rest], is_defined) = (self.division(&dividend, &divisor), self.any(b));
+        let rest = self.choose(is_defined, &rest, &dividend);
+        let (is_negative, is_inexact) = (self.xor(a_sign, b_sign), self.any(&rest));
+        let rounds_down = self.and(is_negative, is_inexact);
+        let (quotient, rest) =
+            (self.negated_when(is_negative, &quotient), self.negated_when(a_sign, &rest));
+        match wanted {
+            Division::Quotient => quotient,
+            Division::Remainder => rest,
+            Division::FlooredQuotient => {
+                self.difference(&quotient, &resized(&[rounds_down], a.len(), false))
+            }
+            Division::FlooredRemainder => {
+                let wrapped = self.adder(&rest, b, Literal::FALSE).0;
+                self.choose(rounds_down, &wrapped, &rest)
+            }
+        }
+    }
+
+    fn shifted_up(&mut self, bits: &[Literal<S>], by: &[Literal<S>]) -> Vec<Literal<S>> {
+        let mirrored = Vec::from_iter(bits.iter().rev().copied());
+        self.shifted_down(&mirrored, by, Literal::FALSE).into_iter().rev().collect()
     }
 
     /// Moves the bits towards the least significant, and `fill` in after them.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crr_formats::Model;
 
-use crate::{Inventory, Origins, Ports, Provenance};
+use crate::{Btor2Witnesses, Inventory, Origins, Ports, Provenance};
 
 #[derive(Clone)]
 pub struct Design {
@@ -23,6 +23,8 @@ pub struct Design {
     pub ports: Ports,
     /// Only if they were asked for, and slang has read the design.
     pub origins: Option<Arc<Origins>>,
+    /// Only if it comes from BTOR2.
+    pub btor2: Option<Arc<Btor2Witnesses>>,
 }
 
 /// An assertion or a cover, in one instance.
@@ -41,7 +43,7 @@ impl From<Model> for Design {
     fn from(model: Model) -> Self {
         let assertions = model.property_names().into_iter().map(Check::named).collect();
         let (probes, covers, top, inventory, warnings) = Default::default();
-        let (provenance, ports, origins) = Default::default();
+        let (provenance, ports, origins, btor2) = Default::default();
         Self {
             model,
             probes,
@@ -53,6 +55,7 @@ impl From<Model> for Design {
             provenance,
             ports,
             origins,
+            btor2,
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Sources to a [`Design`], by [`read`]. A job's Yosys cells take a way of their own, [`lower`].
+//! Sources to a [`Design`], by [`read`]. A job's Yosys cells take a way of their own, [`lower`],
+//! and so does BTOR2, [`read_btor2`].
 //!
 //! The rule: every behaviour that IEEE 1800 allows the design is a run of the circuit, and every
 //! assertion in the sources is checked or named as unchecked. What cannot be modelled is refused.
@@ -8,12 +9,14 @@
 //! accounts for the checks, and `emit` cuts the circuit into frames.
 
 mod bridge;
+mod btor2;
 mod cells;
 mod circuit;
 mod design;
 mod emit;
 mod inventory;
 mod logic;
+mod memories;
 mod netlist;
 mod options;
 mod origins;
@@ -36,6 +39,7 @@ use crr_budget::{Bytes, affordable_stack};
 use crr_formats::{Model, aiger::write_ascii};
 
 pub use self::{
+    btor2::{Btor2Witnesses, is_btor2, read_btor2, write_btor2},
     cells::{Encoding, Memories, check_clocks, lower},
     circuit::{LIVENESS_OF, property_matches},
     design::{Check, Design},

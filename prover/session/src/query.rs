@@ -164,7 +164,8 @@ impl Session<'_> {
     fn assertions(&self, inquiry: &Inquiry, limits: &Limits) -> Result<()> {
         let Inquiry { model, properties, .. } = inquiry;
         let write_unknown = |files: &Files, asked: &[usize]| {
-            files.drafts()?.commit(model, asked, None, &Aids::default())
+            let aids = Aids { btor2: self.design.btor2.clone(), ..Aids::default() };
+            files.drafts()?.commit(model, asked, None, &aids)
         };
         let take = |proof: &Proof| {
             let shorter = match self.query {
@@ -182,6 +183,7 @@ impl Session<'_> {
                 MOST_EXPLAINED - explained,
                 wants_test_bench,
             );
+            let aids = Aids { btor2: self.design.btor2.clone(), ..aids };
             let write =
                 |files: &Files, asked| files.drafts()?.commit(model, asked, Some(proof), &aids);
             let evidence = match self.query {

@@ -110,7 +110,7 @@ struct Outputs {
     /// The certificate
     #[arg(long, value_name = "FILE", default_value = "cert.json")]
     cert: PathBuf,
-    /// The counterexample, in AIGER's witness format
+    /// The counterexample, in the witness format of AIGER, or for BTOR2 in its own
     #[arg(long, value_name = "FILE")]
     witness: Option<PathBuf>,
     /// The counterexample, as a waveform

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use crr::Verdict;
+use crr_frontend::Design;
 use crr_session::evidence::{certifaiger::witness_circuit, files::witness_text};
 
 use super::{
     Exit,
-    input::read_aiger,
+    input::read_model,
     limits::{Budget, all_properties},
     output::{Draft, claim, print},
 };
@@ -22,12 +23,12 @@ It prints sat, unsat or unknown, and exits with 10, 20 or 30.";
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// An AIGER file
+    /// An AIGER or BTOR2 file
     model: PathBuf,
-    /// Gets the AIGER witness of an unsafe model
+    /// Gets the witness of an unsafe model
     #[arg(value_name = "CERT.sat")]
     witness: PathBuf,
-    /// Gets the witness circuit of a safe model, for Certifaiger
+    /// Gets the witness circuit of a safe AIGER model, for Certifaiger
     #[arg(value_name = "CERT.unsat")]
     circuit: PathBuf,
     /// Keep crr's own certificate too
@@ -45,11 +46,13 @@ impl Arguments {
             claim(std::slice::from_ref(&self.model), outputs)?;
         }
         let watch = self.budget.watch()?;
-        let model = read_aiger(&self.model)?;
+        let Some(Design { model, btor2, .. }) = read_model(&self.model, true, &watch)? else {
+            return print("unknown\n").map(|()| Exit::Undecided);
+        };
         let certificate = Draft::create(self.cert.as_deref().unwrap_or(Path::new("/dev/null")))?;
         let (witness, circuit) = (Draft::create(&self.witness)?, Draft::create(&self.circuit)?);
         let proof = self.budget.search(&watch, |mut options| {
-            options.exportable = model.aig().justice.is_empty();
+            options.exportable = btor2.is_none() && model.aig().justice.is_empty();
             options.liveness_time = Some(std::time::Duration::MAX);
             crr::prove(&model, &options)
         })?;
@@ -57,11 +60,13 @@ impl Arguments {
         let certificate = certificate.filled(|file| proof.write_certificate(file))?;
         let all = all_properties(&model);
         let (answer, exit) = if proof.counterexample.is_some() {
-            witness.with_text(witness_text(model.aig(), Some(&proof), &[]))?.commit()?;
+            witness
+                .with_text(witness_text(model.aig(), btor2.as_deref(), Some(&proof), &[]))?
+                .commit()?;
             ("sat\n", Exit::Unsafe)
         } else if proof.verdict == Some(Verdict::Safe) && proof.verdicts().len() == all.len() {
             // Certifaiger's witness circuits cannot hold our proofs of liveness.
-            if let Some(invariant) = &proof.invariant {
+            if let (Some(invariant), None) = (&proof.invariant, btor2) {
                 circuit.with_circuit(&witness_circuit(model.aig(), &all, invariant))?.commit()?;
             }
             ("unsat\n", Exit::Safe)

@@ -1,10 +1,10 @@
-//! The model of a command: one AIGER file, or Verilog sources.
+//! The model of a command: one AIGER or BTOR2 file, or Verilog sources.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail, ensure};
 use clap::ValueHint;
-use crr_formats::Model;
+use crr_formats::{Model, read_unpacked};
 use crr_frontend::{self as design, Design};
 
 use super::{
@@ -16,7 +16,7 @@ const NO_LIVENESS: &str = "the model's fairness section is ignored, as it has no
 
 #[derive(clap::Args)]
 pub struct Input {
-    /// An AIGER file (ASCII or binary, plain or gzipped), or Verilog files (.v, .sv)
+    /// An AIGER or BTOR2 file (plain or gzipped), or Verilog files (.v, .sv)
     #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
     #[arg(required_unless_present_any = ["file_lists", "relative_file_lists"])]
     #[arg(help_heading = None)]
@@ -59,15 +59,21 @@ impl Input {
         match (&*self.files, self.files.iter().find(|file| !design::is_source(file))) {
             (_, None) => self.synthesise(watch, options),
             ([file], Some(_)) => {
-                ensure!(
+                let is_plain = |no_wires| {
                     design::Options { covers: false, ..self.verilog.clone() }
-                        == design::Options::default(),
-                    "options for Verilog were given, but {} does not end in .v or .sv",
-                    file.display()
+                        == design::Options { no_wires, ..design::Options::default() }
+                };
+                let for_verilog = || {
+                    let file = file.display();
+                    format!("options for Verilog were given, but {file} does not end in .v or .sv")
+                };
+                ensure!(is_plain(self.verilog.no_wires), for_verilog());
+                let design = read_model(file, !self.verilog.no_wires, watch)?;
+                ensure!(
+                    is_plain(false) || design.iter().all(|it| it.btor2.is_some()),
+                    for_verilog()
                 );
-                let mut design = Design::from(read_aiger(file)?);
-                design.warnings.extend(design.model.ignores_liveness().then(|| NO_LIVENESS.into()));
-                Ok(Some(design))
+                Ok(design)
             }
             (_, Some(other)) => {
                 bail!(
@@ -113,6 +119,28 @@ impl Input {
         }
         Ok(Some(design))
     }
+}
+
+/// AIGER or BTOR2. Nothing, if the run was stopped first.
+pub fn read_model(
+    file: &Path,
+    has_wires: bool,
+    watch: &Watchdog,
+) -> anyhow::Result<Option<Design>> {
+    let read = || {
+        let bytes = read_unpacked(file)?;
+        match design::is_btor2(file, &bytes) {
+            true => design::read_btor2(&bytes, has_wires, || watch.must_stop()),
+            false => Ok(Model::from_bytes(&bytes)?.into()),
+        }
+    };
+    let mut design = match read() {
+        Err(error) if error.is::<design::Stopped>() => return Ok(None),
+        outcome => outcome.with_context(|| file.display().to_string())?,
+    };
+    design.warnings.extend(design.model.ignores_liveness().then(|| NO_LIVENESS.into()));
+    design.warnings.iter().for_each(warn);
+    Ok(Some(design))
 }
 
 pub fn read_aiger(file: &Path) -> anyhow::Result<Model> {

@@ -3,6 +3,7 @@
 mod aiger;
 mod allocator;
 mod audit;
+mod btor2;
 mod check;
 mod explain;
 mod hints;
@@ -51,6 +52,7 @@ enum Command {
     Explain(explain::Arguments),
     Properties(properties::Arguments),
     Aiger(aiger::Arguments),
+    Btor2(btor2::Arguments),
     Range(range::Arguments),
     Sby(sby::Arguments),
     Hwmcc(hwmcc::Arguments),
@@ -106,6 +108,7 @@ pub fn main() -> ExitCode {
         Command::Explain(arguments) => arguments.run(),
         Command::Properties(arguments) => arguments.run(),
         Command::Aiger(arguments) => arguments.run(),
+        Command::Btor2(arguments) => arguments.run(),
         Command::Range(arguments) => arguments.run(),
         Command::Sby(arguments) => arguments.run(),
         Command::Hwmcc(arguments) => arguments.run(),

@@ -62,6 +62,16 @@ pub mod budget_turns {
     pub const LONGEST_TURN: Duration = Duration::from_millis(50);
 }
 
+/// `frontend/src/memories.rs`
+pub mod frontend_memories {
+    /// A memory of at most so many bits gets a latch for each.
+    pub const MOST_BITS_AS_LATCHES: usize = 4096;
+    /// So does one with more than a port for so many words, within these bounds.
+    pub const WORDS_A_PORT: usize = 16;
+    pub const PORTS_OF_ANY_MEMORY: usize = 32;
+    pub const MOST_PORTS: usize = 1024;
+}
+
 /// `sat/src/analyze.rs`
 pub mod sat_analyze {
     /// How far the search for a literal's redundancy follows reasons.

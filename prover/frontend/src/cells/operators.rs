@@ -1,6 +1,6 @@
 //! Yosys's combinational cells. Where they give `x`, the value is the one that `write_smt2` gives.
 
-use crr_aig::{AigBuilder, Gates, Word, resized};
+use crr_aig::{AigBuilder, Division, Gates, Word, resized};
 use crr_formats::aiger::AigerLit;
 
 use crate::yosys::netlist::{Cell, Pin};
@@ -75,7 +75,13 @@ pub fn word(words: &mut AigBuilder, cell: &Cell, a: &[AigerLit], b: &[AigerLit])
         },
         "$div" | "$mod" | "$divfloor" | "$modfloor" => {
             let (a, b) = both(width.max(a.len()).max(b.len()));
-            division(words, &cell.kind, &a, &b, is_signed)
+            let wanted = match &*cell.kind {
+                "$div" => Division::Quotient,
+                "$mod" => Division::Remainder,
+                "$divfloor" => Division::FlooredQuotient,
+                _ => Division::FlooredRemainder,
+            };
+            words.divided(wanted, &a, &b, is_signed)
         }
         "$shl" | "$sshl" | "$shr" | "$sshr" | "$shift" | "$shiftx" => {
             shift(words, cell, &both(width.max(a.len())).0, b)
@@ -153,49 +159,18 @@ fn reduction(
 
 fn shift(words: &mut AigBuilder, cell: &Cell, a: &[AigerLit], amount: &[AigerLit]) -> Word {
     match &*cell.kind {
-        "$shl" | "$sshl" => shifted_up(words, a, amount),
+        "$shl" | "$sshl" => words.shifted_up(a, amount),
         "$sshr" => words.shifted_down(a, amount, sign(a, cell.flag("A_SIGNED"))),
         "$shift" | "$shiftx" if cell.flag("B_SIGNED") => {
             let opposite = words.negated_when(AigerLit::TRUE, amount);
             let (up, down) =
-                (shifted_up(words, a, &opposite), words.shifted_down(a, amount, AigerLit::FALSE));
+                (words.shifted_up(a, &opposite), words.shifted_down(a, amount, AigerLit::FALSE));
             words.choose(sign(amount, true), &up, &down)
         }
         _ => words.shifted_down(a, amount, AigerLit::FALSE),
     }
 }
 
-fn shifted_up(words: &mut AigBuilder, word: &[AigerLit], amount: &[AigerLit]) -> Word {
-    let mirrored = Word::from_iter(word.iter().rev().copied());
-    words.shifted_down(&mirrored, amount, AigerLit::FALSE).into_iter().rev().collect()
-}
-
 fn sign(word: &[AigerLit], is_signed: bool) -> AigerLit {
     word.last().copied().filter(|_| is_signed).unwrap_or(AigerLit::FALSE)
-}
-
-fn division(
-    words: &mut AigBuilder,
-    kind: &str,
-    a: &[AigerLit],
-    b: &[AigerLit],
-    signed: bool,
-) -> Word {
-    let (a_sign, b_sign) = (sign(a, signed), sign(b, signed));
-    let (dividend, divisor) = (words.negated_when(a_sign, a), words.negated_when(b_sign, b));
-    let ([quotient, rest], is_defined) = (words.division(&dividend, &divisor), words.any(b));
-    let rest = words.choose(is_defined, &rest, &dividend);
-    let (is_negative, is_inexact) = (words.xor(a_sign, b_sign), words.any(&rest));
-    let rounds_down = words.and(is_negative, is_inexact);
-    let (quotient, rest) =
-        (words.negated_when(is_negative, &quotient), words.negated_when(a_sign, &rest));
-    match kind {
-        "$div" => quotient,
-        "$mod" => rest,
-        "$divfloor" => words.difference(&quotient, &resized(&[rounds_down], a.len(), false)),
-        _ => {
-            let wrapped = words.adder(&rest, b, AigerLit::FALSE).0;
-            words.choose(rounds_down, &wrapped, &rest)
-        }
-    }
 }

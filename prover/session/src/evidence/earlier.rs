@@ -18,7 +18,7 @@ const SUFFIX: &str = ".earlier";
 const HEAD: u64 = 512;
 
 /// How each kind of output begins, and what else its head holds.
-const MARKS: [(&str, &str); 16] = [
+const MARKS: [(&str, &str); 19] = [
     ("{\n  \"crr\":", ""),
     ("[*] crr\n", ""),
     ("# crr\n", ""),
@@ -33,6 +33,9 @@ const MARKS: [(&str, &str); 16] = [
     ("0\nj", ""),
     ("1\nj", ""),
     ("2\nj", ""),
+    ("sat\n", "\n#0\n"),
+    ("unsat\n", "\n.\n"),
+    ("unknown\n", "\n.\n"),
     ("aag ", ""),
     ("aig ", ""),
 ];

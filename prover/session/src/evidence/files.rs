@@ -1,6 +1,9 @@
 //! The files that were asked for by name, for one proof.
 
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use crr_aig::closed_loop;
 use crr_checker::Verdict;
@@ -11,6 +14,7 @@ use crr_formats::{
     vcd,
     witness::{self, Witness},
 };
+use crr_frontend::Btor2Witnesses;
 use crr_schedule::Proof;
 use crr_tunables::lassos::LOOP_NODES;
 
@@ -29,6 +33,7 @@ pub struct Aids {
     /// The most telling first.
     pub signals: Vec<String>,
     pub test_bench: Option<String>,
+    pub btor2: Option<Arc<Btor2Witnesses>>,
     /// What never happens in a lasso's loop.
     pub never: String,
 }
@@ -107,7 +112,9 @@ impl Drafts {
         let mut filled = Vec::new();
         for (kind, draft) in self.exports {
             let draft = match kind {
-                Export::Witness => Some(draft.with_text(witness_text(aig, proof, asked))),
+                Export::Witness => {
+                    Some(draft.with_text(witness_text(aig, aids.btor2.as_deref(), proof, asked)))
+                }
                 Export::Waveform => {
                     let start = proof.and_then(Proof::loop_start).map(Time::at);
                     let lasso = start.map(|start| vcd::Loop { start, remark: &aids.never });
@@ -132,19 +139,33 @@ impl Drafts {
     }
 }
 
-/// An AIGER witness: the counterexample, or else the status 0 for safe or 2 for unknown.
-pub fn witness_text(aig: &Aig, proof: Option<&Proof>, properties: &[usize]) -> String {
+/// The counterexample, or else whether the properties are safe. It is BTOR2's witness if `btor2` is
+/// given, and else AIGER's, whose status is 0 for safe and 2 for unknown.
+pub fn witness_text(
+    aig: &Aig,
+    btor2: Option<&Btor2Witnesses>,
+    proof: Option<&Proof>,
+    properties: &[usize],
+) -> String {
     if let Some(proof @ Proof { counterexample: Some(run), .. }) = proof {
-        let failing = proof.verdicts().into_iter().map(|(index, _)| index).collect();
+        let failing = Vec::from_iter(proof.verdicts().into_iter().map(|(index, _)| index));
         // Other tools want every latch back where it was, and not only those that matter.
         let (all, most) = (Vec::from_iter(0..aig.latches.len()), LOOP_NODES / (1 + aig.max_var));
         let closed =
             proof.loop_start().and_then(|it| closed_loop(aig, (run, Time::at(it)), &all, most));
-        return Witness { failing, run: closed.map_or(run.clone(), |it| it.0) }.text(aig);
+        let run = closed.map_or(run.clone(), |it| it.0);
+        return match btor2 {
+            Some(btor2) => btor2.text(&failing, &run),
+            None => Witness { failing, run }.text(aig),
+        };
     }
-    let is_safe = |proof: &Proof| {
+    let is_safe = proof.is_some_and(|proof| {
         proof.verdicts().len() == properties.len() && proof.verdict == Some(Verdict::Safe)
-    };
-    let status = if proof.is_some_and(is_safe) { 0 } else { 2 };
-    format!("{status}\n{}\n.\n", witness::names(aig, properties))
+    });
+    match btor2 {
+        Some(btor2) => btor2.head(if is_safe { "unsat" } else { "unknown" }, properties) + ".\n",
+        None => {
+            format!("{}\n{}\n.\n", if is_safe { 0 } else { 2 }, witness::names(aig, properties))
+        }
+    }
 }
