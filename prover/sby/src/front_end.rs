@@ -39,7 +39,7 @@ pub fn read(
     if mode == Mode::Prep {
         return check_clocks(&output.netlist).map(|()| None);
     }
-    let mut design = lower(&output.netlist, config.options.horizon(), config.options.encoding)?;
+    let mut design = lower(&output.netlist, config.options.encoding)?;
     let (files, options) = reading.design();
     let hazards = crr_frontend::hazards(&files, &options).into_iter();
     design.warnings.extend(hazards.map(|hazard| format!("this may hide a failure: {hazard}")));

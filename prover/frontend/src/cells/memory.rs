@@ -2,11 +2,14 @@
 //! bits of an address do not count. The other [`Memories`] differ only at the ports.
 
 use anyhow::ensure;
-use crr_aig::{AigBuilder, Gates, Word, resized};
-use crr_formats::aiger::{AigerLit, MAX_VARIABLES};
+use crr_aig::{AigBuilder, Gates, OpenMemory, Table, Word, resized};
+use crr_formats::aiger::{AigerLit, MAX_VARIABLES, WritePort};
 
-use super::{Memories, journal::Journal};
-use crate::yosys::netlist::{Cell, Pin, digits};
+use super::Memories;
+use crate::{
+    memories,
+    yosys::netlist::{Cell, Pin, digits},
+};
 
 /// A bit costs a latch, and three gates for each port.
 const GATES_A_PORT: usize = 3;
@@ -20,10 +23,10 @@ pub struct Memory<'a> {
     size: usize,
     offset: usize,
     /// The bits of an address that count, and those that each port has.
-    pub address_bits: usize,
+    address_bits: usize,
     port_address_bits: usize,
-    pub read_ports: usize,
-    pub write_ports: usize,
+    read_ports: usize,
+    write_ports: usize,
     /// Writes show in the same cycle, as they do after `clk2fflogic`.
     pub is_transparent: bool,
 }
@@ -34,24 +37,7 @@ pub enum Contents {
         bits: Word,
         first_latch: usize,
     },
-    Journal(Journal),
-}
-
-/// What one port writes in one cycle.
-#[derive(Clone)]
-pub struct Write {
-    pub address: Word,
-    pub enables: Word,
-    pub data: Word,
-}
-
-impl Write {
-    pub fn apply(&self, words: &mut AigBuilder, is_here: AigerLit, word: &mut [AigerLit]) {
-        for (bit, (&enable, &value)) in word.iter_mut().zip(self.enables.iter().zip(&self.data)) {
-            let is_written = words.and(is_here, enable);
-            *bit = words.mux(is_written, value, *bit);
-        }
-    }
+    Ports(Box<OpenMemory>, Vec<WritePort>),
 }
 
 impl<'a> Memory<'a> {
@@ -82,7 +68,7 @@ impl<'a> Memory<'a> {
         self.width << self.address_bits
     }
 
-    pub fn first_values(&self) -> Vec<Option<bool>> {
+    fn first_values(&self) -> Vec<Option<bool>> {
         let mut first = vec![None; self.bits()];
         for (index, digit) in digits(self.cell.parameter("INIT")).enumerate() {
             first[(self.offset * self.width + index) % self.bits()] = digit;
@@ -90,26 +76,40 @@ impl<'a> Memory<'a> {
         first
     }
 
-    /// With a horizon, only the cycles up to it need be exact.
-    pub fn declare(
-        &self,
-        words: &mut AigBuilder,
-        horizon: Option<u32>,
-    ) -> anyhow::Result<Contents> {
-        let count = 1 << self.address_bits;
-        // A read then compares fewer addresses than half the words.
-        let is_short = |&cycles: &u32| 2 * self.read_ports * (cycles as usize + 1) <= count;
-        let horizon = horizon.filter(is_short).filter(|_| self.write_ports > 0);
-        let stored = horizon.map_or(count, |cycles| self.read_ports * cycles as usize);
-        let gates = 1 + GATES_A_PORT * (self.read_ports + self.write_ports);
-        ensure!(
-            stored.saturating_mul(self.width).saturating_mul(gates) <= MAX_VARIABLES,
-            "the memory {} has {count} words of {} bits, too many to give each a latch",
-            self.cell.parameter("MEMID").trim_start_matches('\\'),
-            self.width
+    fn first_words(&self) -> Table {
+        let words = self.cell.parameter("INIT").as_bytes().rchunks(self.width).zip(self.offset..);
+        let digit = |word: &[u8], at| {
+            word.iter().nth_back(at).filter(|it| b"01".contains(it)).map(|&digit| digit == b'1')
+        };
+        let all_free = vec![b'x'; self.width];
+        let mut given = Vec::from_iter(
+            words
+                .filter(|(word, _)| **word != all_free)
+                .map(|(word, address)| ((address % (1 << self.address_bits)) as u64, word)),
         );
-        if let Some(horizon) = horizon {
-            return Ok(Contents::Journal(Journal::new(words, self, horizon)));
+        given.sort_by_key(|&(address, _)| address);
+        let pattern =
+            |(address, word)| (address, (0..self.width).map(|at| digit(word, at)).collect());
+        Table::of(self.address_bits, &vec![None; self.width], given.into_iter().map(pattern))
+    }
+
+    fn fits_in_latches(&self) -> bool {
+        let gates = 1 + GATES_A_PORT * (self.read_ports + self.write_ports);
+        self.bits().saturating_mul(gates) <= MAX_VARIABLES
+    }
+
+    /// Whether it stays a memory.
+    pub fn has_ports(&self) -> bool {
+        let has_few_ports = self.read_ports + self.write_ports <= memories::most_ports(self.size);
+        memories::is_large(self.size * self.width) && has_few_ports || !self.fits_in_latches()
+    }
+
+    pub fn declare(&self, words: &mut AigBuilder) -> Contents {
+        if self.has_ports() {
+            let name = self.cell.parameter("MEMID").trim_start_matches('\\').into();
+            let (first, can_change) = (self.first_words().into(), self.write_ports > 0);
+            let memory = OpenMemory::new(name, self.address_bits, first, can_change);
+            return Contents::Ports(memory.into(), Vec::new());
         }
         let first_latch = words.aig.latches.len();
         let bit = |first: Option<bool>| match first {
@@ -117,7 +117,7 @@ impl<'a> Memory<'a> {
             _ => words.latch(first).0,
         };
         let bits = self.first_values().into_iter().map(bit).collect();
-        Ok(Contents::Words { bits, first_latch })
+        Contents::Words { bits, first_latch }
     }
 
     pub fn read_address(&self, port: usize) -> &'a [Pin] {
@@ -135,7 +135,7 @@ impl<'a> Memory<'a> {
         words: &mut AigBuilder,
         signals: &[AigerLit],
         memories: Memories,
-    ) -> Vec<Write> {
+    ) -> Vec<WritePort> {
         let (enables, rest) = signals.split_at(self.write_ports * self.width);
         let (data, addresses) = rest.split_at(enables.len());
         let write = |port: usize| {
@@ -151,7 +151,7 @@ impl<'a> Memory<'a> {
             }
             let enables = part(enables, self.width).into_iter();
             let enables = enables.map(|enable| words.and(enable, counts)).collect();
-            Write { address: self.counting(&address), enables, data: part(data, self.width) }
+            WritePort { address: self.counting(&address), enables, data: part(data, self.width) }
         };
         (0..self.write_ports).map(write).collect()
     }
@@ -187,41 +187,14 @@ impl<'a> Memory<'a> {
         words.is_less(&index, &constant(self.size, width), false)
     }
 
-    /// From its address, enables and data, end to end.
-    pub fn write_from(&self, bits: &[AigerLit]) -> Write {
-        let (address, rest) = bits.split_at(self.address_bits);
-        let (enables, data) = rest.split_at(self.width);
-        Write { address: address.into(), enables: enables.into(), data: data.into() }
-    }
-
     /// The bits of a port's address that count.
     pub fn counting(&self, address: &[AigerLit]) -> Word {
         resized(address, self.address_bits, false)
     }
+}
 
-    pub fn written(&self, words: &mut AigBuilder, contents: &[AigerLit], writes: &[Write]) -> Word {
-        let mut contents = contents.to_vec();
-        for write in writes {
-            let chosen = write.address.iter().rev().fold(vec![AigerLit::TRUE], |prefixes, &bit| {
-                let longer = prefixes.into_iter().flat_map(|it| [(it, !bit), (it, bit)]);
-                longer.map(|(prefix, bit)| words.and(prefix, bit)).collect()
-            });
-            for (word, is_chosen) in contents.chunks_mut(self.width).zip(chosen) {
-                write.apply(words, is_chosen, word);
-            }
-        }
-        contents
-    }
-
-    pub fn read(
-        &self,
-        words: &mut AigBuilder,
-        contents: &[AigerLit],
-        address: &[AigerLit],
-    ) -> Word {
-        address.iter().rev().fold(contents.to_vec(), |candidates, &bit| {
-            let (lower, upper) = candidates.split_at(candidates.len() / 2);
-            words.choose(bit, upper, lower)
-        })
-    }
+pub fn written(words: &mut AigBuilder, contents: &[AigerLit], writes: &[WritePort]) -> Word {
+    let mut contents = contents.to_vec();
+    writes.iter().for_each(|write| words.overwrite(&mut contents, write));
+    contents
 }

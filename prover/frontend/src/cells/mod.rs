@@ -4,7 +4,6 @@
 //! undefined values another meaning than `write_smt2` does.
 
 mod clocks;
-mod journal;
 mod liveness;
 mod memory;
 mod nets;
@@ -51,15 +50,14 @@ pub struct Encoding {
     pub is_synthesised: bool,
 }
 
-/// After the cycle `horizon`, the circuit may have more runs than the design, but never fewer.
-pub fn lower(json: &[u8], horizon: Option<u32>, encoding: Encoding) -> anyhow::Result<Design> {
+pub fn lower(json: &[u8], encoding: Encoding) -> anyhow::Result<Design> {
     let (top, module) = netlist::top_module(json)?;
     refuse_hidden_meaning(&module)?;
     let Clocks { inputs: clocks, warnings } = Clocks::of(&module)?;
     let first_values = first_values(&module);
     let mut nets =
         Nets::of(&module, first_values.iter().map(|bit| (bit.net, bit.value)).collect())?;
-    (nets.horizon, nets.encoding) = (horizon, encoding);
+    nets.encoding = encoding;
 
     let (mut assertions, mut triggers, mut covers) = (Vec::new(), Vec::new(), Vec::new());
     for (statement, cell) in statements(&module, "$assert") {
@@ -189,9 +187,8 @@ fn assume(nets: &mut Nets, enabled: AigerLit, holds: AigerLit, name: Option<Stri
 
 /// Names the inputs and latches, and makes an output of every other named bit, for waveforms.
 fn with_wires(module: &Module, clocks: &[(Net, bool)], mut nets: Nets) -> Aig {
+    let mut named = nets.close_memories();
     let essential = nets.builder.aig.clone();
-    nets.is_for_show = true;
-    let mut named = Vec::new();
     for (name, wire) in module.wires.iter().filter(|(_, wire)| wire.is_public()) {
         // The circuit holds a clock still, and a waveform shows it ticking.
         if let Some(&(_, is_rising)) =

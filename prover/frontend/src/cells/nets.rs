@@ -1,5 +1,7 @@
 //! Gives each net its literal, on demand and without recursion.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, bail, ensure};
 use crr_aig::{AigBuilder, Gates, Word};
 use crr_formats::aiger::{Aig, AigerLit, MAX_VARIABLES};
@@ -7,12 +9,12 @@ use foldhash::{HashMap, HashSet};
 
 use super::{
     Encoding,
-    memory::{Contents, Memory},
+    memory::{Contents, Memory, written},
     operators,
 };
 use crate::yosys::netlist::{Cell, Module, Net, Pin};
 
-/// A memory that only a waveform would show is left out if it has more bits than this.
+/// Latches that only a waveform would show are left out, if a memory has more than this.
 const MOST_MEMORY_BITS_TO_SHOW: usize = 1 << 14;
 
 /// One bit of a cell's output.
@@ -35,14 +37,12 @@ pub struct Nets<'a> {
     drivers: HashMap<Net, Driver<'a>>,
     first_values: HashMap<Net, bool>,
     values: HashMap<Net, AigerLit>,
-    memories: HashMap<&'a str, Contents>,
+    memories: BTreeMap<&'a str, Contents>,
     unfinished: Vec<Unfinished<'a>>,
     first_cycle: Option<AigerLit>,
-    /// The last cycle that must be exact, if there is one.
-    pub horizon: Option<u32>,
     pub encoding: Encoding,
-    /// No property depends on what is built from now on.
-    pub is_for_show: bool,
+    /// Once no property depends on what is still to be built: the nets that are left out.
+    left_out: Option<HashSet<Net>>,
 }
 
 fn is_register(cell: &Cell) -> bool {
@@ -57,12 +57,11 @@ impl<'a> Nets<'a> {
             drivers: HashMap::default(),
             first_values,
             values: HashMap::default(),
-            memories: HashMap::default(),
+            memories: BTreeMap::new(),
             unfinished: Vec::new(),
             first_cycle: None,
-            horizon: None,
             encoding: Encoding::default(),
-            is_for_show: false,
+            left_out: None,
         };
         let inputs = module.ports.values().filter(|port| port.direction == "input");
         let inputs: HashSet<Net> =
@@ -119,6 +118,7 @@ impl<'a> Nets<'a> {
         let mut wanted = Some(bit);
         loop {
             if let Some(Pin::Net(net)) = wanted.filter(|&bit| self.known(bit).is_none()) {
+                ensure!(!self.left_out.as_ref().is_some_and(|all| all.contains(&net)), "left out");
                 if !on_path.insert(net) {
                     let cycle = path.iter().map(|&(net, _)| net).skip_while(|&other| other != net);
                     bail!(
@@ -157,19 +157,56 @@ impl<'a> Nets<'a> {
         let signals = memory.write_signals().into_iter().map(|bit| self.value(bit));
         let signals = signals.collect::<anyhow::Result<Word>>()?;
         let writes = memory.writes(&mut self.builder, &signals, self.encoding.memories);
-        if let Contents::Journal(_) = self.memories[driver.name] {
-            driver.cell.outputs().try_for_each(|bit| self.value(bit).map(drop))?;
-        }
         let words = &mut self.builder;
-        match &self.memories[driver.name] {
-            Contents::Journal(journal) => journal.record(words, &writes),
+        match self.memories.get_mut(driver.name).expect("it has been declared") {
+            Contents::Ports(_, ports) => *ports = writes,
             Contents::Words { bits, first_latch } => {
-                for (latch, next) in (*first_latch..).zip(memory.written(words, bits, &writes)) {
+                for (latch, next) in (*first_latch..).zip(written(words, bits, &writes)) {
                     words.drive(latch, next);
                 }
             }
         }
         Ok(())
+    }
+
+    /// From here on, nets are built only for waveforms, and so get no further port of a large
+    /// memory. Returns the outputs that waveforms need for the memories.
+    pub fn close_memories(&mut self) -> Vec<(String, AigerLit)> {
+        let is_costly = |name: &str, cell: &Cell| {
+            let is_large = |it: Memory| {
+                it.has_ports()
+                    || it.bits() > MOST_MEMORY_BITS_TO_SHOW && !self.memories.contains_key(name)
+            };
+            cell.kind == "$mem_v2" && Memory::of(cell).is_ok_and(is_large)
+        };
+        let mut open = Vec::from_iter(
+            self.module.cells.iter().filter(|it| is_costly(it.0, it.1)).map(|it| it.1),
+        );
+        let mut readers = HashMap::<Net, Vec<&Cell>>::default();
+        for cell in self.module.cells.values().filter(|_| !open.is_empty()) {
+            cell.inputs()
+                .filter_map(Pin::net)
+                .for_each(|net| readers.entry(net).or_default().push(cell));
+        }
+        let mut left_out = HashSet::default();
+        while let Some(cell) = open.pop() {
+            for net in cell.outputs().filter_map(Pin::net) {
+                if !self.values.contains_key(&net) && left_out.insert(net) {
+                    open.extend(readers.remove(&net).unwrap_or_default());
+                }
+            }
+        }
+        self.left_out = Some(left_out);
+        let mut outputs = Vec::new();
+        for (name, contents) in std::mem::take(&mut self.memories) {
+            match contents {
+                Contents::Ports(memory, writes) => {
+                    outputs.extend(memory.close(&mut self.builder, writes));
+                }
+                words => _ = self.memories.insert(name, words),
+            }
+        }
+        outputs
     }
 
     pub fn into_aig(self) -> Aig {
@@ -253,8 +290,7 @@ impl<'a> Nets<'a> {
     fn read(&mut self, driver: Driver<'a>, operands: &[AigerLit]) -> anyhow::Result<(usize, Word)> {
         let (memory, words) = (Memory::of(driver.cell)?, &mut self.builder);
         if !self.memories.contains_key(driver.name) {
-            ensure!(!self.is_for_show || memory.bits() <= MOST_MEMORY_BITS_TO_SHOW, "too large");
-            self.memories.insert(driver.name, memory.declare(words, self.horizon)?);
+            self.memories.insert(driver.name, memory.declare(words));
             if !memory.write_signals().is_empty() {
                 self.unfinished.push(Unfinished::Memory(driver, memory));
             }
@@ -266,10 +302,17 @@ impl<'a> Nets<'a> {
         let writes =
             if memory.is_transparent { memory.writes(words, writes, memories) } else { Vec::new() };
         let word = match self.memories.get_mut(driver.name).expect("it has been declared") {
-            Contents::Journal(journal) => journal.read(words, &memory, (port, &address), &writes),
+            Contents::Ports(ports, _) => {
+                let mut word = ports.read(words, &address);
+                for write in &writes {
+                    let is_here = words.equal(&write.address, &address);
+                    words.overwrite_word(&mut word, is_here, write);
+                }
+                word
+            }
             Contents::Words { bits, .. } => {
-                let written = memory.written(words, bits, &writes);
-                memory.read(words, &written, &address)
+                let written = written(words, bits, &writes);
+                words.word_at(&written, &address)
             }
         };
         Ok((port * memory.width, memory.unless_missing(words, &address, word, memories)))

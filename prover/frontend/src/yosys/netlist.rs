@@ -174,6 +174,11 @@ impl Cell {
         self.connections.get(name).map_or(&[], Vec::as_slice)
     }
 
+    pub fn inputs(&self) -> impl Iterator<Item = Pin> {
+        let ports = self.port_directions.iter().filter(|(_, direction)| *direction == "input");
+        ports.flat_map(|(name, _)| self.port(name)).copied()
+    }
+
     pub fn outputs(&self) -> impl Iterator<Item = Pin> {
         let ports = self.port_directions.iter().filter(|(_, direction)| *direction != "input");
         ports.flat_map(|(name, _)| self.port(name)).copied()

@@ -95,11 +95,6 @@ impl Options {
         Ok(options)
     }
 
-    /// The last cycle on which the status or a waveform can depend, if there is one.
-    pub fn horizon(&self) -> Option<u32> {
-        matches!(self.mode, Mode::Bmc | Mode::Cover).then(|| self.depth - 1 + self.append)
-    }
-
     fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         let wrong = |expected: &str| format!("the option `{name}` takes {expected}, not `{value}`");
         let number = |least: u32, most: u32| {
