@@ -10,7 +10,7 @@ mod words;
 pub use self::{
     builder::{AigBuilder, Mark},
     memory::{FirstContents, OpenMemory},
-    replay::{Player, closed_loop, with_true_reads},
+    replay::{Player, closed_loop, expanded_run, with_true_reads},
     rewrite::{Rewrite, Variant, cone},
     table::{Pattern, Table},
     words::{Division, Gates, Word, constant, inverted, resized},

@@ -128,6 +128,26 @@ pub fn with_true_reads(aig: &Aig, run: &Run, matter: impl Fn(&ReadPort) -> bool)
     Run { state, inputs }
 }
 
+/// The same run in the circuit of [`Aig::expanded`]. A bit that it never reads starts at 0.
+pub fn expanded_run(aig: &Aig, run: &Run) -> Run {
+    let mut player = Player::new(aig, run.state.clone());
+    run.inputs.iter().for_each(|inputs| _ = player.advance(inputs, |_| true));
+    let mut state = run.state.to_vec();
+    for (memory, first) in aig.memories.iter().zip(&player.first) {
+        for word in 0..1_usize << memory.address_bits {
+            let address = Vec::from_iter((0..memory.address_bits).map(|at| word >> at & 1 == 1));
+            state.extend(first.word(&address, memory.word_bits).map(|bit| bit == Some(true)));
+        }
+    }
+    let ports = aig.memories.iter().flat_map(|memory| &memory.reads);
+    let data = foldhash::HashSet::from_iter(ports.flat_map(|port| &port.data));
+    let free = |inputs: &Bits| {
+        let all = aig.inputs.iter().zip(inputs.iter());
+        all.filter(|(lit, _)| !data.contains(lit)).map(|(_, &bit)| bit).collect()
+    };
+    Run { state: state.into_iter().collect(), inputs: run.inputs.iter().map(free).collect() }
+}
+
 /// Goes round a lasso's loop, with true reads, until these latches and the reads repeat. Nothing, if
 /// that takes more than so many frames.
 pub fn closed_loop(

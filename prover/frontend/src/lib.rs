@@ -109,6 +109,7 @@ pub fn hazards(files: &[PathBuf], options: &Options) -> Vec<String> {
 
 fn finish(mut circuit: Circuit, top: &str, inputs: &Inputs, options: &Options) -> Result<Design> {
     circuit.finish();
+    circuit.refuse_unfit_memories()?;
     circuit.apply_setup(options)?;
     let ports = Ports::of(&circuit);
     let clocks = Clocks::of(&mut circuit)?;

@@ -33,6 +33,16 @@ impl Pattern {
         let mut names = std::iter::successors(Some(name), |it| Some(&it[..array(it)?]));
         names.any(|name| self.matches(name))
     }
+
+    /// Whether it may name any word of this array. It errs on the side of yes.
+    pub fn may_match_words_of(&self, array: &str) -> bool {
+        let text = self.0.pattern();
+        let (start, end) = (text.split(['*', '?']).next(), text.chars().last());
+        let start = start.unwrap_or_default();
+        let may_end_so = matches!(end, Some(']' | '*' | '?'));
+        self.matches_signal(array)
+            || may_end_so && (array.starts_with(start) || start.starts_with(&format!("{array}[")))
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::{
     bridge::Message,
     circuit::{CheckKind, Circuit, Omission, Site},
     netlist,
-    slang::{self, Compiled},
+    slang::{self, Accepted, Compiled, Plan},
     text::{Files, Inputs, Sources},
 };
 
@@ -134,7 +134,25 @@ impl<'a> Reader<'a> {
                 return Ok(Err(Rejection::of(&errors, is_syntax, sources)));
             }
         };
-        let mut files = sources.text.files.clone();
+        let mut plan = Plan::of(&accepted);
+        loop {
+            match self.translate(reading, (&accepted, &plan), [&tops, &boxes], with_formal, finish)
+            {
+                Ok(design) => return Ok(Ok(design)),
+                Err(cause) => plan.retreat(cause)?,
+            }
+        }
+    }
+
+    fn translate<T>(
+        &self,
+        reading: &Reading,
+        (accepted, plan): (&Accepted, &Plan),
+        [tops, boxes]: [&[&str]; 2],
+        with_formal: Option<&Rejection>,
+        finish: Finish<T>,
+    ) -> Result<T> {
+        let (sources, mut files) = (&reading.sources, reading.sources.text.files.clone());
         let omitted = reading.omitted(&mut files);
         let mut circuit = self.circuit(reading, &files);
         circuit.boxed_units = boxes.iter().map(|&unit| unit.into()).collect();
@@ -152,10 +170,10 @@ impl<'a> Reader<'a> {
                 "the module {wrapper} binds or reaches into the design, so it is a top too, with any assumptions that it brings"
             ));
         }
-        let units = slang::read(&accepted, sources, &mut circuit, self.options.probes)?;
-        sources.refuse_black_boxes(&units, &[&tops[..], &boxes].concat())?;
+        let units = slang::read(accepted, plan, sources, &mut circuit, self.options.probes)?;
+        sources.refuse_black_boxes(&units, &[tops, boxes].concat())?;
         omitted.into_iter().for_each(|(site, reason)| circuit.add_omitted(site, reason));
-        finish(circuit, tops[0]).map(Ok)
+        finish(circuit, tops[0])
     }
 
     /// The outer error says that Yosys cannot read it either.
@@ -238,6 +256,7 @@ impl Rejection {
             "PortDoesNotExist",
             "MaxInstanceDepthExceeded",
             "InfinitelyRecursiveHierarchy",
+            "ObjectTooLarge",
             "ErrorTask",
             "FatalTask",
             "StaticAssert",

@@ -21,7 +21,7 @@ use crate::{
     diagnosis::inductions,
     evidence::{
         Export,
-        files::{Aids, Files},
+        files::{Aids, Files, WitnessFormat},
         folder::{Folder, ProbeFolder},
     },
     failures,
@@ -164,7 +164,7 @@ impl Session<'_> {
     fn assertions(&self, inquiry: &Inquiry, limits: &Limits) -> Result<()> {
         let Inquiry { model, properties, .. } = inquiry;
         let write_unknown = |files: &Files, asked: &[usize]| {
-            let aids = Aids { btor2: self.design.btor2.clone(), ..Aids::default() };
+            let aids = Aids { format: WitnessFormat::of(&self.design), ..Aids::default() };
             files.drafts()?.commit(model, asked, None, &aids)
         };
         let take = |proof: &Proof| {
@@ -183,7 +183,7 @@ impl Session<'_> {
                 MOST_EXPLAINED - explained,
                 wants_test_bench,
             );
-            let aids = Aids { btor2: self.design.btor2.clone(), ..aids };
+            let aids = Aids { format: WitnessFormat::of(&self.design), ..aids };
             let write =
                 |files: &Files, asked| files.drafts()?.commit(model, asked, Some(proof), &aids);
             let evidence = match self.query {

@@ -4,7 +4,10 @@ use std::path::{Path, PathBuf};
 
 use crr::Verdict;
 use crr_frontend::Design;
-use crr_session::evidence::{certifaiger::witness_circuit, files::witness_text};
+use crr_session::evidence::{
+    certifaiger::witness_circuit,
+    files::{WitnessFormat, witness_text},
+};
 
 use super::{
     Exit,
@@ -46,22 +49,28 @@ impl Arguments {
             claim(std::slice::from_ref(&self.model), outputs)?;
         }
         let watch = self.budget.watch()?;
-        let Some(Design { model, btor2, .. }) = read_model(&self.model, true, &watch)? else {
+        let Some(design) = read_model(&self.model, true, &watch)? else {
             return print("unknown\n").map(|()| Exit::Undecided);
         };
+        let Design { model, btor2, .. } = &design;
         let certificate = Draft::create(self.cert.as_deref().unwrap_or(Path::new("/dev/null")))?;
         let (witness, circuit) = (Draft::create(&self.witness)?, Draft::create(&self.circuit)?);
         let proof = self.budget.search(&watch, |mut options| {
             options.exportable = btor2.is_none() && model.aig().justice.is_empty();
             options.liveness_time = Some(std::time::Duration::MAX);
-            crr::prove(&model, &options)
+            crr::prove(model, &options)
         })?;
         let Some(proof) = proof else { return print("unknown\n").map(|()| Exit::Undecided) };
         let certificate = certificate.filled(|file| proof.write_certificate(file))?;
-        let all = all_properties(&model);
+        let all = all_properties(model);
         let (answer, exit) = if proof.counterexample.is_some() {
             witness
-                .with_text(witness_text(model.aig(), btor2.as_deref(), Some(&proof), &[]))?
+                .with_text(witness_text(
+                    model.aig(),
+                    &WitnessFormat::of(&design),
+                    Some(&proof),
+                    &[],
+                ))?
                 .commit()?;
             ("sat\n", Exit::Unsafe)
         } else if proof.verdict == Some(Verdict::Safe) && proof.verdicts().len() == all.len() {

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
 use crr::Engine;
-use crr_session::evidence::files::witness_text;
+use crr_session::evidence::files::{WitnessFormat, witness_text};
 
 use super::{
     Exit,
@@ -75,7 +75,12 @@ impl Arguments {
         })?;
 
         let is_decided = proof.as_ref().is_some_and(|proof| proof.decided);
-        let witness = witness_text(model.aig(), None, proof.as_ref(), &all_properties(&model));
+        let witness = witness_text(
+            model.aig(),
+            &WitnessFormat::Aiger,
+            proof.as_ref(),
+            &all_properties(&model),
+        );
         if let Some(proof @ crr::Proof { verdict: Some(verdict), .. }) = &proof {
             let path = certificate.filled(|file| proof.write_certificate(file))?.commit()?;
             print(format_args!("crr: {verdict}\ncrr: the certificate is {path:?}\n"))?;

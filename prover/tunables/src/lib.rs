@@ -66,10 +66,14 @@ pub mod budget_turns {
 pub mod frontend_memories {
     /// A memory of at most so many bits gets a latch for each.
     pub const MOST_BITS_AS_LATCHES: usize = 4096;
-    /// So does one with more than a port for so many words, within these bounds.
+    /// Unless it has so many words, and the design has a larger one.
+    pub const LEAST_WORDS_BESIDE_A_LARGE_MEMORY: usize = 64;
+    /// Latches are also for one with more than a port for so many words, within these bounds.
     pub const WORDS_A_PORT: usize = 16;
     pub const PORTS_OF_ANY_MEMORY: usize = 32;
     pub const MOST_PORTS: usize = 1024;
+    /// With more bits, latches are worth a warning, and no second try at a design that is refused.
+    pub const MOST_CHEAP_BITS: usize = 1 << 16;
 }
 
 /// `sat/src/analyze.rs`

@@ -175,7 +175,7 @@ fn a_hard_cover_starves_no_assertion() {
 fn memory_limits_hold_while_the_design_is_read() {
     let sandbox = crate::verilog::design(
         "logic [31:0] m [1 << 15]; wire [14:0] at = $anyseq, to = $anyseq; wire [31:0] d = $anyseq;
-         always @(posedge clk) m[to] <= d; always_comb assert (m[at] != 7);",
+         always_latch if (a) m[to] = d; always_comb assert (m[at] != 7);",
     );
     assert_contains(
         &sandbox.run(30, "crr check design.sv --memory 100M").stderr,

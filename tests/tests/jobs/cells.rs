@@ -74,7 +74,9 @@ fn memories_cases_and_selections_agree_with_techmap() {
     sandbox.run(0, "crr run job.sby");
 }
 
-/// Two read ports and two write ports, on enough words for a record of accesses.
+const WITH_PORTS: &str = "CRR_MOST_BITS_AS_LATCHES=0 crr run job.sby --vacuity-time 0";
+
+/// Two read ports and two write ports.
 const LARGE_MEMORY: &str = "module top(input clk, input [4:0] a, b, c, e, input [1:0] d, on,
         output [1:0] one, other);
     reg [1:0] words [0:31];
@@ -87,17 +89,17 @@ const LARGE_MEMORY: &str = "module top(input clk, input [4:0] a, b, c, e, input 
     endmodule";
 
 #[test]
-fn a_record_of_accesses_agrees_with_the_words() {
+fn a_memory_with_ports_agrees_with_its_words() {
     let first = "integer i; initial for (i = 0; i < 32; i = i + 1) words[i] = i % 3;";
     let text = miter(&LARGE_MEMORY.replace("REST", first), "memory_map");
     for options in ["depth 4", "depth 6\nmulticlock on"] {
         let Some(sandbox) = with_job(&text.replace("depth 4", options)) else { return };
-        sandbox.run(0, "crr run job.sby --vacuity-time 0");
+        sandbox.run(0, WITH_PORTS);
     }
 }
 
 #[test]
-fn a_record_of_accesses_keeps_free_first_values() {
+fn a_memory_with_ports_keeps_free_first_values() {
     let watched = "reg [2:0] age = 0; reg [4:0] place; reg [1:0] seen; reg written = 0;
         initial words[3] = 2;
         always @(posedge clk) begin
@@ -110,13 +112,13 @@ fn a_record_of_accesses_keeps_free_first_values() {
         ("bmc", "if (!written && c == 3) assert (one == 2);", 0),
         ("cover", "cover (age == 3 && !written && one == 1 && other == 3 && seen == 0);", 0),
         ("cover", "cover (age == 3 && e == place && other != seen);", 0),
-        // The write has left the record by then, and yet this can be reached.
+        // It can be reached, but only past the depth.
         ("cover", "begin assume (!on || !age); cover (age == 7 && c == 3 && one == 1); end", 2),
     ] {
         let source = LARGE_MEMORY.replace("REST", &format!("{watched} always @* {statement}"));
         let text = job(&format!("mode {mode}\ndepth 4"), &source);
         let Some(sandbox) = with_job(&text) else { return };
-        let log = sandbox.run(code, "crr run job.sby --vacuity-time 0").stdout;
+        let log = sandbox.run(code, WITH_PORTS).stdout;
         assert!(!log.contains("never be reached"), "{log}");
     }
 }

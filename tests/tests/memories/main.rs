@@ -4,7 +4,12 @@
 mod btor2;
 mod btor2_arrays;
 mod btor2_operators;
+mod evidence;
+mod jobs;
+mod large;
+mod random_designs;
 mod runs;
+mod verilog;
 
 use crr_formats::{Model, aiger::Aig};
 use crr_tests::sandbox::Sandbox;

@@ -11,13 +11,14 @@ use super::{
     syntax::{Kind, Node, NodeId, Operand, Program, Root, Shape, Sort, Unary},
     witness::{Choice, Frames, Source},
 };
-use crate::{Stopped, logic::deeply, memories};
+use crate::{Stopped, logic::deeply, memories::Threshold};
 
 /// The most bits of all values together. Slices and copies take room, but no gates.
 const MAX_BITS: usize = 1 << 27;
 
 pub struct Lowering<'a> {
     pub program: &'a Program,
+    threshold: Threshold,
     /// The large arrays that get a latch for each bit all the same.
     flat: &'a HashSet<Shape>,
     must_stop: &'a dyn Fn() -> bool,
@@ -61,8 +62,12 @@ impl<'a> Lowering<'a> {
         flat: &'a HashSet<Shape>,
         must_stop: &'a dyn Fn() -> bool,
     ) -> Self {
+        let size = |node: &Node| {
+            if let Sort::Array(shape) = node.sort { Some(shape.size()) } else { None }
+        };
         Self {
             program,
+            threshold: Threshold::among(program.nodes.iter().filter_map(size)),
             flat,
             must_stop,
             builder: AigBuilder::default(),
@@ -165,7 +170,7 @@ impl<'a> Lowering<'a> {
     /// The shape, if this is an array that stays a memory.
     pub fn memory_shape(&self, id: NodeId) -> Option<Shape> {
         let Sort::Array(shape) = self.program.node(id).sort else { return None };
-        (memories::is_large(shape.bits()) && !self.flat.contains(&shape)).then_some(shape)
+        (self.threshold.keeps(shape.size()) && !self.flat.contains(&shape)).then_some(shape)
     }
 
     pub fn first_frame(&mut self) -> AigerLit {

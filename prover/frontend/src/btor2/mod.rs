@@ -56,7 +56,7 @@ pub fn read_btor2(bytes: &[u8], has_wires: bool, must_stop: impl Fn() -> bool) -
             Err(cause) => cause,
         };
         match cause.downcast_ref() {
-            Some(Unsupported { shape, .. }) if shape.bits() <= MAX_BITS_AS_LATCHES => {
+            Some(Unsupported { shape, .. }) if shape.size().bits <= MAX_BITS_AS_LATCHES => {
                 flat.insert(*shape);
             }
             _ => return Err(cause),

@@ -1,6 +1,7 @@
 //! A BTOR2 file whose sorts fit.
 
 use super::number::Number;
+use crate::memories::Size;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Shape {
@@ -141,9 +142,9 @@ impl Program {
 
 impl Shape {
     /// It saturates.
-    pub fn bits(self) -> usize {
+    pub fn size(self) -> Size {
         let words = 1_usize.checked_shl(self.address_bits as u32).unwrap_or(usize::MAX);
-        words.saturating_mul(self.word_bits)
+        Size { words, bits: words.saturating_mul(self.word_bits) }
     }
 }
 
@@ -151,7 +152,7 @@ impl Sort {
     pub fn bits(self) -> usize {
         match self {
             Self::Bits(width) => width,
-            Self::Array(shape) => shape.bits(),
+            Self::Array(shape) => shape.size().bits,
         }
     }
 }

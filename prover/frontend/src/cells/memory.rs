@@ -7,7 +7,7 @@ use crr_formats::aiger::{AigerLit, MAX_VARIABLES, WritePort};
 
 use super::Memories;
 use crate::{
-    memories,
+    memories::{self, Size, Threshold},
     yosys::netlist::{Cell, Pin, digits},
 };
 
@@ -98,14 +98,18 @@ impl<'a> Memory<'a> {
         self.bits().saturating_mul(gates) <= MAX_VARIABLES
     }
 
-    /// Whether it stays a memory.
-    pub fn has_ports(&self) -> bool {
-        let has_few_ports = self.read_ports + self.write_ports <= memories::most_ports(self.size);
-        memories::is_large(self.size * self.width) && has_few_ports || !self.fits_in_latches()
+    pub fn size(&self) -> Size {
+        Size { words: self.size, bits: self.size * self.width }
     }
 
-    pub fn declare(&self, words: &mut AigBuilder) -> Contents {
-        if self.has_ports() {
+    /// Whether it stays a memory.
+    pub fn has_ports(&self, threshold: Threshold) -> bool {
+        let has_few_ports = self.read_ports + self.write_ports <= memories::most_ports(self.size);
+        threshold.keeps(self.size()) && has_few_ports || !self.fits_in_latches()
+    }
+
+    pub fn declare(&self, words: &mut AigBuilder, threshold: Threshold) -> Contents {
+        if self.has_ports(threshold) {
             let name = self.cell.parameter("MEMID").trim_start_matches('\\').into();
             let (first, can_change) = (self.first_words().into(), self.write_ports > 0);
             let memory = OpenMemory::new(name, self.address_bits, first, can_change);

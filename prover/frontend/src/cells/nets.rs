@@ -12,7 +12,10 @@ use super::{
     memory::{Contents, Memory, written},
     operators,
 };
-use crate::yosys::netlist::{Cell, Module, Net, Pin};
+use crate::{
+    memories::Threshold,
+    yosys::netlist::{Cell, Module, Net, Pin},
+};
 
 /// Latches that only a waveform would show are left out, if a memory has more than this.
 const MOST_MEMORY_BITS_TO_SHOW: usize = 1 << 14;
@@ -38,6 +41,7 @@ pub struct Nets<'a> {
     first_values: HashMap<Net, bool>,
     values: HashMap<Net, AigerLit>,
     memories: BTreeMap<&'a str, Contents>,
+    threshold: Threshold,
     unfinished: Vec<Unfinished<'a>>,
     first_cycle: Option<AigerLit>,
     pub encoding: Encoding,
@@ -51,6 +55,7 @@ fn is_register(cell: &Cell) -> bool {
 
 impl<'a> Nets<'a> {
     pub fn of(module: &'a Module, first_values: HashMap<Net, bool>) -> anyhow::Result<Self> {
+        let memories = module.cells.values().filter(|cell| cell.kind == "$mem_v2");
         let mut nets = Self {
             module,
             builder: AigBuilder::default(),
@@ -58,6 +63,7 @@ impl<'a> Nets<'a> {
             first_values,
             values: HashMap::default(),
             memories: BTreeMap::new(),
+            threshold: Threshold::among(memories.flat_map(Memory::of).map(|it| it.size())),
             unfinished: Vec::new(),
             first_cycle: None,
             encoding: Encoding::default(),
@@ -174,7 +180,7 @@ impl<'a> Nets<'a> {
     pub fn close_memories(&mut self) -> Vec<(String, AigerLit)> {
         let is_costly = |name: &str, cell: &Cell| {
             let is_large = |it: Memory| {
-                it.has_ports()
+                it.has_ports(self.threshold)
                     || it.bits() > MOST_MEMORY_BITS_TO_SHOW && !self.memories.contains_key(name)
             };
             cell.kind == "$mem_v2" && Memory::of(cell).is_ok_and(is_large)
@@ -290,7 +296,7 @@ impl<'a> Nets<'a> {
     fn read(&mut self, driver: Driver<'a>, operands: &[AigerLit]) -> anyhow::Result<(usize, Word)> {
         let (memory, words) = (Memory::of(driver.cell)?, &mut self.builder);
         if !self.memories.contains_key(driver.name) {
-            self.memories.insert(driver.name, memory.declare(words));
+            self.memories.insert(driver.name, memory.declare(words, self.threshold));
             if !memory.write_signals().is_empty() {
                 self.unfinished.push(Unfinished::Memory(driver, memory));
             }

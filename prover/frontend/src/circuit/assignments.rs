@@ -1,12 +1,17 @@
 //! Where each assignment stands in the sources, and when it happens. It only serves to explain a run.
 
-use crate::{logic::Bit, text::token::Place};
+use crate::{
+    logic::{Bit, MemoryId, Word},
+    text::token::Place,
+};
 
 #[derive(Default)]
 pub struct Assignments {
     /// In the order of their statements.
     pub all: Vec<Assignment>,
     pub conditions: Vec<Condition>,
+    /// In the order of their wires.
+    pub words: Vec<AssignedWord>,
     /// By procedure.
     pub triggers: Vec<Trigger>,
     /// The places of the instances, whose ports are assignments too.
@@ -25,6 +30,14 @@ pub struct Assignment {
     /// Nothing, for a continuous assignment.
     pub procedure: Option<usize>,
     pub is_blocking: bool,
+}
+
+/// The wires that stand for a word of a memory in one assignment.
+pub struct AssignedWord {
+    pub memory: MemoryId,
+    /// Empty, if it is every word.
+    pub address: Word,
+    pub first: Bit,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -48,6 +48,7 @@ impl Circuit<'_> {
         for leaf in self.logic.cone(histories.iter().map(|history| history.sampled)) {
             let wire = if let Node::Sampled(wire) = self.logic.node(leaf) { wire } else { leaf };
             let value = self.declared_values.get(&wire).copied().filter(|_| !self.is_free(wire));
+            let value = value.or_else(|| self.declared_bit(leaf));
             let value = value.or_else(|| self.is_two_state(wire).then_some(Bit::FALSE));
             declared.extend(value.filter(|value| value.is_constant()).map(|value| (leaf, value)));
         }

@@ -9,7 +9,7 @@ use super::{
     Circuit,
     process::{Process, Timing},
 };
-use crate::logic::{Bit, Node, Start, Substitution, deeply};
+use crate::logic::{Bit, MemoryId, Node, Start, Substitution, deeply};
 
 /// A longer chain of copies may be a loop, and counts as logic.
 const MAX_COPIES: usize = 256;
@@ -21,6 +21,8 @@ type Domain = BTreeSet<Bit>;
 #[derive(Default)]
 struct Wiring {
     flip_flops: HashMap<Bit, usize>,
+    /// By memory: the procedures that write it.
+    memories: HashMap<MemoryId, Vec<usize>>,
     /// From continuous assignments and combinational procedures.
     drivers: HashMap<Bit, Vec<Bit>>,
     /// Those of them that are assigned with `<=`.
@@ -41,6 +43,8 @@ struct View<'a> {
     /// By the first wire of a signal: whether the reader comes before it changes.
     is_early: HashMap<Bit, Bit>,
     lagging: Option<Bit>,
+    /// The memories that it reads and another clock writes.
+    crossing: Vec<MemoryId>,
 }
 
 impl Circuit<'_> {
@@ -72,6 +76,7 @@ impl Circuit<'_> {
                     seen: Substitution::default(),
                     is_early: HashMap::default(),
                     lagging: None,
+                    crossing: Vec::new(),
                 };
                 self.add_lags_of(view, process);
             }
@@ -108,6 +113,10 @@ impl Circuit<'_> {
             wiring.drivers.entry(self.net_of(wire)).or_default().extend(drivers);
         }
         for (index, process) in processes.iter().enumerate() {
+            if matches!(process.timing, Timing::Edges { .. }) {
+                let written = process.memory_writes.iter();
+                written.for_each(|it| wiring.memories.entry(it.memory).or_default().push(index));
+            }
             for write in &process.writes {
                 let net = self.net_of(write.wire);
                 match process.timing {
@@ -148,6 +157,9 @@ impl Circuit<'_> {
             view.seen.extend(self.logic.cone(resets.clone()).into_iter().map(|bit| (bit, bit)));
         }
         self.change_reads(process, |circuit, bit| circuit.seen_lagging(&mut view, bit));
+        for memory in view.crossing {
+            self.give_up_on_ports(memory, "a derived clock reads what another clock writes to it");
+        }
         if let Some(signal) = view.lagging.and_then(|wire| self.signal_of(wire)) {
             let text = format!(
                 "this derived clock may tick before or after `{}` has followed the registers of \
@@ -222,6 +234,11 @@ impl Circuit<'_> {
         let (bit, wiring) = (self.net_of(bit.plain()), view.wiring);
         if let Some(&writer) = wiring.flip_flops.get(&bit) {
             return view.is_foreign[writer];
+        } else if let Node::Column(column) = self.logic.node(bit) {
+            let mut writers = wiring.memories.get(&column.memory).into_iter().flatten();
+            let is_foreign = writers.any(|&writer| view.is_foreign[writer]);
+            view.crossing.extend(is_foreign.then_some(column.memory));
+            return is_foreign;
         } else if let Some(&is_fed) = view.is_fed.get(&bit) {
             return is_fed;
         }

@@ -3,6 +3,7 @@
 mod assignments;
 mod histories;
 mod lags;
+mod memories;
 mod names;
 mod process;
 mod races;
@@ -12,20 +13,24 @@ mod signals;
 mod sites;
 mod variables;
 
-pub use assignments::{Assignment, Assignments, Condition, ConditionId, Trigger};
+pub use assignments::{AssignedWord, Assignment, Assignments, Condition, ConditionId, Trigger};
 use foldhash::{HashMap, HashSet};
 use histories::History;
+pub use memories::{Declared, MemoryWrite, NO_CLOCK, NeedsLatches, VariableKey};
 pub use names::{LIVENESS_OF, Title, label_and_place, named, property_matches};
 pub use process::{Process, Timing, Write};
 pub use setup::Freed;
 pub use signals::{Contest, Kind, Layout, Range, Signal};
 pub use sites::{CheckKind, Omission, Site, SiteId};
 
-use std::{collections::BTreeSet, path::PathBuf};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::PathBuf,
+};
 
 use super::{
     Pattern, Stopped,
-    logic::{Bit, Logic, Node},
+    logic::{Bit, Logic, MemoryId, Node},
     text::{Files, token::Place},
 };
 
@@ -104,6 +109,8 @@ pub struct Circuit<'a> {
     pub cuts: Vec<Pattern>,
     pub boxed_units: BTreeSet<String>,
     pub freed: Vec<Freed>,
+    pub memories: BTreeMap<MemoryId, Declared>,
+    unfit: NeedsLatches,
     /// By wire, or once the nets are settled by net: its index among the freed.
     freed_wires: HashMap<Bit, usize>,
     drivers: HashMap<Bit, Vec<Bit>>,
@@ -149,6 +156,8 @@ impl<'a> Circuit<'a> {
             cuts: Vec::new(),
             boxed_units: BTreeSet::new(),
             freed: Vec::new(),
+            memories: BTreeMap::new(),
+            unfit: NeedsLatches::default(),
             freed_wires: HashMap::default(),
             drivers: HashMap::default(),
             joined: HashMap::default(),
@@ -230,5 +239,6 @@ impl<'a> Circuit<'a> {
         self.settle_variables();
         self.settle_nets();
         self.settle_histories();
+        self.refuse_clocks_from_memories();
     }
 }

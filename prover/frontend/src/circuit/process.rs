@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Circuit;
+use super::{Circuit, MemoryWrite};
 use crate::{
     logic::{Bit, Node, Start, Substitution},
     text::token::Place,
@@ -38,6 +38,7 @@ pub struct Process {
     pub place: Place,
     /// In terms of the wires as they are before it runs.
     pub writes: Vec<Write>,
+    pub memory_writes: Vec<MemoryWrite>,
     /// The wires that it reads before it overwrites them.
     pub read_early: Vec<Bit>,
     /// Its own among the circuit's checks, not yet tied to any instant.
@@ -66,6 +67,8 @@ impl Circuit<'_> {
         for write in &mut process.writes {
             (write.enable, write.value) = (change(self, write.enable), change(self, write.value));
         }
+        let ports = process.memory_writes.iter_mut().flat_map(|write| write.port.bits_mut());
+        ports.for_each(|bit| *bit = change(self, *bit));
         process.handed.iter_mut().for_each(|(_, value)| *value = change(self, *value));
         self.change_checks(process, change);
     }

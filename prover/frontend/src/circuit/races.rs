@@ -8,7 +8,7 @@ use super::{
     Circuit,
     process::{Process, Timing, Write},
 };
-use crate::logic::{Bit, Node, Substitution, deeply};
+use crate::logic::{Bit, MemoryId, Node, Substitution, deeply};
 
 /// A write that others may or may not see.
 #[derive(Clone, Copy)]
@@ -23,10 +23,13 @@ struct Source {
 
 struct Races {
     sources: HashMap<Bit, Source>,
+    /// The memories that are written so, each with the procedures that do.
+    memories: HashMap<MemoryId, HashSet<usize>>,
     /// What follows at once from other wires.
     followers: HashMap<Bit, Vec<Bit>>,
     /// By node: whether a source leads to it.
     exposed: Vec<bool>,
+    is_at_start: bool,
 }
 
 impl Races {
@@ -55,6 +58,7 @@ impl Circuit<'_> {
 
     fn add_races_among(&mut self, processes: &mut [Process], takes_part: fn(&Timing) -> bool) {
         let mut sources = HashMap::<Bit, Source>::default();
+        let mut memories = HashMap::<_, HashSet<_>>::default();
         for (index, process) in processes.iter().enumerate().filter(|it| takes_part(&it.1.timing)) {
             let tick =
                 if let Timing::Edges { tick, .. } = process.timing { Some(tick) } else { None };
@@ -64,16 +68,23 @@ impl Circuit<'_> {
                 let first = sources.entry(write.wire).or_insert(source);
                 first.has_rivals |= first.process != index;
             }
+            for write in process.memory_writes.iter().filter(|it| it.is_blocking || tick.is_none())
+            {
+                memories.entry(write.memory).or_default().insert(index);
+            }
         }
         let reads = |process: &Process| {
             !process.checks.is_empty()
                 || !process.handed.is_empty()
+                || !process.memory_writes.is_empty() && !takes_part(&Timing::Initial)
                 || process
                     .writes
                     .iter()
                     .any(|it| !it.value.is_constant() || !it.enable.is_constant())
         };
-        if sources.is_empty() || !processes.iter().any(|it| takes_part(&it.timing) && reads(it)) {
+        if sources.is_empty() && memories.is_empty()
+            || !processes.iter().any(|it| takes_part(&it.timing) && reads(it))
+        {
             return;
         }
         let mut followers = self.drivers.clone();
@@ -93,13 +104,22 @@ impl Circuit<'_> {
             followers.entry(other).or_default().push(one);
         }
         let exposed = self.logic.fed_by(
-            |bit| sources.contains_key(&bit),
+            |bit| match self.logic.node(bit) {
+                Node::Column(column) => memories.contains_key(&column.memory),
+                _ => sources.contains_key(&bit),
+            },
             |bit, feeders| {
                 feeders.extend(self.logic.node(bit).operands());
                 feeders.extend(followers.get(&bit).into_iter().flatten());
             },
         );
-        let races = Races { sources, followers, exposed };
+        let races = Races {
+            sources,
+            memories,
+            followers,
+            exposed,
+            is_at_start: takes_part(&Timing::Initial),
+        };
         for (reader, process) in
             processes.iter_mut().enumerate().filter(|it| takes_part(&it.1.timing))
         {
@@ -141,6 +161,13 @@ impl Circuit<'_> {
             None => {
                 let seen = deeply(|| match self.logic.node(plain) {
                     Node::Wire(_) => self.seen_wire(races, view, plain),
+                    Node::Column(column) => {
+                        let writers = &races.memories[&column.memory];
+                        if races.is_at_start || writers.iter().any(|&it| it != view.reader) {
+                            self.give_up_on_ports(column.memory, "a read of it races with a write");
+                        }
+                        plain
+                    }
                     node => {
                         let seen = node.operands().map(|it| self.seen(races, view, it)).collect();
                         self.logic.with_operands(plain, seen)

@@ -8,10 +8,10 @@ use super::{
     Circuit, Kind,
     process::{Timing, Writer},
 };
-use crate::logic::{Bit, Node, Start, Substitution};
+use crate::logic::{Bit, Memory, Node, Start, Substitution};
 
 /// Among more procedures than this, each bit has a winner of its own.
-const MAX_ORDERED_WRITERS: usize = 8;
+pub const MAX_ORDERED_WRITERS: usize = 8;
 
 /// By the first wire of a signal and two procedures: whether the first writes after the second. With
 /// one procedure twice: whether it runs.
@@ -22,6 +22,7 @@ impl Circuit<'_> {
         let mut processes = std::mem::take(&mut self.processes);
         self.add_lags(&mut processes);
         self.add_races(&mut processes);
+        self.settle_memories(&processes);
         let (initial, running): (Vec<_>, Vec<_>) =
             processes.into_iter().partition(|process| matches!(process.timing, Timing::Initial));
 
@@ -43,7 +44,8 @@ impl Circuit<'_> {
 
         let mut variables = BTreeMap::<Bit, (Bit, Bit, Vec<Writer>)>::new();
         for (index, process) in running.iter().enumerate() {
-            let mut earlier = Substitution::default();
+            let written = process.memory_writes.iter().map(|write| self.logic.memory(write.memory));
+            let mut earlier = Substitution::from_iter(written.flat_map(Memory::column_pairs));
             for write in &process.writes {
                 let (_, stored, _) = variables.entry(write.wire).or_insert_with(|| {
                     let (register, stored) = self.storage(write.wire, starts.remove(&write.wire));

@@ -1,6 +1,7 @@
 //! From a circuit to AIGER.
 
 mod liveness;
+mod memories;
 mod relevance;
 mod symbols;
 mod timing;
@@ -18,7 +19,7 @@ use unfold::{Refusal, Unfolder};
 pub use unfolded::Unfolded;
 
 use super::{
-    circuit::{CheckKind, Circuit, Contest},
+    circuit::{CheckKind, Circuit, Contest, NeedsLatches},
     logic::{Bit, Node},
 };
 
@@ -105,7 +106,9 @@ impl Clocks {
             unfolder.close()?;
             let is_blocked = relevance::blocked(circuit, &self.idle, timing.only_clock);
             let must_be_built = |wire: Bit| only_cone || is_blocked[wire.var()];
-            let symbols = Symbols::of(circuit, &mut unfolder, timing.only_clock, must_be_built)?;
+            let is_costly = relevance::behind_further_ports(circuit, &unfolder);
+            let symbols =
+                Symbols::of(circuit, &mut unfolder, timing.only_clock, must_be_built, &is_costly)?;
             unfolder.close()?;
             let lack = symbols.lacking.as_ref().filter(|_| !only_cone).map(|name| {
                 format!("waveforms lack `{name}` and others that no check depends on, and that need another clock or cannot be modelled")
@@ -182,6 +185,10 @@ fn explain(circuit: &Circuit, refusal: Refusal) -> anyhow::Error {
             format!("nothing drives the clock {name}: connect it to an input of the top module")
         }),
         Refusal::Unmodelled(cause) => anyhow!("{}", circuit.causes[cause as usize]),
+        Refusal::UndefinedAddress(memory) => {
+            let reason = "an index that it is written at may be `x`";
+            NeedsLatches([(circuit.memories[&memory].key, reason)].into()).into()
+        }
         Refusal::TooLarge | Refusal::ReadsClock => {
             anyhow!("the circuit needs more than {MAX_VARIABLES} gates: make its memories smaller")
         }

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::timing::Source;
+use super::{timing::Source, unfold::Unfolder};
 use crate::{
     circuit::Circuit,
     logic::{Bit, Node},
@@ -61,4 +61,12 @@ pub fn blocked(circuit: &Circuit, idle_edges: &HashSet<Bit>, only_clock: Option<
         is_blocked.iter_mut().zip(reads_clock).for_each(|(blocked, reads)| *blocked |= reads);
     }
     is_blocked
+}
+
+/// By node: whether it follows a read of a memory that no check has needed.
+pub fn behind_further_ports(circuit: &Circuit, unfolder: &Unfolder) -> Vec<bool> {
+    let logic = &circuit.logic;
+    let is_source =
+        |bit| matches!(logic.node(bit), Node::Read(..)) && !unfolder.has_ever_built(bit);
+    logic.fed_by(is_source, |bit, feeders| logic.all_feeders(bit, feeders))
 }

@@ -1,7 +1,7 @@
 //! Gives the inputs and latches of a model the design's names, and drops what nothing uses.
 
 use crr_formats::{
-    aiger::{Aig, AigerLit, Section},
+    aiger::{Aig, AigerLit, Memory, Section},
     waveform::Note,
 };
 use foldhash::{HashMap, HashSet};
@@ -26,11 +26,13 @@ pub struct Symbols {
 
 impl Symbols {
     /// Builds every signal that has a name, but for those that must be built already and are not.
+    /// A waveform is not worth those that are costly.
     pub fn of(
         circuit: &Circuit,
         unfolder: &mut Unfolder,
         clock: Option<Bit>,
         must_be_built: impl Fn(Bit) -> bool,
+        is_costly: &[bool],
     ) -> Result<Self, Refusal> {
         let mut signals: Vec<&Signal> =
             circuit.signals.iter().filter(|it| !it.name.is_empty()).collect();
@@ -43,6 +45,9 @@ impl Symbols {
                 symbols.notes.push(Note::Ascending.symbol(&signal.name));
             }
             for wire in signal.wires() {
+                if is_costly[wire.var()] && !unfolder.has_built(wire) {
+                    continue;
+                }
                 let is_input = matches!(circuit.logic.node(wire), Node::Wire(driver) if circuit.logic.node(driver) == Node::Input && clock.map(Bit::plain) != Some(driver));
                 if !must_be_built(wire) || unfolder.has_built(wire) || is_input {
                     symbols.bits.push((signal.bit_name(wire), unfolder.settled(wire)?));
@@ -61,6 +66,7 @@ impl Symbols {
 
     /// With `wires`, each named bit that is no input or latch becomes an output, for waveforms.
     pub fn apply(self, circuit: &Circuit, mut unfolder: Unfolder, wires: bool) -> (Aig, Unfolded) {
+        let readings = unfolder.close_memories();
         let mut aig = std::mem::take(&mut unfolder.builder.aig);
         let latches = aig.latches.iter().map(|latch| latch.lit);
         let mut nameless: HashSet<_> = aig.inputs.iter().copied().chain(latches).collect();
@@ -73,6 +79,10 @@ impl Symbols {
                 aig.symbols.insert((Section::Output, aig.outputs.len()), name);
                 aig.outputs.push(lit);
             }
+        }
+        for (name, lit) in readings.into_iter().filter(|_| wires) {
+            aig.symbols.insert((Section::Output, aig.outputs.len()), name);
+            aig.outputs.push(lit);
         }
         drop_unused(&mut aig, &names);
         for latch in aig.latches.iter().filter(|latch| nameless.contains(&latch.lit)) {
@@ -124,8 +134,10 @@ fn drop_unused<T>(aig: &mut Aig, named: &HashMap<AigerLit, T>) {
     aig.latches.iter().for_each(|latch| operands[latch.lit.var()][0] = latch.next);
     let roots = named.keys().chain(&aig.outputs).chain(&aig.bads).chain(&aig.constraints);
     let roots = roots.chain(aig.justice.iter().flatten()).chain(&aig.fairness);
-    let (mut open, mut is_used): (Vec<_>, _) =
-        (roots.copied().collect(), vec![false; operands.len()]);
+    let (mut open, mut is_used): (Vec<_>, _) = (
+        roots.copied().chain(aig.memories.iter().flat_map(Memory::lits)).collect(),
+        vec![false; operands.len()],
+    );
     while let Some(lit) = open.pop() {
         if !std::mem::replace(&mut is_used[lit.var()], true) {
             open.extend(operands[lit.var()]);

@@ -1,20 +1,23 @@
 //! Builds the gates of AIGER for a bit at an instant, on demand.
 
+use std::collections::BTreeMap;
+
 use crr_aig::{AigBuilder, Gates};
 use crr_formats::aiger::{Aig, AigerLit, Latch, MAX_VARIABLES};
 use foldhash::HashMap;
 
 use super::{
     Unfolded,
+    memories::Plane,
     timing::{Instant, Source, Timing},
 };
 use crate::{
     circuit::Circuit,
-    logic::{Bit, Logic, Node, RegisterId, Start, deeply},
+    logic::{Bit, Logic, MemoryId, Node, RegisterId, Start, deeply},
 };
 
 /// What can be asked of a bit.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Rail {
     Value,
     Undefined,
@@ -33,10 +36,11 @@ pub enum Refusal {
     UndrivenClock(Bit),
     /// With the index of its cause.
     Unmodelled(u32),
+    UndefinedAddress(MemoryId),
     TooLarge,
 }
 
-type Built = Result<AigerLit, Refusal>;
+pub type Built = Result<AigerLit, Refusal>;
 
 #[derive(Clone, Copy)]
 pub enum Memo {
@@ -45,8 +49,8 @@ pub enum Memo {
 }
 
 pub struct Unfolder<'a> {
-    logic: &'a Logic,
-    timing: &'a Timing,
+    pub(super) logic: &'a Logic,
+    pub(super) timing: &'a Timing,
     pub builder: AigBuilder,
     /// By instant and rail, then by node.
     memos: Vec<Vec<Option<Memo>>>,
@@ -59,6 +63,7 @@ pub struct Unfolder<'a> {
     /// The latches that still lack their next state, by index.
     unfinished: Vec<(usize, Rail, Bit)>,
     first_frame: Option<AigerLit>,
+    pub(super) planes: BTreeMap<(MemoryId, Rail), Plane>,
 }
 
 impl<'a> Unfolder<'a> {
@@ -78,6 +83,7 @@ impl<'a> Unfolder<'a> {
             kept: HashMap::default(),
             unfinished: Vec::new(),
             first_frame: None,
+            planes: BTreeMap::new(),
         }
     }
 
@@ -94,6 +100,12 @@ impl<'a> Unfolder<'a> {
         memos.get(bit.var()).is_some_and(Option::is_some)
     }
 
+    /// At any instant.
+    pub fn has_ever_built(&self, bit: Bit) -> bool {
+        let mut values = self.memos.iter().skip(Rail::Value as usize).step_by(RAILS);
+        values.any(|memos| memos.get(bit.var()).is_some_and(Option::is_some))
+    }
+
     pub fn ever(&mut self, bit: Bit) -> Built {
         self.up_to(bit, self.timing.last)
     }
@@ -102,12 +114,15 @@ impl<'a> Unfolder<'a> {
         !matches!(self.get(Rail::Z, bit, self.timing.last), Ok(AigerLit::FALSE))
     }
 
-    /// Gives each latch its next state.
+    /// Gives each latch its next state, and each memory its writes.
     pub fn close(&mut self) -> Result<(), Refusal> {
-        while let Some((index, rail, next)) = self.unfinished.pop() {
-            self.builder.aig.latches[index].next = self.get(rail, next, self.timing.last)?;
+        loop {
+            if let Some((index, rail, next)) = self.unfinished.pop() {
+                self.builder.aig.latches[index].next = self.get(rail, next, self.timing.last)?;
+            } else if !self.write_a_column()? {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 
     fn up_to(&mut self, bit: Bit, last: Instant) -> Built {
@@ -117,7 +132,7 @@ impl<'a> Unfolder<'a> {
         })
     }
 
-    fn get(&mut self, rail: Rail, bit: Bit, at: Instant) -> Built {
+    pub(super) fn get(&mut self, rail: Rail, bit: Bit, at: Instant) -> Built {
         let is_impossible = match rail {
             Rail::Value => bit.is_constant(),
             _ => (rail == Rail::Z && bit.is_negated()) || !self.is_possible(rail, bit),
@@ -153,11 +168,19 @@ impl<'a> Unfolder<'a> {
             | (Node::X, Rail::Undefined | Rail::Unknown) => true,
             (Node::Floating, Rail::Unknown | Rail::Z) => true,
             (Node::Register(id), Rail::Unknown) => logic.register(id).start == Start::Uninitialised,
+            (Node::Column(column), Rail::Unknown) => {
+                logic.memory(column.memory).first.has_free(column.bit as usize)
+            }
             _ => false,
         };
         let feeders = |bit, feeders: &mut Vec<Bit>| match (logic.node(bit), rail) {
             _ if logic.is_known(bit) => {}
             (Node::Register(id), _) => feeders.push(logic.register(id).next),
+            (Node::Column(column), _) => {
+                let ports = logic.memory(column.memory).writes.iter();
+                feeders.extend(ports.map(|port| port.data[column.bit as usize]));
+            }
+            (Node::Read(column, _), _) => feeders.push(column),
             (Node::Wire(one) | Node::Sampled(one) | Node::Smear(_, one), _)
             | (Node::Blur(one, _), Rail::Z) => {
                 feeders.push(one);
@@ -175,6 +198,7 @@ impl<'a> Unfolder<'a> {
         match (self.logic.node(bit), rail) {
             (Node::Wire(driver), _) => self.get(rail, driver, at),
             (Node::Register(id), _) => self.register(rail, bit, id, at),
+            (Node::Read(column, address), _) => self.read(rail, column, address, at),
             (Node::Sampled(bit), _) => {
                 self.get(rail, bit, if self.timing.has_instants() { Instant::BEFORE } else { at })
             }
@@ -246,6 +270,9 @@ impl<'a> Unfolder<'a> {
             Node::False
             | Node::Wire(_)
             | Node::Register(_)
+            | Node::Column(_)
+            | Node::Address(..)
+            | Node::Read(..)
             | Node::Sampled(_)
             | Node::Unmodelled(_) => AigerLit::FALSE,
         })

@@ -4,6 +4,7 @@
 //! or `z`. What is undefined spreads by the rules of IEEE 1800, and can steer a decision either way.
 
 mod arithmetic;
+mod memories;
 mod solve;
 mod walks;
 mod words;
@@ -11,6 +12,7 @@ mod words;
 pub use crr_aig::{Gates, constant};
 use crr_formats::literal::Literal;
 use foldhash::HashMap;
+pub use memories::{Column, Dimension, Memory, MemoryId, Port};
 pub use walks::Substitution;
 pub use words::{Operand, Word, integer, number, resized};
 
@@ -32,6 +34,12 @@ pub enum Node {
     /// A bit of a signal, with its driver once that is known.
     Wire(Bit),
     Register(RegisterId),
+    /// One bit of all the words of a memory. It is only ever read at an address.
+    Column(Column),
+    /// The lowest bit of an address, and the rest of it or 0.
+    Address(Bit, Bit),
+    /// What a column, or its sampled value, has at the value of an address.
+    Read(Bit, Bit),
     /// Any value, new in each frame.
     Input,
     /// An input that a simulator would show as `z`.
@@ -95,6 +103,7 @@ pub struct Logic {
     known: Vec<bool>,
     shared: HashMap<Node, Bit>,
     registers: Vec<Register>,
+    memories: Vec<Memory>,
 }
 
 /// Runs a step of a recursion whose depth the user's design decides.
@@ -109,6 +118,7 @@ impl Node {
         let operands = match self {
             Mux(select, one, zero) => [Some(select), Some(one), Some(zero)],
             And(a, b) | Xor(a, b) | Smear(a, b) | Blur(a, b) => [Some(a), Some(b), None],
+            Address(a, b) | Read(a, b) => [Some(a), Some(b), None],
             Buffer(a) | Defined(a) | Decided(a) | IsUndefined(a) | IsUnknown(a) | IsZ(a) => {
                 [Some(a), None, None]
             }
@@ -125,6 +135,7 @@ impl Default for Logic {
             known: vec![true],
             shared: HashMap::default(),
             registers: vec![],
+            memories: vec![],
         }
     }
 }
@@ -152,6 +163,7 @@ impl Logic {
         use Node::*;
         let known = match node {
             Wire(_) | Register(_) | Floating | X | Z | Arbitrary | Unmodelled(_) => false,
+            Column(_) | Read(..) => false,
             And(..) | Xor(..) | Mux(..) | Buffer(_) | Smear(..) | Blur(..) => {
                 node.operands().all(|bit| self.is_known(bit))
             }

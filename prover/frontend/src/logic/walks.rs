@@ -58,6 +58,8 @@ impl Logic {
             Node::IsUndefined(_) => self.is_undefined(a),
             Node::IsUnknown(_) => self.is_unknown(a),
             Node::IsZ(_) => self.is_z(a),
+            Node::Address(..) => self.shared(Node::Address(a, b)),
+            Node::Read(..) => self.shared(Node::Read(a, b)),
             _ => plain,
         }
     }
@@ -74,6 +76,13 @@ impl Logic {
                 feeders.push(one)
             }
             Node::Register(id) => feeders.push(self.register(id).next),
+            Node::Column(column) => {
+                let (ports, bit) = (&self.memory(column.memory).writes, column.bit as usize);
+                for port in ports.iter().filter(|port| port.writes(bit)) {
+                    feeders.extend(&port.address);
+                    feeders.extend([port.doubt, port.enables[bit], port.data[bit]]);
+                }
+            }
             node => feeders.extend(node.operands()),
         }
     }

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use self::{playback::Playback, test_bench::TEST_BENCH_MARK};
 use crate::{
     Options, Setting,
-    circuit::{Assignments, Circuit, Freed, Signal},
+    circuit::{AssignedWord, Assignments, Circuit, Freed, Signal},
     emit::Unfolded,
     logic::{Bit, Logic, Node},
     text::token::{FileId, Place},
@@ -164,6 +164,13 @@ impl Origins {
     /// The index of the signal that a bit is a wire of, if that has a name.
     fn signal_of(&self, bit: Bit) -> Option<usize> {
         Signal::index_of(&self.signals, bit.plain()).filter(|&it| !self.signals[it].name.is_empty())
+    }
+
+    /// The word of a memory that a wire stands for in an assignment.
+    fn assigned_word(&self, wire: Bit) -> Option<&AssignedWord> {
+        let words = &self.assignments.words;
+        let word = &words[words.partition_point(|word| word.first <= wire).checked_sub(1)?];
+        (wire.var() < word.first.var() + self.logic.memory(word.memory).width).then_some(word)
     }
 
     fn net_of(&self, wire: Bit) -> Bit {

@@ -83,15 +83,7 @@ impl Origins {
         let mut replay = Replay::new(aig, run);
         for frame in 0..run.inputs.len() {
             replay.advance();
-            for gate in &aig.gates {
-                let zeros = gate
-                    .fan_ins
-                    .iter()
-                    .filter(|&&lit| !replay.value(lit))
-                    .map(|lit| marks[lit.var()]);
-                let both = marks[gate.fan_ins[0].var()] | marks[gate.fan_ins[1].var()];
-                marks[gate.lit.var()] = zeros.min_by_key(|mark| mark.count_ones()).unwrap_or(both);
-            }
+            while spread(aig, &replay, &mut marks) {}
             for (names, &(property, _)) in
                 found.iter_mut().zip(failures).filter(|it| it.1.1 == frame)
             {
@@ -117,6 +109,25 @@ impl Origins {
         }
         found
     }
+}
+
+/// Takes the marks through a frame's gates. Says whether that gives a memory's reads more: they
+/// depend on all that has been at any of its ports.
+fn spread(aig: &Aig, replay: &Replay, marks: &mut [u64]) -> bool {
+    for gate in &aig.gates {
+        let zeros =
+            gate.fan_ins.iter().filter(|&&lit| !replay.value(lit)).map(|lit| marks[lit.var()]);
+        let both = marks[gate.fan_ins[0].var()] | marks[gate.fan_ins[1].var()];
+        marks[gate.lit.var()] = zeros.min_by_key(|mark| mark.count_ones()).unwrap_or(both);
+    }
+    let mut has_grown = false;
+    for memory in &aig.memories {
+        let all = memory.lits().fold(0, |all, lit| all | marks[lit.var()]);
+        for lit in memory.reads.iter().flat_map(|port| &port.data) {
+            has_grown |= std::mem::replace(&mut marks[lit.var()], all) != all;
+        }
+    }
+    has_grown
 }
 
 impl Playback<'_> {
@@ -162,6 +173,10 @@ impl Playback<'_> {
         let unknown = unfolded.is_unknown(bit, instant).filter(|_| self.sees_unknown.get());
         let lit = unknown.or(unfolded.is_undefined(bit, instant));
         self.of_literal(lit, at) == Some(true)
+    }
+
+    pub(super) fn bits(&self, word: &[Bit], at: Moment) -> Vec<bool> {
+        word.iter().map(|&bit| self.holds(bit, at)).collect()
     }
 
     pub(super) fn holds(&self, bit: Bit, at: Moment) -> bool {

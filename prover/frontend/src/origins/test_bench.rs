@@ -5,7 +5,7 @@
 
 use std::fmt::{self, Write};
 
-use crr_formats::waveform::Replay;
+use crr_formats::{aiger::Section, touched::Touched, waveform::Replay};
 use foldhash::HashSet;
 
 use super::{Origins, Playback};
@@ -145,6 +145,7 @@ impl Playback<'_> {
                 writeln!(out, "  initial {{dut.{name}, unused}} = {{{value}, 1'b0}};")?;
             }
         }
+        self.write_first_words(out)?;
         for Stimulus { signal, name, .. } in stimuli.iter().filter(|it| !is_input(it.signal)) {
             writeln!(out, "  initial force dut.{} = {name};", path(&signal.name))?;
         }
@@ -198,6 +199,27 @@ impl Playback<'_> {
             }
         }
         writeln!(out, "  initial #{} $finish;\nendmodule", FRAME * (last_frame + 1) + 1)
+    }
+
+    /// The words of memories that the run reads before it writes them.
+    fn write_first_words(&self, out: &mut String) -> fmt::Result {
+        for (index, touched) in Touched::all(self.aig, self.run).iter().enumerate() {
+            let name = self.aig.name(Section::Memory, index);
+            let own = self.origins.logic.memories().iter().find(|memory| memory.name == name);
+            let Some(memory) = own.filter(|it| (0..it.width).any(|bit| it.first.has_free(bit)))
+            else {
+                continue;
+            };
+            for word in touched.words.iter().filter(|word| word.first.iter().any(Option::is_some)) {
+                let Some(indices) = memory.indices(&word.address) else { continue };
+                let digits =
+                    word.first.iter().rev().map(|&bit| if bit == Some(true) { '1' } else { '0' });
+                let (name, value) =
+                    (path(&name), format!("{}'b{}", memory.width, String::from_iter(digits)));
+                writeln!(out, "  initial {{dut.{name}{indices}, unused}} = {{{value}, 1'b0}};")?;
+            }
+        }
+        Ok(())
     }
 
     fn write_instance(&self, out: &mut String, stimuli: &[Stimulus]) -> fmt::Result {

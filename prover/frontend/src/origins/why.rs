@@ -30,6 +30,8 @@ const PLAIN_BRANCH: usize = 17;
 enum Step {
     /// A wire of a named signal.
     Wire(Bit),
+    /// A read of a memory.
+    Word(Bit),
     Assignment(usize),
     /// A branch that led to an assignment of this wire, or that kept one from happening.
     Branch(ConditionId, Bit),
@@ -158,6 +160,7 @@ impl Origins {
                 _ if !seen.insert(bit) => {}
                 (Some(signal), _) => signals.push(signal),
                 (None, Node::Edge(_)) => _ = tick.get_or_insert(bit),
+                (None, Node::Column(_)) => {}
                 (None, _) => self.logic.all_feeders(bit, &mut open),
             }
         }
@@ -215,6 +218,9 @@ impl<'a> Slice<'a> {
             {
                 self.push(Step::Assignment(index), at, distance);
             } else if bit != origins.in_reset && self.seen_bits.insert((bit, at)) {
+                if let Node::Read(..) = origins.logic.node(bit) {
+                    self.push(Step::Word(bit), at, distance);
+                }
                 open.extend(self.playback.reasons(bit, at).into_iter().rev());
             }
         }
@@ -228,6 +234,7 @@ impl<'a> Slice<'a> {
             let found = self.seen_places.len() + self.seen_starts.len();
             match self.steps[index] {
                 (Step::Wire(wire), at) => self.wire(wire, at, distance),
+                (Step::Word(read), at) => self.word(read, at, distance),
                 (Step::Assignment(index), at) => self.assignment(index, at, distance),
                 (Step::Branch(id, wire), at) => self.branch(id, wire, at, distance),
             }
@@ -273,7 +280,7 @@ impl<'a> Slice<'a> {
             .get(&origins.net_of(wire))
             .filter(|_| !is_cut)
             .map_or(&[][..], Vec::as_slice);
-        let (last, mut skipped) = self.last_assignments(own, at);
+        let (last, mut skipped) = self.last_assignments(own, at, |_, _| true);
         for &(index, ran) in &last {
             let is_first_value = matches!(self.trigger(&assignments.all[index]), Trigger::Start);
             self.push(
@@ -297,9 +304,53 @@ impl<'a> Slice<'a> {
         }
     }
 
+    /// Finds the last assignment to the word that is read.
+    fn word(&mut self, read: Bit, at: Moment, distance: usize) {
+        let (playback, origins, logic) = (self.playback, self.origins, &self.origins.logic);
+        let Node::Read(source, address) = logic.node(read) else { return };
+        let (Some(column), address) =
+            (logic.column(source), playback.bits(&logic.address_bits(address), at))
+        else {
+            return;
+        };
+        let words = origins.assignments.words.iter().filter(|word| word.memory == column.memory);
+        let wires = words.map(|word| Bit::of_var(word.first.var() + column.bit as usize));
+        let own =
+            Vec::from_iter(wires.filter_map(|wire| origins.by_net.get(&wire)).flatten().copied());
+        let is_meant = |assignment: &Assignment, ran| {
+            let word = origins.assigned_word(assignment.wire);
+            word.is_some_and(|it| {
+                it.address.is_empty() || playback.bits(&it.address, ran) == address
+            })
+        };
+        let at =
+            if matches!(logic.node(source), Node::Sampled(_)) { playback.sampled(at) } else { at };
+        let (last, _) = self.last_assignments(&own, at, is_meant);
+        last.iter().for_each(|&(index, ran)| self.push(Step::Assignment(index), ran, distance));
+        let memory = logic.memory(column.memory);
+        if let Some(indices) =
+            memory.indices(&address).filter(|_| last.is_empty() && self.effort < EFFORT)
+        {
+            let is_free = memory.first.has_free(column.bit as usize);
+            let start = format!(
+                "{}{indices} ({})",
+                memory.name,
+                if is_free { "uninitialised" } else { "its first value" }
+            );
+            if self.starts_from.len() < MOST_CAUSES && !self.starts_from.contains(&start) {
+                self.starts_from.push(start);
+            }
+        }
+    }
+
     /// Those that give a wire its value at this moment, and the branches that have just kept others
-    /// from it, each with the moment at which it ran.
-    fn last_assignments(&mut self, own: &[usize], at: Moment) -> (Ran<usize>, Ran<ConditionId>) {
+    /// from it, each with the moment at which it ran. Only those count that are `meant` then.
+    fn last_assignments(
+        &mut self,
+        own: &[usize],
+        at: Moment,
+        is_meant: impl Fn(&Assignment, Moment) -> bool,
+    ) -> (Ran<usize>, Ran<ConditionId>) {
         let (assignments, mut last, mut skipped) =
             (&self.origins.assignments, Vec::new(), Vec::new());
         let (earliest, mut is_latest) = (self.playback.earliest(), true);
@@ -311,7 +362,7 @@ impl<'a> Slice<'a> {
             {
                 let Some(ran) = self.run_before(assignment, moment) else { continue };
                 has_run = true;
-                if self.is_reached(assignment, ran) {
+                if self.is_reached(assignment, ran) && is_meant(assignment, ran) {
                     last.push((index, ran));
                     // Each driver of a net counts.
                     if assignment.procedure.is_some() {
@@ -339,6 +390,7 @@ impl<'a> Slice<'a> {
             let assignment = &assignments.all[index];
             matches!(self.trigger(assignment), Trigger::Start)
                 && self.is_reached(assignment, Moment(0))
+                && is_meant(assignment, Moment(0))
         };
         (Vec::from_iter(own.iter().rfind(is_first).map(|&index| (index, Moment(0)))), skipped)
     }
@@ -398,7 +450,13 @@ impl<'a> Slice<'a> {
         let (origins, assignment) = (self.origins, &self.origins.assignments.all[index]);
         let effect = |slice: &Self| {
             let Some(signal) = origins.signal_of(assignment.wire) else {
-                return "computes a part of it".into();
+                let Some(word) = origins.assigned_word(assignment.wire) else {
+                    return "computes a part of it".into();
+                };
+                let memory = origins.logic.memory(word.memory);
+                let indices = memory.indices(&slice.playback.bits(&word.address, at));
+                let indices = indices.filter(|_| !word.address.is_empty()).unwrap_or_default();
+                return format!("{}{indices} is written", memory.name);
             };
             let (verb, shows) = match slice.trigger(assignment) {
                 Trigger::Start => ("starts as", at),

@@ -107,7 +107,7 @@ impl<'a> Reader<'a, '_, '_> {
         Ok(match formal.direction {
             Direction::In => Passed::Value(self.value(actual)?),
             Direction::Ref => {
-                Passed::Reference(Binding::Reference(Rc::new(self.location(actual)?)))
+                Passed::Reference(Binding::Reference(Rc::new(self.lasting_location(actual)?)))
             }
             Direction::InOut => {
                 ensure!(

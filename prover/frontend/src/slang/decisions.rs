@@ -8,7 +8,7 @@ use super::{
         Case, Comparison, Expression, If, Part, Qualifier, QualifierKind, SiteId, Statement,
         StatementKind,
     },
-    reader::{Binding, Context, Reader},
+    reader::{Binding, Context, Reader, Variable},
     store::Changes,
 };
 use crate::{
@@ -99,7 +99,10 @@ impl<'a> Reader<'a, '_, '_> {
         let is_signal = |part: Part| {
             let symbol = part.expression().and_then(Expression::symbol);
             let symbol = symbol.filter(|symbol| !self.run.loop_variables.contains(symbol));
-            matches!(symbol.and_then(|it| self.bindings.get(&it)), Some(Binding::Variable(it)) if !it.is_local)
+            matches!(
+                symbol.and_then(|it| self.bindings.get(&it)),
+                Some(Binding::Variable(Variable { is_local: false, .. }) | Binding::Memory(_))
+            )
         };
         let is_assertion = |part: Part| {
             part.site().is_some_and(|it| {

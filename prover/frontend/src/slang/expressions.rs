@@ -6,7 +6,7 @@ use super::{
     model::{ConversionKind, Expression, ExpressionKind, Part},
     reader::{Reader, Reading},
     system_names::{Class, class_of},
-    types::Type,
+    types::{MAX_WIDTH, Type},
     unmodelled::why_not_expression,
 };
 use crate::{
@@ -26,6 +26,12 @@ impl<'a> Reader<'a, '_, '_> {
             return Ok(reordered(self.concatenation(operands)?, *slice));
         }
         let of = self.type_of(expression)?;
+        let is_named =
+            matches!(expression.is, ExpressionKind::Name { .. } | ExpressionKind::Select { .. });
+        ensure!(
+            of.width <= MAX_WIDTH || is_named,
+            "a value has more than {MAX_WIDTH} bits: make it smaller"
+        );
         let value = deeply(|| self.computed(expression, of))?;
         ensure!(value.len() == of.width, "a value of {} bits is not understood", of.width);
         Ok(value)
@@ -95,7 +101,10 @@ impl<'a> Reader<'a, '_, '_> {
             }
             (ExpressionKind::Conversion { operand, .. }, _) => self.perform(operand),
             (ExpressionKind::Assignment(it), _) if self.lack_of_bits(&it.target).is_none() => {
-                self.assignment(it).map(drop)
+                match self.memory_named(&it.target) {
+                    Some(memory) => self.fill(memory, it),
+                    None => self.assignment(it).map(drop),
+                }
             }
             // No text or real number can be read, so only the right side counts.
             (ExpressionKind::Assignment(it), _)

@@ -84,6 +84,9 @@ impl<'a> Reader<'a, '_, '_> {
         match member {
             Member::Net { symbol, .. } | Member::Variable(symbol) => {
                 let name = format!("{prefix}{}", self.model.symbol(*symbol).name);
+                if self.plan.kept.contains_key(symbol) {
+                    return self.declare_memory(*symbol, name, outer.boxed.is_none());
+                }
                 let first = self.circuit.signals.len();
                 self.declare_signal(*symbol, name, self.signal_kind(*symbol))?;
                 if let Some((freed, _)) = outer.boxed.as_ref().filter(|it| !it.1.contains(symbol)) {
@@ -98,6 +101,9 @@ impl<'a> Reader<'a, '_, '_> {
                 self.circuit.warn_once(
                     "the top module's interfaces are taken as free signals, without their own logic",
                 );
+                if self.plan.kept.contains_key(symbol) {
+                    return self.declare_memory(*symbol, name.clone(), false);
+                }
                 *self.writers.entry(*symbol).or_default() += 1;
                 self.declare_signal(*symbol, format!("{prefix}{name}"), Kind::Inout)
             }

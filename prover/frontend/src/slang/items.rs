@@ -9,7 +9,7 @@ use super::{
         Assignment, Expression, Gate, Member, Part, ProcedureKind, SymbolId, SymbolKind, Timing,
         UnsupportedMember,
     },
-    reader::{Reader, Reading},
+    reader::{Binding, Reader, Reading},
     store::Key,
     unmodelled::UNKNOWN_PORTS,
 };
@@ -209,6 +209,9 @@ impl<'a> Reader<'a, '_, '_> {
 
     /// Declarations give their values before any procedure runs (IEEE 1800, 6.8).
     fn initialise(&mut self, variable: SymbolId, initializer: &'a Expression) -> Result<()> {
+        if let Some(&Binding::Memory(memory)) = self.bindings.get(&variable) {
+            return self.initialise_memory(memory, initializer);
+        }
         let has_wires = self.bindings.contains_key(&variable);
         let (value, procedure) = self.at_start(|reader| {
             let value = reader.reading(Reading::Declared, None, |reader| match has_wires {

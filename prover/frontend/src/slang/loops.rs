@@ -36,6 +36,10 @@ impl<'a> Reader<'a, '_, '_> {
             self.run.loop_variables.extend(initializer.connected().symbol());
             self.perform(initializer)?;
         }
+        if self.swept_loop(general)? {
+            self.run.loop_variables.truncate(outer);
+            return Ok(());
+        }
         self.unroll(body, |reader, turn| {
             steps.iter().filter(|_| turn > 0).try_for_each(|step| reader.perform(step))?;
             let condition = condition.as_ref().filter(|_| turn > 0 || *tests_first);
@@ -101,12 +105,15 @@ impl<'a> Reader<'a, '_, '_> {
         Ok(())
     }
 
-    fn turn(&mut self, body: &'a Statement) -> Result<()> {
+    pub fn turn(&mut self, body: &'a Statement) -> Result<()> {
         self.count_steps(1)?;
         self.within(Exit::Turn, |reader| reader.statement(body))
     }
 
     pub fn foreach(&mut self, dimensions: &[(SymbolId, Range)], body: &'a Statement) -> Result<()> {
+        if self.swept_foreach(dimensions, body)? {
+            return Ok(());
+        }
         let mut row = Row::default();
         let turns = dimensions.iter().fold(1_usize, |all, it| all.saturating_mul(it.1.length()));
         // Without a loop variable there is nothing to iterate over.

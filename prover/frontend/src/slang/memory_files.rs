@@ -44,15 +44,19 @@ impl<'a> Reader<'a, '_, '_> {
         let (text, addresses) =
             (String::from_utf8_lossy(&text), Range { left: bounds[0], right: bounds[1] });
         let words = memory_file(&mut self.circuit.logic, &text, digit_size, word.width, addresses);
-        let (words, wires) = (words.with_context(context)?, self.fixed_wires(memory)?);
+        let (words, kept) = (words.with_context(context)?, self.memory_named(memory));
+        let wires = if kept.is_some() { Word::new() } else { self.fixed_wires(memory)? };
         ensure!(!words.is_empty(), "{} has no words: fill it, or do not read it", path.display());
         if words.len() < addresses.length() && !text.contains('@') {
             let (some, all) = (words.len(), addresses.length());
             self.warn(format!("{} fills only {some} of {all} words", path.display()));
         }
         for (address, value) in words {
-            let own = &wires[range.position(address) as usize * word.width..];
-            for (&wire, bit) in own.iter().zip(self.with_states_of(value, word)) {
+            let own = match kept {
+                Some(memory) => self.word_at_index(memory, address)?,
+                None => wires[range.position(address) as usize * word.width..][..word.width].into(),
+            };
+            for (wire, bit) in own.into_iter().zip(self.with_states_of(value, word)) {
                 self.run.store.set(Key::Now(wire), bit);
                 self.record(wire, bit, Bit::TRUE, true);
             }

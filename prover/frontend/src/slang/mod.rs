@@ -14,9 +14,11 @@ mod expressions;
 mod hierarchy;
 mod items;
 mod loops;
+mod memories;
 mod memory_files;
 mod model;
 mod operators;
+mod plan;
 mod ports;
 mod procedures;
 mod properties;
@@ -26,6 +28,7 @@ mod selects;
 mod sequences;
 mod statements;
 mod store;
+mod sweeps;
 mod system;
 mod system_names;
 mod targets;
@@ -35,9 +38,9 @@ mod unmodelled;
 use anyhow::{Result, ensure};
 use census::Counted;
 use foldhash::HashSet;
+pub use plan::Plan;
 use reader::Reader;
 use serde::Deserialize;
-use types::Types;
 
 use super::{
     Options, Stopped,
@@ -89,6 +92,7 @@ pub fn compile(
 /// Fills the circuit, and returns the names of the units that the design has.
 pub fn read<'a>(
     accepted: &'a Accepted,
+    plan: &Plan,
     sources: &Sources,
     circuit: &mut Circuit,
     probes: bool,
@@ -96,9 +100,12 @@ pub fn read<'a>(
     let Accepted { warnings, model, sites } = accepted;
     warnings.iter().for_each(|warning| circuit.warn_once(&warning.describe(circuit.files)));
     census::add_sites(sites, sources, circuit);
-    let types = Types::of(&model.types);
-    let mut reader = Reader::new(model, &types, sites, circuit, probes);
-    reader.read_design().map_err(|cause| match cause.is::<Stopped>() {
+    plan.warn(circuit);
+    let types = plan.types();
+    let mut reader = Reader::new(model, plan, &types, sites, circuit, probes);
+    let outcome = reader.read_design();
+    reader.circuit.refuse_unfit_memories()?;
+    outcome.map_err(|cause| match cause.is::<Stopped>() {
         true => cause,
         false => reader.circuit.files.refusal(reader.place, format!("{cause:#}")),
     })?;

@@ -279,7 +279,8 @@ impl<'a> Reader<'a, '_, '_> {
         self.end_locals(locals);
         self.place = place;
         let is_awake = self.awake(awaited);
-        let Run { store, handed, .. } = std::mem::replace(&mut self.run, outer);
+        let ended = std::mem::replace(&mut self.run, outer);
+        let (memory_writes, Run { store, handed, .. }) = (self.memory_writes(&ended), ended);
         let writes = self.writes(&store, context, is_awake);
         let checks = first_check..self.circuit.checks.len();
         for check in &mut self.circuit.checks[checks.clone()] {
@@ -303,9 +304,21 @@ impl<'a> Reader<'a, '_, '_> {
                  it first"
             ));
         }
-        if !writes.is_empty() || !checks.is_empty() || !handed.is_empty() {
+        if !writes.is_empty()
+            || !memory_writes.is_empty()
+            || !checks.is_empty()
+            || !handed.is_empty()
+        {
             let read_early = read_early.into_keys().collect();
-            self.circuit.add_process(Process { timing, place, writes, read_early, checks, handed });
+            self.circuit.add_process(Process {
+                timing,
+                place,
+                writes,
+                memory_writes,
+                read_early,
+                checks,
+                handed,
+            });
         }
         Ok((result, is_awake))
     }
@@ -350,6 +363,11 @@ impl<'a> Reader<'a, '_, '_> {
                 return self.circuit.logic.fixed_choice();
             }
         };
+        let column = self.run.reads.iter().find_map(|read| self.circuit.logic.column(read.0));
+        if let Some(column) = column {
+            let reason = "a list of events, or a function that names it, must wait for its words";
+            self.circuit.give_up_on_ports(column.memory, reason);
+        }
         awaited.sort();
         awaited.dedup();
         // An expression may keep its value while its operands change.

@@ -8,14 +8,17 @@ use foldhash::{HashMap, HashSet};
 use super::{
     census::{Counted, Tally},
     effects::Analysis,
+    memories::Access,
     model::{BlockId, DeclarationId, Expression, Model, Statement, Subroutine, SymbolId, Timing},
+    plan::Plan,
     store::Store,
+    sweeps::Sweep,
     targets::Location,
     types::{Type, Types},
 };
 use crate::{
     circuit::{Check, Circuit, ConditionId},
-    logic::{Bit, Node, Word},
+    logic::{Bit, MemoryId, Node, Word},
     text::token::Place,
 };
 
@@ -53,6 +56,7 @@ pub struct Variable {
 #[derive(Clone)]
 pub enum Binding<'a> {
     Variable(Variable),
+    Memory(MemoryId),
     Constant(Rc<Word>),
     /// A `ref` argument.
     Reference(Rc<Location>),
@@ -138,6 +142,10 @@ pub struct Run<'a> {
     pub instances: Vec<(DeclarationId, Option<Bit>)>,
     /// The open iterators of `with`, each with its index.
     pub iterators: Vec<(SymbolId, i64)>,
+    /// The words of memories that it may assign, in order, and the bits of them all.
+    pub accesses: Vec<Access>,
+    pub accessed_bits: usize,
+    pub sweeps: Vec<Sweep>,
 }
 
 impl Run<'_> {
@@ -153,6 +161,7 @@ impl Run<'_> {
 pub struct Reader<'a, 'c, 'f> {
     pub circuit: &'c mut Circuit<'f>,
     pub model: &'a Model,
+    pub plan: &'a Plan<'a>,
     pub types: &'a Types,
     pub effects: Analysis<'a>,
     pub tally: Tally<'a>,
@@ -167,6 +176,8 @@ pub struct Reader<'a, 'c, 'f> {
     pub final_writes: Vec<(&'a Statement, SymbolId)>,
     /// The variables whose declarations give them values that have not been read yet.
     pub uninitialised: HashSet<SymbolId>,
+    /// The addresses at which each memory is read.
+    pub read_ports: HashMap<MemoryId, HashSet<Bit>>,
     /// Concurrent checks, which no procedure's timing applies to.
     pub concurrent: Vec<Check>,
     pub scope: Rc<Scope<'a>>,
@@ -178,6 +189,7 @@ pub struct Reader<'a, 'c, 'f> {
 impl<'a, 'c, 'f> Reader<'a, 'c, 'f> {
     pub fn new(
         model: &'a Model,
+        plan: &'a Plan<'a>,
         types: &'a Types,
         sites: &'a [Counted],
         circuit: &'c mut Circuit<'f>,
@@ -186,6 +198,7 @@ impl<'a, 'c, 'f> Reader<'a, 'c, 'f> {
         Self {
             circuit,
             model,
+            plan,
             types,
             effects: Analysis::new(model, types),
             tally: Tally::new(sites),
@@ -195,6 +208,7 @@ impl<'a, 'c, 'f> Reader<'a, 'c, 'f> {
             writers: HashMap::default(),
             final_writes: Vec::new(),
             uninitialised: HashSet::default(),
+            read_ports: HashMap::default(),
             concurrent: Vec::new(),
             scope: Rc::default(),
             place: Place::default(),

@@ -6,11 +6,12 @@ use anyhow::{Result, bail};
 use crr_aig::Gates;
 
 use super::{
+    memories::AS_A_WHOLE,
     model::{Expression, ExpressionKind, Selector, SymbolId, SymbolKind},
     reader::{Binding, Reader, Reading, Variable, wires},
     types::{Shape, Type},
 };
-use crate::logic::{Bit, Operand, Word, integer};
+use crate::logic::{Bit, Logic, Operand, Word, integer};
 
 /// A part of a value: `width` bits from `scale * index + offset`.
 pub struct Window {
@@ -38,10 +39,20 @@ impl Window {
 impl<'a> Reader<'a, '_, '_> {
     /// Some of an expression's bits. A memory is not read whole for one word.
     pub fn bits(&mut self, expression: &'a Expression, wanted: ops::Range<usize>) -> Result<Word> {
+        if let Some(word) = self.memory_word(expression) {
+            let (of, mut bits) = (self.type_of(expression)?, self.read_word(&word, wanted)?);
+            if of.is_two_state {
+                bits = self.circuit.logic.each(&bits, Logic::two_state);
+            }
+            return Ok(bits);
+        }
         match &expression.is {
             &ExpressionKind::Name { symbol, is_hierarchical } => match self.binding(symbol) {
                 Ok(Binding::Variable(variable)) => {
                     Ok(self.read(symbol, is_hierarchical, variable, wanted))
+                }
+                Ok(Binding::Memory(memory)) => {
+                    Err(self.circuit.give_up_on_ports(memory, AS_A_WHOLE))
                 }
                 Ok(Binding::Constant(word)) => Ok(word[wanted].to_vec()),
                 Ok(Binding::Port(outer)) => self.bits(outer, wanted),
@@ -87,7 +98,7 @@ impl<'a> Reader<'a, '_, '_> {
         Ok(self.circuit.logic.choose(is_inside, &part, &default))
     }
 
-    fn read(
+    pub fn read(
         &mut self,
         symbol: SymbolId,
         is_hierarchical: bool,
@@ -172,6 +183,9 @@ impl<'a> Reader<'a, '_, '_> {
         match (self.binding(id), self.type_of_symbol(id)) {
             (Ok(Binding::Variable(variable)), Some(of)) => {
                 Ok(wires(variable.first, of.width).collect())
+            }
+            (Ok(Binding::Memory(memory)), _) => {
+                Err(self.circuit.give_up_on_ports(memory, AS_A_WHOLE))
             }
             (Err(cause), _) => bail!(cause),
             _ => bail!("`{}` is no net or variable of its own", self.model.symbol(id).name),

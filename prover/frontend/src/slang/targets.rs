@@ -6,6 +6,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::{
     expressions::reordered,
+    memories::AS_A_WHOLE,
     model::{Assignment, Expression, ExpressionKind, Part, Timing},
     reader::{Binding, Context, Reader, Reading, Run, Within},
     store::Key,
@@ -120,12 +121,21 @@ impl<'a> Reader<'a, '_, '_> {
 
     pub fn location(&mut self, expression: &'a Expression) -> Result<Location> {
         let &Type { width, is_two_state, .. } = self.type_of(expression)?;
+        if let Some(word) = self.memory_word(expression) {
+            let (first, guard) = self.word_to_assign(&word)?;
+            let first = first.var() as i64;
+            let way = Way { guard, first, inside: first..first + width as i64 };
+            return Ok(Location { width, may_be_undefined: !is_two_state, ways: vec![way] });
+        }
         match &expression.is {
             ExpressionKind::Name { symbol, .. } => match self.binding(*symbol) {
                 Ok(Binding::Variable(variable)) => {
                     let first = variable.first.var() as i64;
                     let way = Way { guard: Bit::TRUE, first, inside: first..first + width as i64 };
                     Ok(Location { width, may_be_undefined: !is_two_state, ways: vec![way] })
+                }
+                Ok(Binding::Memory(memory)) => {
+                    Err(self.circuit.give_up_on_ports(memory, AS_A_WHOLE))
                 }
                 Ok(Binding::Reference(location)) => Ok(Location::clone(&location)),
                 Ok(Binding::Port(outer)) => self.location(outer),
@@ -162,6 +172,18 @@ impl<'a> Reader<'a, '_, '_> {
         }
     }
 
+    /// Where a `ref` argument lies. The accesses of memories must come in the order of their writes.
+    pub fn lasting_location(&mut self, expression: &'a Expression) -> Result<Location> {
+        let location = self.location(expression)?;
+        let memory = location.wires().find_map(|(wire, ..)| Some(self.access_of(wire)?.0.memory));
+        match memory {
+            Some(memory) => {
+                Err(self.circuit.give_up_on_ports(memory, "a word of it is passed by ref"))
+            }
+            None => Ok(location),
+        }
+    }
+
     pub fn read_target(&mut self, target: &Target, of: &Type) -> Word {
         self.read_wires(target.wires(), target.parts.iter().any(|it| it.may_be_undefined), of)
     }
@@ -179,7 +201,7 @@ impl<'a> Reader<'a, '_, '_> {
                 // The caller names what a `ref` stands for.
                 self.run.reads.push((wire, 1, Within::Procedure));
             }
-            let bit = self.read_wire(wire, reading);
+            let bit = self.read_through(wire).unwrap_or_else(|| self.read_wire(wire, reading));
             value[at] = self.circuit.logic.mux(guard, bit, value[at]);
         }
         if converts { self.with_states_of(value, of) } else { value }
@@ -190,7 +212,9 @@ impl<'a> Reader<'a, '_, '_> {
         self.circuit.make_room(wires.len())?;
         for (wire, guard, at) in wires {
             ensure!(
-                !is_later || self.circuit.signal_of(wire).is_some(),
+                !is_later
+                    || self.circuit.signal_of(wire).is_some()
+                    || self.access_of(wire).is_some(),
                 "`<=` assigns a variable of a function or task: use `=`"
             );
             let key = if is_later { Key::Later(wire) } else { Key::Now(wire) };

@@ -3,11 +3,13 @@
 
 use std::{rc::Rc, sync::Arc};
 
+use foldhash::HashSet;
+
 use super::model::{Digits, Field, ShapeEntry, TypeEntry, TypeId};
 use crate::circuit::{Layout, Range};
 
 /// The most bits of one value.
-const MAX_WIDTH: usize = 1 << 23;
+pub const MAX_WIDTH: usize = 1 << 23;
 
 #[derive(Clone)]
 pub struct Type {
@@ -88,10 +90,12 @@ impl Type {
 }
 
 impl Types {
-    pub fn of(entries: &[TypeEntry]) -> Self {
+    /// Those of memories may have any size.
+    pub fn of(entries: &[TypeEntry], memories: &HashSet<TypeId>) -> Self {
         let mut types = Self(Vec::new());
         for entry in entries {
-            types.0.push(types.resolve(entry).map(Rc::new));
+            let is_memory = memories.contains(&TypeId(types.0.len()));
+            types.0.push(types.resolve(entry, is_memory).map(Rc::new));
         }
         types
     }
@@ -100,7 +104,7 @@ impl Types {
         self.0[id.0].as_deref().map_err(String::as_str)
     }
 
-    fn resolve(&self, entry: &TypeEntry) -> Result<Type, String> {
+    fn resolve(&self, entry: &TypeEntry, is_memory: bool) -> Result<Type, String> {
         let no_bits = |name| {
             format!(
                 "the type `{name}` is no fixed number of bits: use logic, bit, or arrays and \
@@ -128,7 +132,7 @@ impl Types {
             ShapeEntry::Structure(fields) => self.members(fields, false)?,
             ShapeEntry::Union(fields) => self.members(fields, true)?,
         };
-        if width > MAX_WIDTH {
+        if width > MAX_WIDTH && !is_memory {
             return Err(format!("a value has more than {MAX_WIDTH} bits: make it smaller"));
         }
         let has_defaults = match &shape {
@@ -151,7 +155,7 @@ impl Types {
         let (mut members, mut width) = (Vec::new(), 0);
         for Field { name, of, default } in fields.iter().rev() {
             let (of, offset) = (self.0[of.0].clone()?, if is_union { 0 } else { width });
-            width = width.max(offset + of.width);
+            width = width.max(of.width.saturating_add(offset));
             members.push(Member { name: name.clone(), offset, of, default: default.clone() });
         }
         members.reverse();

@@ -42,6 +42,11 @@ impl<'a> Reader<'a, '_, '_> {
                     .for_each(|wire| self.circuit.give_up_on(wire, value));
                 true
             }
+            (Some(&Binding::Memory(memory)), _) => {
+                self.circuit
+                    .give_up_on_ports(memory, "something that cannot be modelled assigns it");
+                true
+            }
             (Some(&Binding::Port(outer)), _) => self
                 .effects
                 .of_target(outer)

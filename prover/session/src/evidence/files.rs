@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use crr_aig::closed_loop;
+use crr_aig::{closed_loop, expanded_run};
 use crr_checker::Verdict;
 use crr_formats::{
     Model,
@@ -14,7 +14,7 @@ use crr_formats::{
     vcd,
     witness::{self, Witness},
 };
-use crr_frontend::Btor2Witnesses;
+use crr_frontend::{Btor2Witnesses, Design};
 use crr_schedule::Proof;
 use crr_tunables::lassos::LOOP_NODES;
 
@@ -33,9 +33,30 @@ pub struct Aids {
     /// The most telling first.
     pub signals: Vec<String>,
     pub test_bench: Option<String>,
-    pub btor2: Option<Arc<Btor2Witnesses>>,
+    pub format: WitnessFormat,
     /// What never happens in a lasso's loop.
     pub never: String,
+}
+
+#[derive(Default)]
+pub enum WitnessFormat {
+    #[default]
+    Aiger,
+    /// For the file that `crr aiger` writes, which has latches for memories if it can.
+    PlainAiger,
+    Btor2(Arc<Btor2Witnesses>),
+}
+
+impl WitnessFormat {
+    pub fn of(design: &Design) -> Self {
+        match &design.btor2 {
+            Some(btor2) => Self::Btor2(btor2.clone()),
+            None if design.top.is_some() && !design.model.aig().memories.is_empty() => {
+                Self::PlainAiger
+            }
+            None => Self::Aiger,
+        }
+    }
 }
 
 /// Nothing is replaced until everything is written.
@@ -113,7 +134,7 @@ impl Drafts {
         for (kind, draft) in self.exports {
             let draft = match kind {
                 Export::Witness => {
-                    Some(draft.with_text(witness_text(aig, aids.btor2.as_deref(), proof, asked)))
+                    Some(draft.with_text(witness_text(aig, &aids.format, proof, asked)))
                 }
                 Export::Waveform => {
                     let start = proof.and_then(Proof::loop_start).map(Time::at);
@@ -139,11 +160,10 @@ impl Drafts {
     }
 }
 
-/// The counterexample, or else whether the properties are safe. It is BTOR2's witness if `btor2` is
-/// given, and else AIGER's, whose status is 0 for safe and 2 for unknown.
+/// The counterexample, or else whether the properties are safe: in AIGER, 0 if so and 2 if unknown.
 pub fn witness_text(
     aig: &Aig,
-    btor2: Option<&Btor2Witnesses>,
+    format: &WitnessFormat,
     proof: Option<&Proof>,
     properties: &[usize],
 ) -> String {
@@ -154,17 +174,22 @@ pub fn witness_text(
         let closed =
             proof.loop_start().and_then(|it| closed_loop(aig, (run, Time::at(it)), &all, most));
         let run = closed.map_or(run.clone(), |it| it.0);
-        return match btor2 {
-            Some(btor2) => btor2.text(&failing, &run),
-            None => Witness { failing, run }.text(aig),
+        return match format {
+            WitnessFormat::Btor2(btor2) => btor2.text(&failing, &run),
+            WitnessFormat::PlainAiger if aig.expanded().is_ok() => {
+                Witness { failing, run: expanded_run(aig, &run) }.text(aig)
+            }
+            _ => Witness { failing, run }.text(aig),
         };
     }
     let is_safe = proof.is_some_and(|proof| {
         proof.verdicts().len() == properties.len() && proof.verdict == Some(Verdict::Safe)
     });
-    match btor2 {
-        Some(btor2) => btor2.head(if is_safe { "unsat" } else { "unknown" }, properties) + ".\n",
-        None => {
+    match format {
+        WitnessFormat::Btor2(btor2) => {
+            btor2.head(if is_safe { "unsat" } else { "unknown" }, properties) + ".\n"
+        }
+        _ => {
             format!("{}\n{}\n.\n", if is_safe { 0 } else { 2 }, witness::names(aig, properties))
         }
     }
