@@ -10,7 +10,10 @@ use crr_session::{
 };
 use serde_json::{Value, json};
 
-use crate::cases::{VERDICTS, count, question, verdict};
+use crate::{
+    cases::{VERDICTS, count, question, verdict},
+    exclusions::add_to_json,
+};
 
 pub fn properties_json(model: &Model, indices: &[usize]) -> Value {
     let property =
@@ -50,6 +53,7 @@ pub fn to_json(results: &Results) -> Value {
         object["unchecked"] = json!(results.unchecked());
         object["inventory"] = json!(design.inventory.sites);
         object["assumptions"] = json!(design.provenance.assumptions);
+        results.exclusions.iter().for_each(|all| add_to_json(&mut object["assumptions"], all));
         object["cuts"] = json!(design.provenance.cuts);
         object["black_boxes"] = json!(design.provenance.black_boxes);
         let cover = |&index: &usize| {

@@ -2,6 +2,7 @@
 
 mod cases;
 mod debugging;
+pub mod exclusions;
 pub mod explain;
 mod json;
 mod junit;

@@ -11,6 +11,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use crate::{
     cases::{self, Case},
     debugging::{sentences, write_explanation_html},
+    exclusions,
     names::printable,
     record::{self, Section},
 };
@@ -94,6 +95,7 @@ pub fn write_page(results: &Results, page: &Path, mut out: impl Write) -> io::Re
             writeln!(out, "<details><summary>{heading}{count}</summary>{}</details>", list(lines))?;
         }
     }
+    results.exclusions.iter().try_for_each(|all| exclusions::write_html(out, all, page))?;
     all.iter().enumerate().try_for_each(|(rank, case)| write_reasons(out, rank, case, page))?;
     writeln!(out, "<table class=\"results\"><tr><th>Result<th>Properties<th>Evidence")?;
     // Properties with the same result and evidence share a row.
@@ -187,7 +189,7 @@ fn write_row(out: &mut impl Write, row: &[Case], page: &Path) -> io::Result<()> 
     writeln!(out)
 }
 
-fn link(page: &Path, file: &Path) -> io::Result<String> {
+pub(super) fn link(page: &Path, file: &Path) -> io::Result<String> {
     let (page, file) = (path::absolute(page)?, path::absolute(file)?);
     let relative =
         page.parent().and_then(|folder| pathdiff::diff_paths(&file, folder)).unwrap_or(file);

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use crate::{
     debugging::{write_diagnosis, write_explanation},
+    exclusions,
     names::{counted, printable},
 };
 
@@ -65,6 +66,7 @@ impl fmt::Display for Record<'_> {
             sources(&manifest.design),
         ];
         write_sections(f, run.into_iter().chain(assumed(&manifest.design)))?;
+        write_sections(f, [exclusions::section(&manifest.exclusions)])?;
         let rest = [("Warnings", manifest.warnings.clone()), ("Vacuity", manifest.vacuity.clone())];
         write_sections(
             f,
@@ -129,12 +131,15 @@ impl AuditReport<'_> {
     }
 
     pub fn to_json(&self) -> Value {
-        let Self { audit: Audit { faults, proved, bounded, waived }, design, .. } = self;
+        let Self { audit: Audit { faults, proved, bounded, waived, exclusions }, design, .. } =
+            self;
         let provenance = design.map(|design| design.provenance.clone()).unwrap_or_default();
+        let mut assumptions = json!(provenance.assumptions);
+        exclusions::add_to_json(&mut assumptions, exclusions);
         json!({
             "passed": faults.is_empty(), "reasons": faults, "read_with": self.read_with(),
             "proved": proved, "bounded": bounded, "waived": waived,
-            "assumptions": provenance.assumptions, "cuts": provenance.cuts, "black_boxes": provenance.black_boxes,
+            "assumptions": assumptions, "cuts": provenance.cuts, "black_boxes": provenance.black_boxes,
             "sha256": design.map(|design| design.model.sha256()),
         })
     }
@@ -142,9 +147,11 @@ impl AuditReport<'_> {
 
 impl fmt::Display for AuditReport<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { audit: Audit { faults, proved, bounded, waived }, design, .. } = self;
+        let Self { audit: Audit { faults, proved, bounded, waived, exclusions }, design, .. } =
+            self;
         write_sections(f, [("Read with", self.read_with())])?;
         write_sections(f, design.iter().flat_map(|design| assumed(&design.provenance)))?;
+        write_sections(f, [exclusions::section(exclusions)])?;
         write_sections(f, [("Waived", waived.clone()), ("Not accepted", faults.clone())])?;
         if !faults.is_empty() {
             return writeln!(f, "audit failed, for {}", counted(faults.len(), "reason"));

@@ -12,6 +12,7 @@ use crr_session::{
 use crate::{
     cases::{Case, covers, question, ranked, totals},
     debugging::{write_diagnosis, write_explanation},
+    exclusions::ByAssumption,
     names::{counted, printable},
 };
 
@@ -62,6 +63,7 @@ impl fmt::Display for Text<'_> {
         for remark in results.vacuity.iter().flatten() {
             writeln!(f, "{}", printable(&remark.line(Path::new(""))))?;
         }
+        results.exclusions.iter().try_for_each(|all| write!(f, "{}", ByAssumption(all)))?;
         covers(results).iter().try_for_each(|case| {
             let files = bracketed(case.waveform(), "") + &bracketed(case.certificate, "");
             writeln!(f, "{}: {}{}", case.name, case.headline, printable(&files))

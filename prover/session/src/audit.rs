@@ -19,6 +19,7 @@ use crr_frontend::{Design, SourceFile};
 use crate::{
     ENDLESS_RUN, Waiver,
     evidence::{earlier::files_in, folder::AUDIT},
+    exclusions::{self, Exclusions},
     findings::worth,
     first_failures,
     manifest::{Manifest, relative},
@@ -47,6 +48,8 @@ pub struct Audit {
     pub bounded: usize,
     /// Each with what is lacking, and the reason given.
     pub waived: Vec<String>,
+    /// Those of the manifest's that its certificates show.
+    pub exclusions: Vec<Exclusions>,
 }
 
 /// The files whose contents are not those of the record, for when the design cannot be read too.
@@ -83,6 +86,7 @@ impl Auditor<'_> {
             *known = std::cmp::max_by_key(*known, verdict, |&it| worth(it, None));
         }
         self.compare_entries(&certificates, &best, &mut audit.faults);
+        audit.exclusions = exclusions::confirmed(self, &mut audit.faults);
         let triggers = self.triggers(&mut audit.faults)?;
         for (index, name) in self.design.model.property_names().iter().enumerate() {
             let depth = match best.get(&index) {

@@ -121,7 +121,7 @@ pub fn inductions(
     Ok(found)
 }
 
-fn registers(design: &Design) -> Vec<Register> {
+pub(crate) fn registers(design: &Design) -> Vec<Register> {
     let named = || {
         let latches = signals(design.model.aig())
             .into_iter()

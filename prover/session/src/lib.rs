@@ -3,6 +3,7 @@
 pub mod audit;
 mod diagnosis;
 pub mod evidence;
+pub mod exclusions;
 mod failures;
 pub mod farm;
 mod findings;

@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Diagnosis, Findings, Results, Waiver,
     evidence::folder::{AUDIT, Folder},
+    exclusions::Exclusions,
     word_for,
 };
 
@@ -57,6 +58,8 @@ pub struct Manifest {
     pub warnings: Vec<String>,
     pub unchecked: Vec<Unchecked>,
     pub vacuity: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub exclusions: Vec<Exclusions>,
     /// By index.
     pub assertions: Vec<Entry>,
     pub covers: Vec<Entry>,
@@ -163,6 +166,7 @@ impl Manifest {
             warnings: results.all_warnings().map(local).collect(),
             unchecked: design.inventory.unchecked.clone(),
             vacuity: results.vacuity.iter().flatten().map(|it| it.text.clone()).collect(),
+            exclusions: results.exclusions.iter().flatten().map(|it| it.moved(inside)).collect(),
             assertions,
             covers: entries(covers, &results.covers),
             reading,

@@ -8,6 +8,7 @@ use crr_schedule::Engine;
 use crate::{
     Diagnosis, ENDLESS_RUN, Failure, Findings, Standing, Waiver,
     evidence::Evidence,
+    exclusions::Exclusions,
     vacuity::{Remark, Topic},
 };
 
@@ -27,6 +28,8 @@ pub struct Results {
     pub covers: Findings,
     /// Nothing, if that check was not made.
     pub vacuity: Option<Vec<Remark>>,
+    /// Nothing, unless the assumptions were examined.
+    pub exclusions: Option<Vec<Exclusions>>,
     /// A vacuous proof is a failure.
     pub is_strict: bool,
     /// The user has named the properties to check.

@@ -20,6 +20,7 @@ use crr_session::{
         files::Files,
         folder::{Folder, ProbeFolder},
     },
+    exclusions,
     farm::FarmOptions,
     manifest::{Manifest, Reading},
     vacuity::VacuityOptions,
@@ -93,6 +94,9 @@ pub struct Arguments {
     /// Check the cover statements too. One that cannot be reached is a failure
     #[arg(long, help_heading = None)]
     cover: bool,
+    /// List what each assumption keeps the design from reaching, as `crr range --assumptions` does
+    #[arg(long = "assumptions", help_heading = None)]
+    examines_assumptions: bool,
     #[command(flatten)]
     vacuity: VacuityOptions,
     #[command(flatten)]
@@ -261,9 +265,14 @@ impl Arguments {
         };
         let _progress = (farm.is_none())
             .then(|| if self.each_property { watch.progress(table) } else { watch.search_line() });
+        let design = Arc::new(design);
+        let limits = &match self.examines_assumptions {
+            true => exclusions::leaving_time(&watch.limits),
+            false => watch.limits.clone(),
+        };
         Session {
-            design: design.into(),
-            limits: &watch.limits,
+            design: design.clone(),
+            limits,
             query,
             options,
             checks_covers: self.cover,
@@ -272,7 +281,13 @@ impl Arguments {
             farm: farm.map(|farm| (farm, self.slurm_jobs)),
             results,
         }
-        .run()
+        .run()?;
+        if self.examines_assumptions {
+            let limits = exclusions::in_usual_time(&design, &watch.limits);
+            let found = exclusions::of_assumptions(&design, &limits, probes)?;
+            results.lock().unwrap_or_else(PoisonError::into_inner).exclusions = Some(found);
+        }
+        Ok(())
     }
 
     fn conclude(

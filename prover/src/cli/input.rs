@@ -44,7 +44,10 @@ impl Input {
     /// With its triggers. A design whose triggers cannot be built could hide a vacuous proof.
     pub fn load_for_audit(&self, watch: &Watchdog) -> anyhow::Result<Design> {
         let design = self
-            .load_with(watch, design::Options { probes: true, ..self.verilog.clone() })?
+            .load_with(
+                watch,
+                design::Options { probes: true, explains: true, ..self.verilog.clone() },
+            )?
             .context("interrupted")?;
         ensure!(design.top.is_none() || design.probes.is_some(), "its triggers cannot be built");
         Ok(design)

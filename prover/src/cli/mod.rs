@@ -5,6 +5,7 @@ mod allocator;
 mod audit;
 mod btor2;
 mod check;
+mod exclusions;
 mod explain;
 mod hints;
 mod hwmcc;

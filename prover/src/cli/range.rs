@@ -13,6 +13,7 @@ use serde_json::json;
 
 use super::{
     Exit,
+    exclusions::Question,
     input::Input,
     limits::Budget,
     output::{Draft, claim, print},
@@ -22,16 +23,19 @@ const EXAMPLES: &str = "\
 Examples:
   crr range model.aig --clause '!full count[2]'
   crr range model.aig --random 0.7 --seed 1 --json
+  crr range fifo.sv --assumptions
+  crr range fifo.sv --unreachable --timeout 60
 
 Exit codes: 20 solved, 30 not solved in time, 1 bad input or a failure, 2 bad usage.";
 
-/// Find the next states that are lost when the present state must satisfy a clause
+/// Find the states that are lost: to a clause on the present state, or to each assumption
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// The clause C: AIGER literals, or names of latches and inputs. A leading ! or - negates
     #[arg(long, value_name = "LIT ...", allow_hyphen_values = true)]
-    #[arg(required_unless_present = "random", conflicts_with_all = ["random", "seed"])]
+    #[arg(required_unless_present_any = ["random", "of_assumptions", "unreachable"])]
+    #[arg(conflicts_with_all = ["random", "seed"])]
     clause: Option<String>,
     /// Take a random clause over this fraction of the latches
     #[arg(long, value_name = "FRACTION", value_parser = fraction)]
@@ -45,6 +49,8 @@ pub struct Arguments {
     /// The certificate
     #[arg(long, value_name = "FILE", default_value = "cert.json")]
     cert: PathBuf,
+    #[command(flatten)]
+    question: Question,
     #[command(flatten)]
     budget: Budget,
     /// Print one JSON object
@@ -61,6 +67,9 @@ fn fraction(text: &str) -> Result<f64, &'static str> {
 
 impl Arguments {
     pub fn run(self) -> anyhow::Result<Exit> {
+        if self.question.is_asked() {
+            return self.question.answer(&self.input, &self.budget, self.json);
+        }
         claim(&self.input.files, [&*self.cert])?;
         let watch = self.budget.watch()?;
         let certificate = Draft::create(&self.cert)?;

@@ -2,7 +2,6 @@
 //!
 //! A cohort does the same in any word and beside any others, so its runs need not be recorded.
 
-use crr_tunables::sim_batch::*;
 use fastrand::Rng;
 
 use super::{
@@ -140,18 +139,7 @@ impl<'a> Batch<'a> {
             }
             steering.apply(machine);
         }
-        let mut legal = machine.legal();
-        for attempt in 1..=REPAIRS as u32 {
-            let Some(constraints) = analysis.constraints.as_ref().filter(|_| legal != Wide::ALL)
-            else {
-                break;
-            };
-            let coin = stimulus.coin.map(|word| word.rotate_left(17 * attempt));
-            steering.pursue(constraints, machine, !legal, coin);
-            steering.apply(machine);
-            legal = machine.legal();
-        }
-        legal
+        steering.repair(analysis.constraints.as_ref(), machine, stimulus.coin)
     }
 
     pub fn advance(&mut self, legal: Wide) {

@@ -19,6 +19,7 @@ mod path;
 mod regress;
 mod relevance;
 mod repetition;
+mod sampler;
 mod script;
 mod share;
 mod shorten;
@@ -30,8 +31,11 @@ mod variants;
 use crr_budget::{Control, Stopped};
 use fastrand::Rng;
 
-pub use self::shorten::shorten;
 use self::{analysis::Analysis, driver::Driver, effort::Meter, path::Path};
+pub use self::{
+    sampler::{Sample, sample},
+    shorten::shorten,
+};
 use super::{Answer, Finding, Listener, Question, Search};
 
 pub struct Simulation {

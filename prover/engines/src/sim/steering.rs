@@ -1,6 +1,7 @@
 //! Changes a frame's inputs so that a signal comes true: a constraint, or a key that random inputs
 //! would seldom match. The objective goes back through the gates, in all lanes at once. It may fail.
 
+use crr_tunables::sim_steering::*;
 use foldhash::HashSet;
 
 use crate::simulator::{
@@ -104,6 +105,23 @@ impl Steering {
                 }
             },
         );
+    }
+
+    /// Steers a computed frame towards the constraints. Returns the lanes in which it obeys them.
+    pub fn repair(
+        &mut self,
+        constraints: Option<&Objective>,
+        machine: &mut Machine,
+        coin: Wide,
+    ) -> Wide {
+        let mut legal = machine.legal();
+        for attempt in 1..=REPAIRS as u32 {
+            let Some(constraints) = constraints.filter(|_| legal != Wide::ALL) else { break };
+            self.pursue(constraints, machine, !legal, coin.map(|it| it.rotate_left(17 * attempt)));
+            self.apply(machine);
+            legal = machine.legal();
+        }
+        legal
     }
 
     /// Changes the inputs as noted, and computes the frame again.

@@ -140,8 +140,9 @@ impl ProbeFolder {
         if is_file { Self::emptied(certificate.with_extension("probes")) } else { Ok(Self(None)) }
     }
 
-    fn emptied(folder: PathBuf) -> anyhow::Result<Self> {
-        let starts = ["cover-", "vacuity-", "induction-", "triggers-", "endless-", "manifest."];
+    pub fn emptied(folder: PathBuf) -> anyhow::Result<Self> {
+        let starts =
+            ["cover-", "vacuity-", "induction-", "triggers-", "endless-", "fact-", "manifest."];
         let is_own = |name: &str| starts.iter().any(|start| name.starts_with(start));
         for file in files_in(&folder, is_own).unwrap_or_default() {
             if earlier::is_output(&file) && fs::remove_file(&file).is_err() && file.exists() {
