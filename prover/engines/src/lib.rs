@@ -10,6 +10,7 @@ pub mod mc_crr;
 pub mod pdr;
 pub mod sim;
 pub mod simulator;
+pub mod zones;
 
 use crr_budget::Control;
 use crr_checker::kernel::{Circuit, Node};

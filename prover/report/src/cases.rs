@@ -6,7 +6,7 @@ use crr_checker::Verdict;
 use crr_frontend::Explanation;
 use crr_session::{Diagnosis, Finding, Results, Standing, Status, word_for};
 
-use crate::names::printable;
+use crate::{names::printable, shortest};
 
 pub const VERDICTS: [&str; 4] = ["unsafe", "safe", "bounded", "unknown"];
 
@@ -29,6 +29,7 @@ pub struct Case<'a> {
 
 impl<'a> Case<'a> {
     fn of(name: &str, headline: String, status: Status, finding: Option<&'a Finding>) -> Self {
+        let headline = headline + &finding.map(shortest::remark).unwrap_or_default();
         let certificate = finding.and_then(|it| it.evidence.certificate.as_deref());
         Self {
             name: printable(name),

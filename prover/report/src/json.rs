@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use crate::{
     cases::{VERDICTS, count, question, verdict},
     exclusions::add_to_json,
+    shortest,
 };
 
 pub fn properties_json(model: &Model, indices: &[usize]) -> Value {
@@ -111,6 +112,7 @@ fn with_files(mut object: Value, finding: Option<&Finding>) -> Value {
     object["certificate"] = path(finding.and_then(|it| it.evidence.certificate.as_deref()));
     finding.and_then(|it| it.proof.loop_start()).iter().for_each(|it| object["loop"] = json!(it));
     object["waveform"] = path(finding.and_then(|it| it.evidence.waveform()));
+    finding.iter().for_each(|finding| shortest::add_to_json(&mut object, finding));
     match finding.map(|finding| finding.verdict) {
         Some(Verdict::Unsafe { depth }) => object["depth"] = json!(depth),
         Some(Verdict::Bounded { bound }) => object["bound"] = json!(bound),

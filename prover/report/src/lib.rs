@@ -9,6 +9,7 @@ mod junit;
 pub mod names;
 mod page;
 mod record;
+mod shortest;
 mod text;
 
 pub use self::{

@@ -36,6 +36,8 @@ pub enum Engine {
     Rlive,
     /// k-liveness with the design's counters as a ranking. Safety properties get PDR
     Rank,
+    /// Zones over the design's counters, for proofs and shortest runs across long waits
+    Zones,
 }
 
 impl Engine {
@@ -54,6 +56,7 @@ impl fmt::Display for Engine {
             Self::Bmc => "bmc",
             Self::Kind => "kind",
             Self::Sim => "sim",
+            Self::Zones => "zones",
             Self::Local => "local",
             Self::Gates => "gates",
             Self::Hunt => "hunt",

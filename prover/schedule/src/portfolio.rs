@@ -13,6 +13,7 @@ use crr_engines::{
     mc_crr::McCrr,
     pdr::{Pdr, Style},
     sim::Simulation,
+    zones::Zones,
 };
 use crr_tunables::schedule_portfolio::*;
 
@@ -30,7 +31,7 @@ enum Kind {
 /// An engine, its weight for each [`Kind`] of question, and its credit in milliseconds. The first
 /// get the first turns, and one of weight 0 stays out. MC_CRR and simulation claim more of the
 /// cores while they get deeper.
-const TABLE: [(Engine, [u32; 4], u64); 8] = [
+const TABLE: [(Engine, [u32; 4], u64); 9] = [
     // Most easy models are PDR's, so at first it keeps a core to itself.
     (Engine::Pdr, [7, 7, 7, 7], 300),
     // The easy bugs are the hunt's, so it has most of another.
@@ -40,6 +41,7 @@ const TABLE: [(Engine, [u32; 4], u64); 8] = [
     // In this time an engine for deep bugs sees whether it gets deeper.
     (Engine::Crr, [1, 1, 1, 1], 20),
     (Engine::Sim, [1, 1, 1, 0], 20),
+    (Engine::Zones, [1, 1, 1, 0], 20),
     (Engine::Local, [5, 5, 5, 5], 0),
     (Engine::Gates, [2, 2, 2, 2], 0),
 ];
@@ -184,7 +186,7 @@ impl Member {
 
     /// Whether it clears one depth after another, so that its progress compares with the others'.
     pub fn is_paced(&self) -> bool {
-        !matches!(self.name, Engine::Sim | Engine::Kind | Engine::Crr)
+        !matches!(self.name, Engine::Sim | Engine::Kind | Engine::Crr | Engine::Zones)
     }
 }
 
@@ -203,6 +205,7 @@ fn search(name: Engine, options: &Options, alone: bool) -> Box<dyn Search> {
             credit.map(|credit| Hunt { first_conflicts: credit as u32 }).unwrap_or_default(),
         ),
         Engine::Sim => Box::new(Constrained(Simulation { is_racing: !alone })),
+        Engine::Zones => Box::new(Zones { is_racing: !alone, may_prove: !exportable }),
         Engine::Kind => {
             let deepest = if exportable { 1 } else { KInduction::default().deepest };
             let favour = inductive.map(|depth| (depth as usize, KIND_BEYOND_ITS_DEPTH));

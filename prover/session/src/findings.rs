@@ -8,7 +8,7 @@ use std::{
 use crr_checker::Verdict;
 use crr_schedule::Proof;
 
-use crate::{Inquiry, evidence::Evidence};
+use crate::{Inquiry, LowerBound, evidence::Evidence};
 
 #[derive(Clone, Default)]
 pub struct Findings {
@@ -26,6 +26,8 @@ pub struct Finding {
     pub proof: Arc<Proof>,
     /// Empty, until the files are written.
     pub evidence: Evidence,
+    /// Of a run, if a shortest was asked for.
+    pub lower_bound: Option<LowerBound>,
 }
 
 /// What is known of the runs within an inquiry's bound.
@@ -80,9 +82,26 @@ impl Findings {
             let new @ (standing, _) = worth(verdict, self.bound);
             if self.of(property).is_none_or(|known| worth(known.verdict, self.bound) <= new) {
                 let (proof, evidence) = (proof.clone(), evidence.clone());
-                self.best.insert(property, Finding { verdict, standing, proof, evidence });
+                self.best.insert(
+                    property,
+                    Finding { verdict, standing, proof, evidence, lower_bound: None },
+                );
             }
         }
+    }
+
+    pub(crate) fn record_lower_bounds(&mut self, bounds: Vec<(usize, LowerBound)>) {
+        for (property, bound) in bounds {
+            self.best.entry(property).and_modify(|it| it.lower_bound = Some(bound));
+        }
+    }
+
+    /// Whether the property is open, or this is a shorter run to it.
+    pub(crate) fn is_bettered(&self, property: usize, verdict: Verdict) -> bool {
+        self.of(property).is_none_or(|known| match known.standing {
+            Standing::Reached => worth(known.verdict, self.bound) < worth(verdict, self.bound),
+            standing => standing == Standing::Open,
+        })
     }
 
     pub fn of(&self, property: usize) -> Option<&Finding> {

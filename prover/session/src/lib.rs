@@ -11,6 +11,7 @@ mod inquiry;
 pub mod manifest;
 mod query;
 mod results;
+mod shortest;
 pub mod vacuity;
 mod waivers;
 
@@ -21,5 +22,6 @@ pub use self::{
     inquiry::{Goal, Inquiry},
     query::{Query, Session},
     results::{Results, Status},
+    shortest::LowerBound,
     waivers::{ENDLESS_RUN, Waiver},
 };

@@ -26,6 +26,7 @@ use crate::{
     },
     failures,
     farm::Farm,
+    shortest::Shortening,
     vacuity::{self, VacuityOptions},
 };
 
@@ -45,6 +46,8 @@ pub struct Session<'a> {
     pub options: Options,
     pub limits: &'a Limits,
     pub checks_covers: bool,
+    /// Each run is to be a shortest, with a certificate of that.
+    pub proves_shortest: bool,
     pub vacuity: VacuityOptions,
     pub probes: &'a ProbeFolder,
     /// With the number of its jobs.
@@ -65,7 +68,7 @@ impl Session<'_> {
         let covers = self.checks_covers.then(|| {
             let model = probes.clone().filter(|_| !covers.is_empty());
             let model = model.context("--cover needs Verilog with a cover statement")?;
-            let goal = Goal::Each { apart: covers.len() <= FEW_COVERS };
+            let goal = Goal::Each { apart: covers.len() <= FEW_COVERS || self.proves_shortest };
             anyhow::Ok(Inquiry { model, properties: (0..covers.len()).collect(), bound, goal })
         });
         let covers = covers.transpose()?;
@@ -213,7 +216,13 @@ impl Session<'_> {
         }
         match &self.farm {
             Some((farm, jobs)) => farm.search(inquiry, *jobs, limits, take)?,
-            None => inquiry.search(&self.options, limits, &take)?,
+            None => inquiry.search(&self.options, &self.for_first_runs(inquiry, limits), &take)?,
+        }
+        if self.proves_shortest {
+            let (folder, found) = ((self.probes, "shortest"), self.results().assertions.clone());
+            let bounds =
+                Shortening { inquiry, on_run: &take, folder }.lower_bounds(&found, limits)?;
+            self.results().assertions.record_lower_bounds(bounds);
         }
         // A witness can say "unknown" too.
         let Results { assertions, question, .. } = &mut *self.results();
@@ -240,10 +249,10 @@ impl Session<'_> {
     fn covers(&self, inquiry: &Inquiry) -> Result<()> {
         let mut options = Options::default();
         options.verify = true;
-        inquiry.search(&options, self.limits, &|proof| {
-            let is_open = |&cover: &usize| self.results().covers.standing(cover) == Standing::Open;
-            let covers = proof.verdicts().into_iter().map(|(cover, _)| cover);
-            let Some(first) = covers.filter(is_open).min() else { return Ok(()) };
+        let take = |proof: &Proof| {
+            let is_news = |&(cover, verdict): &_| self.results().covers.is_bettered(cover, verdict);
+            let covers = proof.verdicts().into_iter().filter(is_news).map(|(cover, _)| cover);
+            let Some(first) = covers.min() else { return Ok(()) };
             let name = match proof.series {
                 Some(Series(0)) => "unreachable".into(),
                 Some(Series(number)) => format!("unreachable-{number}"),
@@ -252,6 +261,20 @@ impl Session<'_> {
             let evidence = self.probes.store(&format!("cover-{name}"), proof)?;
             self.results().covers.record_stored(proof, &evidence);
             Ok(())
-        })
+        };
+        inquiry.search(&options, &self.for_first_runs(inquiry, self.limits), &take)?;
+        if self.proves_shortest {
+            let (folder, found) = ((self.probes, "shortest-cover"), self.results().covers.clone());
+            let bounds =
+                Shortening { inquiry, on_run: &take, folder }.lower_bounds(&found, self.limits)?;
+            self.results().covers.record_lower_bounds(bounds);
+        }
+        Ok(())
+    }
+
+    /// A property that stays open must not take all the time for shortening the others' runs.
+    fn for_first_runs(&self, inquiry: &Inquiry, limits: &Limits) -> Limits {
+        let has_others = inquiry.properties.len() > 1 && matches!(inquiry.goal, Goal::Each { .. });
+        if self.proves_shortest && has_others { limits.most_of() } else { limits.clone() }
     }
 }

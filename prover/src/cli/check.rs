@@ -84,6 +84,9 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "each_property")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "10")]
     shorten: Option<Duration>,
+    /// Give a shortest counterexample or cover, with a certificate that none is shorter
+    #[arg(long, conflicts_with_all = ["shorten", "slurm"])]
+    shortest: bool,
     #[command(flatten)]
     budget: Budget,
     /// Print one JSON object
@@ -276,6 +279,7 @@ impl Arguments {
             query,
             options,
             checks_covers: self.cover,
+            proves_shortest: self.shortest,
             vacuity: self.vacuity,
             probes,
             farm: farm.map(|farm| (farm, self.slurm_jobs)),

@@ -39,15 +39,25 @@ pub fn counters(aig: &Aig, circuit: &Circuit, control: &Control) -> Result<Vec<C
         if !COUNTER_BITS.contains(&register.bits.len()) {
             continue;
         }
-        for (counts_up, steps) in [(true, [[3, 4], [5, 6]]), (false, [[4, 3], [6, 5]])] {
-            let mut steps = Steps::new(circuit, &register.bits).with(&steps);
-            if steps.solve(&[], control)? {
-                found.push(Counter { register, counts_up });
-                break;
-            }
+        if let Some(counts_up) = counts_up(circuit, &register.bits, control)? {
+            found.push(Counter { register, counts_up });
         }
     }
     Ok(found)
+}
+
+/// Which way these latches count, if they do.
+pub fn counts_up(
+    circuit: &Circuit,
+    bits: &[Node],
+    control: &Control,
+) -> Result<Option<bool>, Stopped> {
+    for (counts_up, steps) in [(true, [[3, 4], [5, 6]]), (false, [[4, 3], [6, 5]])] {
+        if Steps::new(circuit, bits).with(&steps).solve(&[], control)? {
+            return Ok(Some(counts_up));
+        }
+    }
+    Ok(None)
 }
 
 impl Counter {

@@ -24,7 +24,7 @@ mod unrolling;
 
 pub use self::{
     assertive::{Guesses, assertive_merges},
-    counters::{Counter, Register, counters, registers},
+    counters::{Counter, Register, counters, counts_up, registers},
     definitions::{Definitions, Support},
     eliminate::is_subset,
     facts::{Side, needed_facts},

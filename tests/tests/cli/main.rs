@@ -7,6 +7,7 @@ mod check;
 mod debugging;
 mod deep;
 mod edge_models;
+mod exclusions;
 mod explain;
 mod export;
 mod faults;
@@ -22,6 +23,7 @@ mod setup;
 mod stale;
 mod verdicts;
 mod verilog;
+mod waits;
 
 /// Not proved in any time that a test waits: it takes 2^60 cycles to fail.
 fn endless_counter() -> String {

@@ -141,8 +141,16 @@ impl ProbeFolder {
     }
 
     pub fn emptied(folder: PathBuf) -> anyhow::Result<Self> {
-        let starts =
-            ["cover-", "vacuity-", "induction-", "triggers-", "endless-", "fact-", "manifest."];
+        let starts = [
+            "cover-",
+            "vacuity-",
+            "induction-",
+            "triggers-",
+            "endless-",
+            "fact-",
+            "shortest-",
+            "manifest.",
+        ];
         let is_own = |name: &str| starts.iter().any(|start| name.starts_with(start));
         for file in files_in(&folder, is_own).unwrap_or_default() {
             if earlier::is_output(&file) && fs::remove_file(&file).is_err() && file.exists() {

@@ -251,18 +251,17 @@ pub fn of_assumptions(
         left -= usize::from(!proved.is_empty());
     }
 
-    // What random runs miss with or without an assumption, the engines may reach. That takes longer,
-    // so it is only for assumptions that have shown nothing.
-    let mut quiet = Vec::from_iter(suspects.iter_mut().filter(|it| it.asked.reached().is_empty()));
-    let mut unseen = Vec::from_iter(quiet.iter().flat_map(|it| it.suggested.clone()));
-    if !quiet.is_empty() {
-        unseen.extend(registers.shortlist(candidates.facts(), CANDIDATES_OF_A_ROUND));
-        with_all.ask(unseen.clone(), &limits.share(2))?;
+    // What random runs miss with or without an assumption, the engines may reach. An assumption that
+    // has shown something already is only tried for the values of the control.
+    let unseen = registers.shortlist(candidates.facts(), CANDIDATES_OF_A_ROUND);
+    for Suspect { asked, suggested, .. } in &mut suspects {
+        let is_quiet = asked.reached().is_empty();
+        suggested.retain(|it| is_quiet || registers.is_control(it));
+        suggested.extend(unseen.iter().filter(|it| is_quiet || registers.is_control(it)).cloned());
     }
-    let count = quiet.len();
-    for (done, Suspect { asked, suggested, .. }) in quiet.iter_mut().enumerate() {
-        suggested.clone_from(&unseen);
-        let proved = unseen.iter().filter(|it| is_proved(&with_all, it));
+    with_all.ask(suspects.iter().flat_map(|it| it.suggested.clone()), &limits.share(2))?;
+    for (done, Suspect { asked, suggested, .. }) in suspects.iter_mut().enumerate() {
+        let proved = suggested.iter().filter(|it| is_proved(&with_all, it));
         asked.ask(proved.cloned(), &limits.share(count - done))?;
     }
 

@@ -40,6 +40,11 @@ impl Registers<'_> {
         }
     }
 
+    /// Whether it is one term about the control.
+    pub fn is_control(&self, fact: &Fact) -> bool {
+        self.class(fact) == Class::Control
+    }
+
     fn rank(&self, fact: &Fact) -> (Class, Option<Form>) {
         let form = |term: &Term| match (term.relation, term.bits.len()) {
             (Relation::AtLeast, _) => Form::Bound,
