@@ -42,8 +42,8 @@ impl Agenda {
         self.near.drain(..).for_each(|lit| self.is_near[lit.var()] = false);
     }
 
-    pub fn postpone(&mut self, lit: Lit, watches: usize) {
-        self.waiting.push(Reverse((Reach::Near, watches, lit)));
+    pub fn postpone(&mut self, lit: Lit, watches: usize, first: Reach) {
+        self.waiting.push(Reverse((first, watches, lit)));
     }
 
     pub fn next(&mut self, clause: &[Lit]) -> Option<(Lit, Reach)> {
@@ -51,7 +51,7 @@ impl Agenda {
         if reach == Reach::Near {
             self.waiting.push(Reverse((Reach::Everywhere, watches, lit)));
         }
-        if self.near.is_empty() {
+        if reach == Reach::Near && self.near.is_empty() {
             clause.iter().for_each(|&lit| self.add_near(lit));
             for next in 0..NEAR_GATES {
                 let Some(lit) = self.near.get(next) else { break };

@@ -149,8 +149,9 @@ impl Propagator {
             let (lit, reach) = if let Some(&lit) = self.trail.get(next) {
                 next += 1;
                 let watches = self.watches[(!lit).code()].len();
-                if watches > MANY_WATCHES && hint == 0 {
-                    self.agenda.postpone(lit, watches);
+                if watches > MANY_WATCHES {
+                    let reach = if hint == 0 { Reach::Near } else { Reach::Everywhere };
+                    self.agenda.postpone(lit, watches, reach);
                     continue;
                 }
                 (lit, Reach::Everywhere)

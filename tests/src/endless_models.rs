@@ -24,7 +24,8 @@ impl Builder {
             let lits = lits.collect();
             self.aig.justice.push(lits);
         }
-        self.aig.fairness = (0..self.rng.usize(..4).saturating_sub(1)).map(|_| self.any()).collect();
+        self.aig.fairness =
+            (0..self.rng.usize(..4).saturating_sub(1)).map(|_| self.any()).collect();
     }
 }
 
@@ -49,7 +50,8 @@ pub fn random_live_model(seed: u64) -> Model {
 pub fn random_memory_model(seed: u64) -> Model {
     let mut b = Builder { aig: Aig::default(), rng: Rng::with_seed(seed) };
     b.aig.inputs = (0..b.rng.usize(1..=3)).map(|_| b.aig.fresh()).collect();
-    let (started, latches) = (b.aig.fresh(), Vec::from_iter((0..b.rng.usize(..=3)).map(|_| b.aig.fresh())));
+    let (started, latches) =
+        (b.aig.fresh(), Vec::from_iter((0..b.rng.usize(..=3)).map(|_| b.aig.fresh())));
     let shapes: &[(usize, usize)] = match b.rng.u8(..12) {
         0 => &[(3, 1)],
         1 => &[(2, 2)],
@@ -71,17 +73,24 @@ pub fn random_memory_model(seed: u64) -> Model {
     }
     for (at, &(address_bits, word_bits)) in shapes.iter().enumerate() {
         let (enables, data) = (vec![!started; word_bits], vec![AigerLit::FALSE; word_bits]);
-        let mut ports = Vec::from_iter((b.rng.u8(..5) > 0).then(|| WritePort { address: Vec::new(), enables, data }));
+        let mut ports = Vec::from_iter((b.rng.u8(..5) > 0).then(|| WritePort {
+            address: Vec::new(),
+            enables,
+            data,
+        }));
         for _ in 0..b.rng.usize(..=2) {
-            let address = (0..if b.rng.u8(..8) == 0 { 0 } else { address_bits }).map(|_| b.any()).collect();
-            let [enables, data] = [3, 2].map(|most| (0..word_bits).map(|_| b.some_of(most)).collect());
+            let address =
+                (0..if b.rng.u8(..8) == 0 { 0 } else { address_bits }).map(|_| b.any()).collect();
+            let [enables, data] =
+                [3, 2].map(|most| (0..word_bits).map(|_| b.some_of(most)).collect());
             ports.push(WritePort { address, enables, data });
         }
         b.aig.memories[at].writes = ports;
     }
     b.aig.latches.push(Latch { lit: started, next: AigerLit::TRUE, reset: AigerLit::FALSE });
     for lit in latches {
-        let (next, reset) = if b.rng.u8(..3) == 0 { (lit, lit) } else { (b.some_of(2), AigerLit::FALSE) };
+        let (next, reset) =
+            if b.rng.u8(..3) == 0 { (lit, lit) } else { (b.some_of(2), AigerLit::FALSE) };
         b.aig.latches.push(Latch { lit, next, reset });
     }
     for _ in 0..1 + usize::from(b.rng.u8(..4) == 0) {
@@ -102,7 +111,8 @@ pub fn random_memory_model(seed: u64) -> Model {
 pub fn has_fair_cycle(aig: &Aig, property: usize) -> bool {
     let recurring = [aig.recurring(property).unwrap(), vec![AigerLit::TRUE]].concat();
     let starts = all_pairs(aig).filter(|pair| pair.is_initial() && pair.is_legal());
-    let (mut open, mut edges) = (Vec::from_iter(starts.map(|pair| pair.next_state())), BTreeMap::new());
+    let (mut open, mut edges) =
+        (Vec::from_iter(starts.map(|pair| pair.next_state())), BTreeMap::new());
     while let Some(state) = open.pop() {
         if let std::collections::btree_map::Entry::Vacant(entry) = edges.entry(state) {
             let pairs = Vec::from_iter(pairs_of(aig, [state]).filter(Pair::is_legal));
@@ -116,9 +126,14 @@ pub fn has_fair_cycle(aig: &Aig, property: usize) -> bool {
         for &lit in &recurring {
             let mut reaching = BTreeSet::new();
             let leads = |state: &u32, reaching: &BTreeSet<u32>| {
-                edges[state].iter().any(|(next, pair)| reaching.contains(next) || pair.holds(lit) && kept.contains(next))
+                edges[state].iter().any(|(next, pair)| {
+                    reaching.contains(next) || pair.holds(lit) && kept.contains(next)
+                })
             };
-            while let news @ [_, ..] = &Vec::from_iter(kept.difference(&reaching).copied().filter(|it| leads(it, &reaching)))[..] {
+            while let news @ [_, ..] = &Vec::from_iter(
+                kept.difference(&reaching).copied().filter(|it| leads(it, &reaching)),
+            )[..]
+            {
                 reaching.extend(news);
             }
             kept = reaching;
@@ -133,7 +148,9 @@ pub fn has_fair_cycle(aig: &Aig, property: usize) -> bool {
 pub fn fails(aig: &Aig, property: usize) -> bool {
     let aig = aig.expanded().unwrap();
     match aig.properties().get(property) {
-        Some(&bad) => super::small_models::shortest_depth(&Aig { bads: vec![bad], ..aig }).is_some(),
+        Some(&bad) => {
+            super::small_models::shortest_depth(&Aig { bads: vec![bad], ..aig }).is_some()
+        }
         None => has_fair_cycle(&aig, property),
     }
 }

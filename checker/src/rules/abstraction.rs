@@ -20,7 +20,7 @@ impl Circuit {
         Ok(Self::cone(&aig, &self.bads_in_file()))
     }
 
-    pub(crate) fn bads_in_file(&self) -> Vec<AigerLit> {
+    pub fn bads_in_file(&self) -> Vec<AigerLit> {
         self.bads.iter().map(|&bad| self.file_lit(bad)).collect()
     }
 }

@@ -28,7 +28,8 @@ impl Extension {
         let mut word = if is_frozen { held.clone() } else { known.unwrap_or(fresh.clone()) };
         let reads = &mut self.aig.memories[index].reads;
         reads.push(ReadPort { address: address.into(), data: held });
-        reads.extend((!fresh.is_empty()).then(|| ReadPort { address: coming.clone(), data: fresh }));
+        reads
+            .extend((!fresh.is_empty()).then(|| ReadPort { address: coming.clone(), data: fresh }));
         for port in writes {
             let hits = self.equal(&port.address, &coming);
             for ((bit, &enable), &data) in word.iter_mut().zip(&port.enables).zip(&port.data) {

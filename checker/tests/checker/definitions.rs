@@ -31,7 +31,11 @@ fn a_gate_may_not_read_itself_or_a_later_one() {
     for gates in ["loop !loop 1", "loop !echo 1, echo loop 1"] {
         let draft = Draft::safe(LATE).nodes("", gates);
         let lit = draft.design.lit(if gates.contains("echo") { "!echo" } else { "!loop" });
-        draft.then(Step::Whole {}).induction(1, &[(Forever, "()")]).forged(1, "define", Undefined(lit));
+        draft.then(Step::Whole {}).induction(1, &[(Forever, "()")]).forged(
+            1,
+            "define",
+            Undefined(lit),
+        );
     }
 }
 
@@ -52,15 +56,23 @@ fn a_definition_names_only_what_there_is() {
         Definition::Prophecy { signals: vec![stray], when: AigerLit::TRUE },
         Definition::Prophecy { signals: vec![], when: stray },
     ];
-    all.into_iter().for_each(|it| Draft::safe(TURNS).define(it, "").refused(1, "define", Undefined(stray)));
-    Draft::safe(TURNS).then(Step::Lemma { bads: vec![stray] }).refused(1, "lemma", Undefined(stray));
+    all.into_iter()
+        .for_each(|it| Draft::safe(TURNS).define(it, "").refused(1, "define", Undefined(stray)));
+    Draft::safe(TURNS).then(Step::Lemma { bads: vec![stray] }).refused(
+        1,
+        "lemma",
+        Undefined(stray),
+    );
 }
 
 #[test]
 fn only_gates_and_latches_can_be_cut_and_each_once() {
     for (nodes, wrong) in [("i", "i"), ("!a", "!a"), ("0", "0"), ("a a", "a")] {
         let draft = Draft::safe(LATE);
-        let (cut, cause) = (Definition::Cut(draft.design.lists(nodes).remove(0)), CannotCut(draft.design.lit(wrong)));
+        let (cut, cause) = (
+            Definition::Cut(draft.design.lists(nodes).remove(0)),
+            CannotCut(draft.design.lit(wrong)),
+        );
         draft.define(cut, "").refused(1, "define", cause);
     }
 }
@@ -69,7 +81,11 @@ fn only_gates_and_latches_can_be_cut_and_each_once() {
 fn what_is_cut_is_free() {
     let draft = Draft::safe(TURNS);
     let cut = Definition::Cut(vec![draft.design.lit("both")]);
-    draft.define(cut, "").induction(1, &[(Forever, "!both")]).refused(2, "induction", false_goal("base", 0));
+    draft.define(cut, "").induction(1, &[(Forever, "!both")]).refused(
+        2,
+        "induction",
+        false_goal("base", 0),
+    );
 }
 
 #[test]
@@ -80,7 +96,11 @@ fn a_lookahead_and_a_prophecy_know_the_future_and_lose_no_run() {
     ahead.unroll(0, &["!now i, !both", "!now i, !both"]).accepted();
     let told = Definition::Prophecy { signals: vec![input], when: bad };
     let told = draft.claiming(Draft::bounded(LATE, 2).claim).define(told, "then");
-    told.unroll(0, &["!both", "!both", "!both !then i, !both"]).forged(2, "unroll", false_goal("unrolling", 3));
+    told.unroll(0, &["!both", "!both", "!both !then i, !both"]).forged(
+        2,
+        "unroll",
+        false_goal("unrolling", 3),
+    );
 }
 
 #[test]
@@ -91,7 +111,8 @@ fn a_definition_forgets_the_facts() {
 
 #[test]
 fn a_lemma_becomes_a_constraint() {
-    let draft = Draft::safe(TURNS).nodes("", "neither !a !b").lemma("neither both", "!neither, !both");
+    let draft =
+        Draft::safe(TURNS).nodes("", "neither !a !b").lemma("neither both", "!neither, !both");
     draft.freeing("a b").induction(1, &[(Forever, "!both")]).accepted();
 }
 
@@ -124,9 +145,11 @@ fn a_lemma_has_a_literal_a_start_and_no_open_chain_at_its_end() {
 
 #[test]
 fn what_a_lemma_defines_ends_with_it() {
-    let draft = Draft::safe(TURNS).opening("0").nodes("", "own a b").induction(1, &[(Forever, "1")]);
+    let draft =
+        Draft::safe(TURNS).opening("0").nodes("", "own a b").induction(1, &[(Forever, "1")]);
     let lit = draft.design.lit("own");
-    let draft = draft.then(Step::EndLemma {}).then(Step::Whole {}).induction(1, &[(Forever, "own")]);
+    let draft =
+        draft.then(Step::EndLemma {}).then(Step::Whole {}).induction(1, &[(Forever, "own")]);
     draft.refused(6, "induction", OutsideCone(lit));
 }
 

@@ -13,7 +13,8 @@ use crate::{
 
 /// `done` rises once the input does, and then stays.
 const WAITING: &str = "input go; latch done 0 !idle; gate idle !done !go; justice !done";
-const FAIRLY_WAITING: &str = "input go; latch done 0 !idle; gate idle !done !go; justice !done; fair go";
+const FAIRLY_WAITING: &str =
+    "input go; latch done 0 !idle; gate idle !done !go; justice !done; fair go";
 const TOGGLING: &str = "latch t 0 !t; justice t";
 
 fn lasso(source: &str, depth: usize, start: usize) -> Draft {
@@ -24,7 +25,8 @@ fn lasso(source: &str, depth: usize, start: usize) -> Draft {
 
 #[test]
 fn fairness_ends_a_wait() {
-    let verified = Draft::safe(FAIRLY_WAITING).justice(0).stabilise("done, !done go, 1 !done").accepted();
+    let verified =
+        Draft::safe(FAIRLY_WAITING).justice(0).stabilise("done, !done go, 1 !done").accepted();
     assert_eq!((verified.verdict, verified.properties[0].is_liveness), (Verdict::Safe, true));
     assert!(verified.to_string().starts_with("safe: no fair run fails liveness\n"));
 }
@@ -35,24 +37,40 @@ fn only_what_must_recur_makes_a_signal_unfair() {
     draft.forged(2, "stabilise", NeedNotRecur(draft.design.lit("go")));
     let other = Draft::safe(&format!("{WAITING}; justice go"));
     let other = other.claiming(Claim::Safe { properties: vec![0] }).justice(0);
-    other.stabilise("done, !done go, 1 !done").forged(2, "stabilise", NeedNotRecur(draft.design.lit("go")));
+    other.stabilise("done, !done go, 1 !done").forged(
+        2,
+        "stabilise",
+        NeedNotRecur(draft.design.lit("go")),
+    );
 }
 
 #[test]
 fn a_signal_that_falls_is_not_stable() {
-    Draft::safe(TOGGLING).justice(0).stabilise("t").forged(2, "stabilise", false_goal("stabilisation", 0));
+    Draft::safe(TOGGLING).justice(0).stabilise("t").forged(
+        2,
+        "stabilise",
+        false_goal("stabilisation", 0),
+    );
 }
 
 #[test]
 fn an_unfair_signal_must_stay_and_must_rule_out_its_literal() {
     let draft = Draft::safe("input i; justice i !i").justice(0);
     draft.stabilise("i !i, 1 i").forged(2, "stabilise", false_goal("stabilisation", 0));
-    Draft::safe(TOGGLING).justice(0).stabilise("1 t").forged(2, "stabilise", false_goal("stabilisation", 1));
+    Draft::safe(TOGGLING).justice(0).stabilise("1 t").forged(
+        2,
+        "stabilise",
+        false_goal("stabilisation", 1),
+    );
 }
 
 #[test]
 fn the_signals_must_end_in_a_contradiction() {
-    Draft::safe(WAITING).justice(0).stabilise("done, done !done").forged(2, "stabilise", false_goal("stabilisation", 3));
+    Draft::safe(WAITING).justice(0).stabilise("done, done !done").forged(
+        2,
+        "stabilise",
+        false_goal("stabilisation", 3),
+    );
 }
 
 #[test]
@@ -153,7 +171,10 @@ fn a_witness_of_another_tool_may_be_a_lasso() {
 fn before_format_3_the_outputs_beside_a_justice_section_were_the_properties() {
     let text = "aag 1 0 1 1 0 0 0 1\\n2 3\\n0\\n1\\n2\\n";
     let model = Model::from_bytes(text.replace("\\n", "\n").as_bytes()).unwrap();
-    assert_eq!((model.property_names(), model.aig().justice[0][0]), (vec!["j0".into()], AigerLit::of_var(1)));
+    assert_eq!(
+        (model.property_names(), model.aig().justice[0][0]),
+        (vec!["j0".into()], AigerLit::of_var(1))
+    );
     let certificate = |format| {
         format!(
             r#"{{"claim":{{"safe":{{"properties":[0]}}}},"engine":"","format":{format},"model":{{"text":"{text}"}},"sha256":"{}",

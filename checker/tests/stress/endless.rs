@@ -5,7 +5,9 @@ use crr_checker::{Model, kernel::Extension};
 use crr_formats::{
     aiger::{Aig, AigerLit},
     bits::{Bits, Run},
-    certificate::{Claim, Definition, Eventually, Induction, LevelClauses, Stabilise, Step, Unroll},
+    certificate::{
+        Claim, Definition, Eventually, Induction, LevelClauses, Stabilise, Step, Unroll,
+    },
     time::{Level, Time},
 };
 use fastrand::Rng;
@@ -32,7 +34,8 @@ struct Liar<'a> {
 
 /// One attempt on one model. Returns a certificate that was verified on the way, if any.
 pub fn lie(seed: u64, tally: &mut Tally) -> Option<String> {
-    let model: Model = if seed % 2 == 0 { random_live_model(seed) } else { random_memory_model(seed / 2) };
+    let model: Model =
+        if seed % 2 == 0 { random_live_model(seed) } else { random_memory_model(seed / 2) };
     let (rng, extension) = (Rng::with_seed(!seed), Extension::of(model.aig()));
     let claim = Claim::Safe { properties: vec![0] };
     let draft = Draft { design: Design::unnamed(model), claim, steps: Vec::new() };
@@ -70,7 +73,9 @@ impl Liar<'_> {
         let outcome = self.tally.judge(text.as_bytes(), known);
         match outcome {
             Outcome::Refused => self.draft.steps.truncate(known),
-            _ => steps.iter().for_each(|step| self.tally.rules.entry(step.rule()).or_default().accepted += 1),
+            _ => steps
+                .iter()
+                .for_each(|step| self.tally.rules.entry(step.rule()).or_default().accepted += 1),
         }
         self.verified = (outcome == Outcome::Verified).then_some(text).or(self.verified.take());
         outcome != Outcome::Refused
@@ -81,13 +86,18 @@ impl Liar<'_> {
         let shape = self.aig().memories.get(memory).map(|it| (it.address_bits, it.reads.len()));
         let (bits, ports) = shape.unwrap_or((1, 1));
         let definition = match self.rng.u8(..if shape.is_some() { 14 } else { 6 }) {
-            0 => Definition::Nodes { latches: vec![[self.any(), self.any()]], gates: vec![[self.any(), self.any()]] },
+            0 => Definition::Nodes {
+                latches: vec![[self.any(), self.any()]],
+                gates: vec![[self.any(), self.any()]],
+            },
             1 => Definition::Nodes { latches: vec![], gates: vec![[self.any(), self.any()]] },
             2 => Definition::Cut(vec![self.any().plain()]),
             3 => Definition::Lookahead(vec![self.any()]),
             4 => Definition::Prophecy { signals: vec![self.any()], when: self.any() },
             5 => Definition::Recurrence(vec![self.any()]),
-            6..=8 => Definition::Watch { memory, address: (0..bits).map(|_| self.latch()).collect() },
+            6..=8 => {
+                Definition::Watch { memory, address: (0..bits).map(|_| self.latch()).collect() }
+            }
             _ => Definition::Agree { memory, reads: [self.rng.usize(..=ports), ports - 1] },
         };
         if self.offer(&[Step::Define(vec![definition.clone()])]) {
@@ -115,7 +125,11 @@ impl Liar<'_> {
         let depth = shortest_depth(&Aig { bads: vec![bad], ..model }).unwrap_or(1).min(2);
         self.draft.claim = Claim::Bounded { properties: vec![0], bound: Time::at(depth) };
         self.prepare();
-        self.offer(&[Step::Unroll(Unroll { from: Time::ZERO, frames: vec![vec![vec![!bad]]; depth + 1], proof: vec![] })]);
+        self.offer(&[Step::Unroll(Unroll {
+            from: Time::ZERO,
+            frames: vec![vec![vec![!bad]]; depth + 1],
+            proof: vec![],
+        })]);
     }
 
     /// It keeps each signal that is right, and a wrong one now and then.
@@ -127,7 +141,8 @@ impl Liar<'_> {
         self.prepare();
         let (mut signals, mut faults) = (Vec::new(), 1);
         for _ in 0..12 {
-            let recurring = self.rng.choice(self.aig().recurring(0).unwrap()).filter(|_| self.rng.u8(..6) > 0);
+            let recurring =
+                self.rng.choice(self.aig().recurring(0).unwrap()).filter(|_| self.rng.u8(..6) > 0);
             let signal = if self.rng.u8(..4) == 0 { AigerLit::TRUE } else { self.any() };
             signals.push(match self.rng.bool() {
                 true => Eventually::Stable(signal),
@@ -151,13 +166,20 @@ impl Liar<'_> {
 
     fn run(&mut self) {
         let (aig, rng) = (self.extension.aig(), &mut self.rng);
-        let first = |latch: &crr_formats::aiger::Latch| if latch.reset.is_constant() { latch.reset == AigerLit::TRUE } else { rng.bool() };
+        let first = |latch: &crr_formats::aiger::Latch| {
+            if latch.reset.is_constant() { latch.reset == AigerLit::TRUE } else { rng.bool() }
+        };
         let state = aig.latches.iter().map(first).collect();
         let held = Bits::from_iter(aig.inputs.iter().map(|_| rng.bool()));
-        let inputs = Vec::from_iter((0..rng.usize(1..=4)).map(|_| held.iter().map(|&it| it != (rng.u8(..4) == 0)).collect()));
+        let inputs = Vec::from_iter(
+            (0..rng.usize(1..=4))
+                .map(|_| held.iter().map(|&it| it != (rng.u8(..4) == 0)).collect()),
+        );
         let depth = Time::at(inputs.len() - 1);
         self.draft.claim = match aig.is_liveness(0) {
-            true => Claim::Lasso { property: 0, depth, r#loop: Time::at(rng.usize(..=inputs.len())) },
+            true => {
+                Claim::Lasso { property: 0, depth, r#loop: Time::at(rng.usize(..=inputs.len())) }
+            }
             false => Claim::Unsafe { properties: vec![0], failing: 0, depth, also: Vec::new() },
         };
         self.draft.steps.clear();

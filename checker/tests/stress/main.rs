@@ -56,9 +56,19 @@ fn a_lying_prover_gets_no_false_claim_through() {
 
 #[test]
 fn a_lying_prover_gets_no_false_claim_about_liveness_or_memories_through() {
-    let tally = attack("the lying prover, in format 3", |seed, tally| drop(endless::lie(seed, tally)));
+    let tally =
+        attack("the lying prover, in format 3", |seed, tally| drop(endless::lie(seed, tally)));
     assert_eq!(tally.unreadable, 0);
-    for rule in ["define", "lemma", "end_lemma", "justice", "stabilise", "unroll", "counterexample", "conclude"] {
+    for rule in [
+        "define",
+        "lemma",
+        "end_lemma",
+        "justice",
+        "stabilise",
+        "unroll",
+        "counterexample",
+        "conclude",
+    ] {
         let counts = tally.rules[rule];
         assert!(counts.accepted > 0 && counts.rejected > 0, "{rule}: {tally}");
     }

@@ -29,7 +29,8 @@ impl Design {
     pub fn new(source: &str) -> Self {
         let statements: Vec<Vec<_>> =
             source.split(';').map(|statement| statement.split_whitespace().collect()).collect();
-        let defining = statements.iter().filter(|words| ["input", "latch", "gate"].contains(&words[0]));
+        let defining =
+            statements.iter().filter(|words| ["input", "latch", "gate"].contains(&words[0]));
         let mut names = vec!["0".to_owned()];
         names.extend(defining.map(|words| words[1].to_owned()));
         let mut aig = Aig { max_var: names.len() - 1, ..Aig::default() };
@@ -52,7 +53,11 @@ impl Design {
                     let (data, rest) = lits.split_at(memory.word_bits);
                     match (words[0], data.into(), rest.split_at_checked(data.len())) {
                         ("write", data, Some((enables, address))) => {
-                            memory.writes.push(WritePort { address: address.into(), enables: enables.into(), data })
+                            memory.writes.push(WritePort {
+                                address: address.into(),
+                                enables: enables.into(),
+                                data,
+                            })
                         }
                         (_, data, _) => memory.reads.push(ReadPort { address: rest.into(), data }),
                     }

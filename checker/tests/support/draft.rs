@@ -178,7 +178,9 @@ impl Draft {
 
     /// One literal is a stable signal, and two are an unfair one.
     pub fn stabilise(self, signals: &str) -> Self {
-        let signal = |lits: Vec<_>| lits[..].try_into().map_or(Eventually::Stable(lits[0]), Eventually::Unfair);
+        let signal = |lits: Vec<_>| {
+            lits[..].try_into().map_or(Eventually::Stable(lits[0]), Eventually::Unfair)
+        };
         let signals = self.design.lists(signals).into_iter().map(signal).collect();
         self.then(Step::Stabilise(Stabilise { signals, proof: vec![] }))
     }

@@ -33,7 +33,8 @@ pub fn assert_agrees(certificate: &[u8], outcome: &Result<Verified, Error>) {
     let answer = ask(&mut batch.lock().unwrap_or_else(PoisonError::into_inner), certificate);
     let agrees = match outcome {
         Ok(verified @ Verified { sha256, .. }) => {
-            answer.starts_with(&format!("0 verified: {};", verified.headline())) && answer.contains(sha256)
+            answer.starts_with(&format!("0 verified: {};", verified.headline()))
+                && answer.contains(sha256)
         }
         // It reads the whole file first, so it may meet damage that lies after a wrong step.
         Err(Error::Rejected(_)) => answer.starts_with(['1', '2']),

@@ -4,12 +4,17 @@ use std::collections::BTreeSet;
 
 use crr_formats::{aiger::Aig, certificate::Claim};
 
-use super::{endless_models::has_fair_cycle, small_models::{Pair, all_pairs, shortest_depth}};
+use super::{
+    endless_models::has_fair_cycle,
+    small_models::{Pair, all_pairs, shortest_depth},
+};
 
 pub fn is_true(aig: &Aig, claim: &Claim) -> bool {
     let plain = &aig.expanded().unwrap();
     let shortest = |properties: &[usize]| {
-        let bads = Vec::from_iter(properties.iter().filter_map(|&index| aig.properties().get(index).copied()));
+        let bads = Vec::from_iter(
+            properties.iter().filter_map(|&index| aig.properties().get(index).copied()),
+        );
         if bads.is_empty() { None } else { shortest_depth(&Aig { bads, ..plain.clone() }) }
     };
     match claim {

@@ -4,6 +4,7 @@
 pub mod bmc;
 mod board;
 pub mod constrained;
+pub mod cutting;
 pub mod kind;
 pub mod live;
 pub mod mc_crr;

@@ -40,7 +40,7 @@ fn write_facts(f: &mut fmt::Formatter, all: &Exclusions) -> fmt::Result {
 impl fmt::Display for ByAssumption<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if self.0.is_empty() {
-            return writeln!(f, "the design has no assumption");
+            return writeln!(f, "the design has no assumption that rules out a state");
         }
         self.0.iter().try_for_each(|all| {
             let what = if all.excludes.is_empty() { "nothing that was found" } else { "these" };

@@ -33,7 +33,7 @@ use self::{
 };
 pub use self::{
     cone::{ConeSolver, Gates},
-    traced::{AndGates, Cadical, Derivation, LemmaId, varisat},
+    traced::{AndGates, Cadical, Derivation, LemmaId, Limit, Refuter, varisat, x},
 };
 
 #[derive(Clone, Default)]

@@ -130,6 +130,9 @@ impl Judge<'_> {
             Some(Verdict::Bounded { bound }) => {
                 format!("no assertion fails up to step {bound}{saved}")
             }
+            _ if design.model.aig().is_liveness(0) => {
+                format!("no fair run fails a liveness assertion{saved}")
+            }
             _ => format!("no assertion can ever fail{saved}"),
         });
         let runs =

@@ -8,6 +8,7 @@ use crr_engines::{
     Search,
     bmc::{Bmc, Hunt},
     constrained::Constrained,
+    cutting::Cutting,
     kind::KInduction,
     live::{KLiveness, LassoSimulation, Ranking, Rlive, ToSafety},
     mc_crr::McCrr,
@@ -198,7 +199,9 @@ fn search(name: Engine, options: &Options, alone: bool) -> Box<dyn Search> {
         Engine::Auto | Engine::Pdr | Engine::Klive | Engine::Rlive | Engine::Rank => {
             pdr(Style::Plain)
         }
-        Engine::Local => pdr(Style::Localized),
+        // A witness circuit has no cuts.
+        Engine::Local if exportable => pdr(Style::Localized),
+        Engine::Local => Box::new(Cutting(Pdr { style: Style::Localized, ..Pdr::default() })),
         Engine::Gates => pdr(Style::OverGates),
         Engine::Bmc => Box::new(Bmc),
         Engine::Hunt => Box::new(

@@ -135,7 +135,7 @@ impl Auditor<'_> {
             best.iter().any(|(&it, &verdict)| aig.is_liveness(it) && verdict == Verdict::Safe);
         if rests_on_it && fair_run(aig)?.is_some_and(|model| !is_fair(&model)) {
             let lack = format!(
-                "that is fair is missing, so the proofs of liveness may be vacuous. If there is one, {MORE_TIME}"
+                "lacks a fair one, so the proofs of liveness may be vacuous: no run may meet the fairness. If one does, {MORE_TIME}"
             );
             self.lacks(ENDLESS_RUN, &lack, &mut audit);
         }

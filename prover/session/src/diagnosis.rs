@@ -88,7 +88,7 @@ pub fn inductions(
         let decides = |lit: &AigerLit| deciding.contains(&lit.var());
         let own = registers.iter().filter(|it| it.bits.iter().chain(&it.unknown).any(decides));
         let mut described = Vec::new();
-        for Register { name, bits, unknown } in own.take(MOST_REGISTERS) {
+        for Register { name, bits, unknown, .. } in own.take(MOST_REGISTERS) {
             let unknown = Vec::from_iter(
                 unknown.iter().copied().filter(|lit| decides(lit) && first.value(*lit)),
             );
@@ -130,6 +130,7 @@ pub(crate) fn registers(design: &Design) -> Vec<Register> {
             name: it.declared().0.trim_start_matches("$stored.").into(),
             bits: it.bits,
             unknown: Vec::new(),
+            members: Vec::new(),
         };
         latches.map(register).collect()
     };

@@ -1,5 +1,6 @@
 //! Makes the circuit smaller for the search. What is merged becomes a fact of the certificate.
 
+mod arithmetic;
 mod assertive;
 mod correspondence;
 mod counters;
@@ -23,6 +24,7 @@ mod system;
 mod unrolling;
 
 pub use self::{
+    arithmetic::{Cuts, deep_xors},
     assertive::{Guesses, assertive_merges},
     counters::{Counter, Register, counters, counts_up, registers},
     definitions::{Definitions, Support},

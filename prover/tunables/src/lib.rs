@@ -125,6 +125,34 @@ pub mod sat_hints {
     pub const SLACK: usize = 10;
 }
 
+/// `sat/src/traced/refuter.rs`
+pub mod sat_refuter {
+    /// The lasting solver's first turn. The second is about what a new solver takes to start.
+    pub const LEAST_TICKS: u32 = 2_000_000;
+    pub const TICKS_PER_VARIABLE: u32 = 100;
+    /// A new solver's turn is so many times shorter.
+    pub const SHARE_OF_A_NEW_SOLVER: u32 = 4;
+    pub const GROWTH: u32 = 4;
+}
+
+/// `sat/src/traced/split.rs`
+pub mod sat_split {
+    pub const FEWEST_CASES: usize = 96;
+    pub const MOST_CONDITIONS: usize = 8;
+    /// The variables whose gates one case is given.
+    pub const NEAREST: usize = 48;
+    pub const CONFLICTS: u64 = 16;
+    /// It gives up once so many more cases have failed than held.
+    pub const PATIENCE: usize = 4;
+}
+
+/// `transform/src/arithmetic.rs`
+pub mod transform_arithmetic {
+    pub const XORS_IN_A_ROW: u32 = 8;
+    /// Fewer are not worth a circuit of their own.
+    pub const FEWEST_CUTS: usize = 64;
+}
+
 /// `sat/src/traced/varisat.rs`
 pub mod sat_varisat {
     /// varisat cannot be interrupted, so it is cut off after this many lemmas.

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, fs};
 
-use crr_tests::sandbox::{Sandbox, project_file};
+use crr_tests::sandbox::{Sandbox, assert_contains, project_file};
 use serde_json::Value;
 
 /// The certificate's name, the command that makes it, and its exit code.
@@ -81,8 +81,35 @@ fn the_certificates_of_format_2_verify() {
     );
 }
 
+/// Nor those in certs/format-3/.
 #[test]
-fn so_does_a_folder_of_results_and_its_proofs_are_reused() {
+fn the_certificates_of_format_3_verify_and_use_every_new_rule() {
+    let (verdicts, keys) = verify_all("certs/format-3");
+    assert_eq!(Vec::from_iter(verdicts), ["bounded", "safe", "unsafe"]);
+    for rule in ["define", "lemma", "end_lemma", "justice", "stabilise"] {
+        assert!(keys.contains(rule), "{keys:?}");
+    }
+    let files = fs::read_dir(project_file("certs/format-3")).unwrap();
+    let text =
+        String::from_iter(files.filter_map(|it| fs::read_to_string(it.unwrap().path()).ok()));
+    for key in "lasso nodes cut lookahead prophecy recurrence watch agree stable unfair".split(' ')
+    {
+        assert_contains(&text, &format!("{{\"{key}\":"));
+    }
+}
+
+#[test]
+fn a_folder_of_format_3_verifies_and_so_does_a_memory_against_its_latches() {
+    let sandbox = Sandbox::with(&["certs/format-3/words.json", "certs/format-3/words.aag"]);
+    sandbox.run(0, "crr-verify words.json --model words.aag");
+    std::os::unix::fs::symlink(project_file("certs/format-3/results"), sandbox.path("results"))
+        .unwrap();
+    let report = sandbox.json(0, "crr-verify results");
+    assert_eq!((&report["summary"]["safe"], &report["summary"]["unsafe"]), (&2.into(), &3.into()));
+}
+
+#[test]
+fn a_folder_of_format_2_verifies_and_its_proofs_are_reused() {
     let (sandbox, stored) =
         (Sandbox::with(&["certs/format-2/lock.sv"]), project_file("certs/format-2/results"));
     std::os::unix::fs::symlink(stored, sandbox.path("results")).unwrap();

@@ -28,7 +28,7 @@ fn the_lost_fact_comes_early_with_its_evidence_and_a_harmless_assumption_has_non
         let [design, assumption, lost, _, harmless] = Vec::from_iter(row.split('\t'))[..] else {
             panic!("{row}")
         };
-        let (sandbox, lost) = (with(design), lost.replace("RECOVER", "2"));
+        let sandbox = with(design);
         let result = sandbox.json(20, &format!("{RANGE} {design} --assumptions"));
         let facts = excluded_by(&result, assumption);
         let fact = &facts[texts(facts).iter().take(3).position(|it| *it == lost).expect(row)];

@@ -12,6 +12,7 @@ mod explain;
 mod export;
 mod faults;
 mod growth;
+mod liveness;
 mod many;
 mod modes;
 mod other_tools;
@@ -24,6 +25,7 @@ mod stale;
 mod verdicts;
 mod verilog;
 mod waits;
+mod wide_operators;
 
 /// Not proved in any time that a test waits: it takes 2^60 cycles to fail.
 fn endless_counter() -> String {

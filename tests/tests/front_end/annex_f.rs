@@ -215,14 +215,22 @@ pub struct Lasso<'a> {
 
 impl<'a> Lasso<'a> {
     pub fn new(trace: &[Values], stem: usize, memory: &'a Memory) -> Self {
-        let unrolled = trace[..stem].iter().chain(trace[stem..].iter().cycle()).take(stem + 2 * HORIZON);
-        Self { unrolled: unrolled.copied().collect(), start: stem + 2, period: trace.len() - stem, memory }
+        let unrolled =
+            trace[..stem].iter().chain(trace[stem..].iter().cycle()).take(stem + 2 * HORIZON);
+        Self {
+            unrolled: unrolled.copied().collect(),
+            start: stem + 2,
+            period: trace.len() - stem,
+            memory,
+        }
     }
 
     pub fn holds(&self, at: usize, local: Local, property: &Property) -> bool {
         let at = if at < self.start { at } else { self.start + (at - self.start) % self.period };
         let cut = |end: usize| Word::then_top(&self.unrolled[..end], self.memory);
-        let ends = |word: Word, sequence| word.matches(at, local, sequence).into_iter().filter(move |it| it.0 > at);
+        let ends = |word: Word, sequence| {
+            word.matches(at, local, sequence).into_iter().filter(move |it| it.0 > at)
+        };
         let (whole, mut positions) = (cut(self.unrolled.len()), at..self.start + 2 * self.period);
         match property {
             Property::Strong(sequence) => ends(whole.dual(), sequence).next().is_some(),
@@ -233,14 +241,18 @@ impl<'a> Lasso<'a> {
             Property::Not(one) => !self.holds(at, local, one),
             Property::And(one, other) => self.holds(at, local, one) && self.holds(at, local, other),
             Property::Or(one, other) => self.holds(at, local, one) || self.holds(at, local, other),
-            Property::Implies(sequence, then) => ends(whole.dual(), sequence).all(|(end, local)| self.holds(end - 1, local, then)),
+            Property::Implies(sequence, then) => {
+                ends(whole.dual(), sequence).all(|(end, local)| self.holds(end - 1, local, then))
+            }
             Property::Next(one) => self.holds(at + 1, local, one),
             Property::Until(hold, release) => {
-                let ending = positions.find(|&at| self.holds(at, local, release) || !self.holds(at, local, hold));
+                let ending = positions
+                    .find(|&at| self.holds(at, local, release) || !self.holds(at, local, hold));
                 ending.is_none_or(|at| self.holds(at, local, release))
             }
             Property::Accept(condition, one) => {
-                let is_accepted = |end| whole.satisfies(end, local, condition) && cut(end).holds(at, local, one);
+                let is_accepted =
+                    |end| whole.satisfies(end, local, condition) && cut(end).holds(at, local, one);
                 self.holds(at, local, one) || positions.any(is_accepted)
             }
         }

@@ -73,12 +73,20 @@ impl Maker<'_> {
             (0, _) => (format!("s_nexttime [{min}] {left}"), not(&next(min, &not(&one)))),
             (1, Some(max)) => (
                 format!("s_always [{range}] {left}"),
-                not(&(min + 1..=max).fold(next(min, &not(&one)), |any, at| or(&any, &next(at, &not(&one))))),
+                not(&(min + 1..=max)
+                    .fold(next(min, &not(&one)), |any, at| or(&any, &next(at, &not(&one))))),
             ),
             (kind @ (2..=4), _) => {
                 let (right, other) = self.property(depth);
-                let (operator, release) = if kind == 2 { ("s_until_with", and(&one, &other)) } else { ("s_until", other) };
-                (format!("{left} {operator} {right}"), and(&Rc::new(Property::Until(one, release.clone())), &eventually(&release)))
+                let (operator, release) = if kind == 2 {
+                    ("s_until_with", and(&one, &other))
+                } else {
+                    ("s_until", other)
+                };
+                (
+                    format!("{left} {operator} {right}"),
+                    and(&Rc::new(Property::Until(one, release.clone())), &eventually(&release)),
+                )
             }
             _ => (format!("s_eventually [{min}:$] {left}"), not(&next(min, &always(not(&one))))),
         };
@@ -240,12 +248,7 @@ impl Maker<'_> {
             }
             (7, _) => (format!("not {left}"), not(&one)),
             (8, _) => (format!("nexttime [{min}] {left}"), next(min, &one)),
-            (9, None) => {
-                (
-                    format!("always [{range}] {left}"),
-                    next(min, &always(one)),
-                )
-            }
+            (9, None) => (format!("always [{range}] {left}"), next(min, &always(one))),
             (9, Some(max)) => (
                 format!("always [{range}] {left}"),
                 (min + 1..=max).fold(next(min, &one), |all, at| and(&all, &next(at, &one))),
@@ -303,7 +306,8 @@ pub fn endless_case(choices: &mut Choices) -> Case {
 }
 
 fn made(choices: &mut Choices, is_endless: bool) -> Case {
-    let mut maker = Maker { choices, has_local: false, is_plain: false, declarations: Vec::new(), is_endless };
+    let mut maker =
+        Maker { choices, has_local: false, is_plain: false, declarations: Vec::new(), is_endless };
     let (has_local, depth) = (maker.choices.one_in(5), 1 + maker.choices.below(2));
     let (mut text, mut start) = maker.filled(1);
     maker.has_local = has_local;

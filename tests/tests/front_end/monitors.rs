@@ -53,12 +53,12 @@ pub fn circuit_of(cases: &mut Vec<&Case>, more: &str) -> Result<Circuit, String>
         };
         let lines: String = cases.iter().enumerate().map(line).collect();
         let header = "module top(input clk, r, a, b, c, input [1:0] d); default clocking @(posedge clk); endclocking";
-        let cause =
-            match Circuit::of(&format!("{header} always @* assert (r || !r); {more}\n{lines}endmodule\n"))
-            {
-                Ok(circuit) => return Ok(circuit),
-                Err(cause) => cause,
-            };
+        let cause = match Circuit::of(&format!(
+            "{header} always @* assert (r || !r); {more}\n{lines}endmodule\n"
+        )) {
+            Ok(circuit) => return Ok(circuit),
+            Err(cause) => cause,
+        };
         // The standard forbids some sequences that can never match.
         let line =
             |text: &str| text.split_once("top.sv:")?.1.split_once(':')?.0.parse::<usize>().ok();

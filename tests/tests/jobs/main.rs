@@ -8,6 +8,7 @@ mod engines;
 mod faults;
 mod files;
 mod habits;
+mod live;
 mod modes;
 mod probes;
 mod scripts;

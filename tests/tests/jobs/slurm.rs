@@ -91,6 +91,23 @@ fn a_killed_job_and_a_forged_certificate_change_no_verdict() {
 }
 
 #[test]
+fn the_nodes_decide_liveness_and_memories_too() {
+    let Some((sandbox, cluster)) = with_job("").zip(Cluster::start()) else { return };
+    let checks = "reg [3:0] m [1 << 20]; default clocking @(posedge clk); endclocking
+        always @(posedge clk) m[count] <= count;
+        assert property (1 |=> m[$past(count)] < 10);
+        assume property (s_eventually up);
+        assert property (s_eventually count == 9);
+        assert property (s_eventually count == 10);";
+    sandbox.write("top.sv", COUNTER.replace("CHECKS", checks));
+    let all =
+        sandbox.json(10, &on(&cluster, "crr check top.sv --each-property --out proofs --slurm"));
+    assert_eq!([0, 1, 2].map(|it| &all["results"][it]["verdict"]), ["safe", "safe", "unsafe"]);
+    assert!(all["results"][2]["loop"].is_u64(), "{all}");
+    sandbox.run(0, "crr-verify proofs");
+}
+
+#[test]
 fn sbatch_options_that_would_break_the_array_are_refused() {
     let sandbox = Sandbox::with(&[]);
     sandbox.write("job.sby", "[options]\nmode bmc");

@@ -7,7 +7,7 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Lit, Node};
 use crr_formats::{bits::Run, time::Time};
-use crr_sat::{Cadical, Gates};
+use crr_sat::{Cadical, Gates, Limit};
 use crr_transform::{Merges, Unrolling, lasting_conditions};
 use crr_tunables::bmc_hunt::*;
 
@@ -86,7 +86,7 @@ impl Passes<'_> {
                 continue;
             }
             let good = all(circuit.bads.iter().map(|&bad| !bad), time, &mut unrolling);
-            let answer = solver.solve(&unrolling.graph, &[!good], Some(conflicts))?;
+            let answer = solver.solve(&unrolling.graph, &[!good], Limit::Conflicts(conflicts))?;
             match answer {
                 Some(true) => {
                     let run = unrolling.run(time, |lit| solver.value(lit));

@@ -3,7 +3,7 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Node;
 use crr_formats::time::Time;
-use crr_sat::Cadical;
+use crr_sat::{Cadical, Limit};
 use crr_transform::Unrolling;
 
 use super::{
@@ -28,7 +28,7 @@ impl Sweep for ShortestRuns {
                     return Ok(());
                 }
                 let good = all(open.iter().map(|&target| !bad(target)), time, &mut unrolling);
-                if solver.solve(&unrolling.graph, &[!good], None)? != Some(true) {
+                if solver.solve(&unrolling.graph, &[!good], Limit::None)? != Some(true) {
                     solver.add_clause(&unrolling.graph, &[good])?;
                     break;
                 }

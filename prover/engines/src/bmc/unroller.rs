@@ -4,9 +4,10 @@
 use std::{cell::RefCell, rc::Rc};
 
 use crr_budget::{Control, Stopped};
-use crr_checker::kernel::{Circuit, Formula, Frame, Known, MAX_OBLIGATION_SIZE, Node};
+use crr_checker::kernel::{Circuit, Formula, Frame, Known, Lit, MAX_OBLIGATION_SIZE, Node};
 use crr_formats::{bits::Run, certificate::Proof};
-use crr_sat::{Cadical, Derivation};
+use crr_sat::{AndGates, Derivation, LemmaId, Refuter, x};
+use crr_transform::deep_xors;
 
 /// A deep unrolling is a huge formula with few conflicts, so whatever visits all of it must be rare:
 /// restarts, new phases, and inprocessing until the conflicts have become many.
@@ -26,7 +27,11 @@ pub const OPTIONS: [(&str, i32); 10] = [
 
 pub struct Unroller<'a> {
     formula: Formula<'a>,
-    solver: Cadical,
+    solver: Refuter,
+    /// The nodes that the solver takes for free at first, in each frame.
+    cuts: Vec<Node>,
+    /// The formula's variables from this one on are new.
+    seen: usize,
     derivation: Rc<RefCell<Derivation>>,
     /// The bad state of the latest model.
     culprit: Option<Node>,
@@ -35,9 +40,10 @@ pub struct Unroller<'a> {
 impl<'a> Unroller<'a> {
     pub fn new(circuit: &'a Circuit, control: &Control) -> Self {
         let derivation = Rc::new(Derivation::with_hints().into());
-        let solver = Cadical::new(Some(&derivation), &OPTIONS, control);
+        let solver = Refuter::new(&derivation, &OPTIONS, control);
+        let cuts = if x("X_LAZY", 1) > 0 { deep_xors(circuit) } else { Vec::new() };
         let formula = Formula::new(circuit);
-        Self { formula, solver, derivation, culprit: None }
+        Self { formula, solver, cuts, seen: 0, derivation, culprit: None }
     }
 
     pub fn frames(&self) -> usize {
@@ -69,20 +75,32 @@ impl<'a> Unroller<'a> {
         let last = Frame(self.frames() - 1);
         // It tends to hold again, and then the proofs of the goals before it would be wasted.
         if let Some(bad) = self.culprit.filter(|&bad| bad != self.formula.circuit.bads[0]) {
-            let goal = [self.formula.lit(last, !bad)];
-            if self.solver.prove(&self.formula, &goal)?.is_none() {
+            let goal = self.formula.lit(last, !bad);
+            if self.prove(goal)?.is_none() {
                 return Ok(false);
             }
         }
         for &bad in &self.formula.circuit.bads {
             self.culprit = Some(bad);
-            let goal = [self.formula.lit(last, !bad)];
-            let Some(lemmas) = self.solver.prove(&self.formula, &goal)? else { return Ok(false) };
+            let goal = self.formula.lit(last, !bad);
+            let Some(lemmas) = self.prove(goal)? else { return Ok(false) };
             self.derivation.borrow_mut().goal(lemmas);
-            self.formula.add_clause(&goal);
+            self.formula.add_clause(&[goal]);
         }
         self.culprit = None;
         Ok(true)
+    }
+
+    fn prove(&mut self, goal: Lit) -> Result<Option<Vec<LemmaId>>, Stopped> {
+        let formula = &self.formula;
+        for frame in (0..formula.frames()).map(Frame) {
+            let built = self.cuts.iter().filter_map(|&node| formula.built(frame, node));
+            built
+                .filter(|&lit| lit.var() >= self.seen && formula.and_gate(lit).is_some())
+                .for_each(|lit| self.solver.cut(lit));
+        }
+        self.seen = formula.variables();
+        self.solver.prove(formula, goal)
     }
 
     /// The run in the solver's model. What was never built does not matter, and is false.

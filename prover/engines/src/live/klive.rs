@@ -136,13 +136,7 @@ impl Count<'_> {
         Ok(Some(Some(answer.stabilised(before))))
     }
 
-    fn counts_for_ever(
-        self,
-        aig: &Aig,
-        cone: &Circuit,
-        counts: AigerLit,
-        run: &Run,
-    ) -> bool {
+    fn counts_for_ever(self, aig: &Aig, cone: &Circuit, counts: AigerLit, run: &Run) -> bool {
         let own = Circuit::cone(aig, &[counts]);
         first_loop(&own, &onto_cone(aig, &own, &over_whole_model(aig, cone, run))).is_some()
     }

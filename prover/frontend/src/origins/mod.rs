@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use self::{playback::Playback, test_bench::TEST_BENCH_MARK};
 use crate::{
     Options, Setting,
-    circuit::{AssignedWord, Assignments, Circuit, Freed, Signal},
+    circuit::{AssignedWord, Assignments, Circuit, Freed, Layout, Signal},
     emit::Unfolded,
     logic::{Bit, Logic, Node},
     text::token::{FileId, Place},
@@ -88,6 +88,8 @@ pub struct Register {
     pub bits: Vec<AigerLit>,
     /// Those that say that a bit is `x`.
     pub unknown: Vec<AigerLit>,
+    /// Of an enumeration: each value in binary, with its name.
+    pub members: Vec<(String, String)>,
 }
 
 impl Origins {
@@ -112,6 +114,10 @@ impl Origins {
                 name: signal.name.clone(),
                 bits,
                 unknown: unknown.flatten().collect(),
+                members: match signal.layout.as_deref() {
+                    Some(Layout::Enumeration(members)) => members.clone(),
+                    _ => Vec::new(),
+                },
             })
         };
         self.signals.iter().filter_map(register).collect()

@@ -48,7 +48,12 @@ impl Explanation {
                 }
             }
         }
-        Table { frames, omitted_rows: signals.len() - rows.len(), rows }
+        let omitted_rows = signals.len() - rows.len();
+        if let Some(start) = self.header.claim.loop_start() {
+            let values = frames.clone().map(|frame| number(&[frame >= start.index()])).collect();
+            rows.insert(0, Row { label: "loop".into(), is_bus: false, is_property: false, values });
+        }
+        Table { frames, omitted_rows, rows }
     }
 
     /// The failing property, then its cone of influence, then the rest of the design if wanted.

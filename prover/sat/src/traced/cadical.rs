@@ -1,6 +1,9 @@
 //! CaDiCaL on a growing circuit, with or without its derivation recorded.
 
-use std::{cell::RefCell, rc::Rc};
+use std::{
+    cell::{Cell, RefCell},
+    rc::Rc,
+};
 
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
 use crr_budget::{Control, Stopped};
@@ -17,16 +20,57 @@ pub struct Cadical {
     cells: Cells,
     /// By variable, the solver's number for it, or 0.
     numbers: Vec<i32>,
-    /// The reverse, from the solver's number 1 on.
-    variables: Rc<RefCell<Vec<Lit>>>,
     clauses: usize,
     derivation: Option<Rc<RefCell<Derivation>>>,
-    /// How many of the formula's clauses, and of its variables, have been looked at.
-    seen_clauses: usize,
-    seen_variables: usize,
+    statements: Statements,
     control: Control,
+    shared: Rc<Shared>,
+}
+
+/// Between the solver and its tracer.
+#[derive(Default)]
+struct Shared {
+    /// What the solver's numbers stand for, from 1 on.
+    variables: RefCell<Vec<Lit>>,
+    /// Of the clause that is being given.
+    source: Cell<Source>,
+    /// A unit that does not follow from the formula.
+    supposed: Cell<Option<Lit>>,
     /// What the latest refuted goal follows from.
-    conclusion: Rc<RefCell<Vec<LemmaId>>>,
+    conclusion: RefCell<Vec<LemmaId>>,
+}
+
+/// When a search gives up. Neither measure depends on the clock.
+#[derive(Clone, Copy)]
+pub enum Limit {
+    None,
+    Conflicts(u32),
+    /// The solver's estimate of the cache lines that it has read.
+    Ticks(u32),
+}
+
+/// How many of a formula's clauses, and of its variables, have been looked at.
+#[derive(Default)]
+pub struct Statements {
+    clauses: usize,
+    variables: usize,
+}
+
+impl Statements {
+    /// The formula's new clauses, without the three that follow the making of each gate.
+    pub fn news<'a>(&mut self, formula: &'a Formula) -> Vec<&'a [Lit]> {
+        let variables = (self.variables..formula.variables()).map(Lit::of_var);
+        let mut gates = variables.filter(|&lit| formula.and_gate(lit).is_some()).peekable();
+        let (mut clauses, mut stated) = (formula.clauses_from(self.clauses), Vec::new());
+        while let Some(clause) = clauses.next() {
+            match gates.next_if(|&gate| clause.first() == Some(&!gate)) {
+                Some(_) => _ = clauses.nth(1),
+                None => stated.push(clause),
+            }
+        }
+        (self.clauses, self.variables) = (formula.clause_count(), formula.variables());
+        stated
+    }
 }
 
 impl AndGates for Formula<'_> {
@@ -54,15 +98,9 @@ impl Cadical {
         for &(option, value) in [("factor", 0)].iter().chain(options) {
             assert!(solver.set(option, value), "CaDiCaL has no option {option}");
         }
-        let (conclusion, variables) = (Rc::default(), Rc::default());
-        if let Some(derivation) = derivation {
-            let tracer = Tracer {
-                derivation: derivation.clone(),
-                variables: Rc::clone(&variables),
-                sources: Vec::new(),
-                originals: 0,
-                conclusion: Rc::clone(&conclusion),
-            };
+        let shared = Rc::<Shared>::default();
+        if let Some(derivation) = derivation.cloned() {
+            let tracer = Tracer { derivation, shared: shared.clone(), sources: Vec::new() };
             solver.connect_proof_tracer1(tracer, true, false);
         }
         solver.connect_terminator(StopCheck(control.clone()));
@@ -70,13 +108,11 @@ impl Cadical {
             solver,
             cells: Cells::default(),
             numbers: Vec::new(),
-            variables,
             clauses: 0,
             derivation: derivation.cloned(),
-            seen_clauses: 0,
-            seen_variables: 0,
+            statements: Statements::default(),
             control: control.clone(),
-            conclusion,
+            shared,
         }
     }
 
@@ -86,30 +122,78 @@ impl Cadical {
         formula: &Formula,
         goal: &[Lit],
     ) -> Result<Option<Vec<LemmaId>>, Stopped> {
-        let stated = self.newly_stated(formula);
-        self.load(formula, &[&stated.concat(), goal].concat())?;
-        stated.iter().try_for_each(|clause| self.add_clause(formula, clause))?;
+        let stated = self.statements.news(formula);
+        self.state(formula, &stated, goal)?;
         let assumptions: Vec<_> = goal.iter().map(|&lit| !lit).collect();
-        if self.solve(formula, &assumptions, None)? == Some(true) {
-            return Ok(None);
-        }
-        self.solver.conclude();
-        Ok(Some(self.conclusion.take()))
+        let is_refuted = self.solve(formula, &assumptions, Limit::None)? == Some(false);
+        Ok(is_refuted.then(|| self.conclusion()))
     }
 
-    /// The formula's new clauses, without the three that follow the making of each gate.
-    fn newly_stated<'a>(&mut self, formula: &'a Formula) -> Vec<&'a [Lit]> {
-        let variables = (self.seen_variables..formula.variables()).map(Lit::of_var);
-        let mut gates = variables.filter(|&lit| formula.and_gate(lit).is_some()).peekable();
-        let (mut clauses, mut stated) = (formula.clauses_from(self.seen_clauses), Vec::new());
-        while let Some(clause) = clauses.next() {
-            match gates.next_if(|&gate| clause.first() == Some(&!gate)) {
-                Some(_) => _ = clauses.nth(1),
-                None => stated.push(clause),
-            }
+    /// Adds the clauses, and defines what they and the other literals read.
+    pub(super) fn state(
+        &mut self,
+        formula: &Formula,
+        clauses: &[&[Lit]],
+        others: &[Lit],
+    ) -> Result<(), Stopped> {
+        self.load(formula, &[&clauses.concat(), others].concat())?;
+        clauses.iter().try_for_each(|clause| self.add_clause(formula, clause))
+    }
+
+    /// Congruence closure knows gates, but not every kind of cell.
+    pub(super) fn keep_gates_apart(&mut self) {
+        self.cells.are_single_gates = true;
+    }
+
+    /// The lemmas from which the latest refutation follows.
+    pub(super) fn conclusion(&mut self) -> Vec<LemmaId> {
+        self.solver.conclude();
+        self.shared.conclusion.take()
+    }
+
+    /// Adds a unit, which must be loaded. Each lemma that rests on it says so.
+    pub(super) fn suppose(&mut self, unit: Lit) {
+        self.shared.supposed.set(Some(unit));
+        self.give_as(&[unit], Source::Supposition);
+    }
+
+    /// Adds a clause that has been derived by other means.
+    pub(super) fn add_lemma(
+        &mut self,
+        gates: &impl AndGates,
+        clause: &[Lit],
+        lemma: LemmaId,
+    ) -> Result<(), Stopped> {
+        self.load(gates, clause).map(|()| self.give_as(clause, Source::Lemma(lemma, false)))
+    }
+
+    /// Leaves a gate free, unless it is there already.
+    pub(super) fn cut(&mut self, gate: Lit) {
+        if !self.has(gate) {
+            self.cells.cuts.insert(gate.plain());
         }
-        (self.seen_clauses, self.seen_variables) = (formula.clause_count(), formula.variables());
-        stated
+    }
+
+    pub(super) fn has_cuts(&self) -> bool {
+        !self.cells.cuts.is_empty()
+    }
+
+    pub(super) fn is_cut(&self, lit: Lit) -> bool {
+        self.cells.cuts.contains(&lit.plain())
+    }
+
+    pub(super) fn uncut(&mut self, gates: &impl AndGates, cuts: &[Lit]) -> Result<(), Stopped> {
+        cuts.iter().for_each(|&gate| self.cells.uncut(gate));
+        self.load(gates, &Vec::from_iter(cuts.iter().copied().filter(|&gate| self.has(gate))))
+    }
+
+    /// Whether it is a variable of the solver.
+    pub(super) fn has(&self, lit: Lit) -> bool {
+        self.numbers.get(lit.var()).is_some_and(|&number| number != 0)
+    }
+
+    pub fn size(&self) -> usize {
+        self.shared.variables.borrow().len()
     }
 
     /// Defines all that these literals read.
@@ -121,8 +205,10 @@ impl Cadical {
             if (index + 1) % CELLS_BETWEEN_CHECKS == 0 {
                 self.control.check()?;
             }
-            self.variables.borrow_mut().push(lit);
-            self.numbers[lit.var()] = self.variables.borrow().len() as i32;
+            if !self.has(lit) {
+                self.shared.variables.borrow_mut().push(lit);
+                self.numbers[lit.var()] = self.shared.variables.borrow().len() as i32;
+            }
             if lit.is_constant() {
                 self.give(&[Lit::TRUE], &[]);
             }
@@ -137,29 +223,38 @@ impl Cadical {
     }
 
     fn give(&mut self, clause: &[Lit], inner: &[Lit]) {
-        self.derivation.iter().for_each(|derivation| derivation.borrow_mut().given(clause, inner));
+        let number = self.derivation.as_ref().map(|it| it.borrow_mut().given(clause, inner));
+        self.give_as(clause, number.map_or(Source::Unknown, Source::Formula));
+    }
+
+    fn give_as(&mut self, clause: &[Lit], source: Source) {
+        self.shared.source.set(source);
         clause.iter().for_each(|&lit| self.solver.add(to_dimacs(&self.numbers, lit)));
         self.solver.add(0);
         self.clauses += 1;
     }
 
-    /// Whether the clauses and the assumptions have a model; `None` after so many conflicts.
+    /// Whether the clauses and the assumptions have a model; `None` at the limit.
     pub fn solve(
         &mut self,
         gates: &impl AndGates,
         assumptions: &[Lit],
-        conflicts: Option<u32>,
+        limit: Limit,
     ) -> Result<Option<bool>, Stopped> {
         self.load(gates, assumptions)?;
         assumptions.iter().for_each(|&lit| self.solver.assume(to_dimacs(&self.numbers, lit)));
-        if let Some(conflicts) = conflicts {
-            self.solver.limit("conflicts", conflicts.try_into().unwrap_or(i32::MAX));
+        let mut set =
+            |name, most: u32| self.solver.limit(name, most.try_into().unwrap_or(i32::MAX));
+        match limit {
+            Limit::None => {}
+            Limit::Conflicts(most) => _ = set("conflicts", most),
+            Limit::Ticks(most) => _ = set("ticks", most),
         }
         match self.solver.solve() {
             Status::SATISFIABLE => Ok(Some(true)),
             Status::UNSATISFIABLE => Ok(Some(false)),
-            Status::UNKNOWN if conflicts.is_some() => self.control.check().map(|()| None),
-            Status::UNKNOWN => Err(Stopped),
+            Status::UNKNOWN if matches!(limit, Limit::None) => Err(Stopped),
+            Status::UNKNOWN => self.control.check().map(|()| None),
         }
     }
 
@@ -208,19 +303,19 @@ impl Terminator for StopCheck {
 /// The solver's own deletions are of no use: trimming finds earlier ones.
 struct Tracer {
     derivation: Rc<RefCell<Derivation>>,
-    variables: Rc<RefCell<Vec<Lit>>>,
+    shared: Rc<Shared>,
     /// By the solver's clause number.
     sources: Vec<Source>,
-    /// How many of the given clauses the solver has reported.
-    originals: u32,
-    conclusion: Rc<RefCell<Vec<LemmaId>>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 enum Source {
+    #[default]
     Unknown,
     Formula(ClauseNumber),
-    Lemma(LemmaId),
+    Supposition,
+    /// With whether it rests on a supposition.
+    Lemma(LemmaId, bool),
 }
 
 impl Tracer {
@@ -229,12 +324,16 @@ impl Tracer {
         self.sources[id as usize] = source;
     }
 
+    fn lit(&self, number: i32) -> Lit {
+        self.shared.variables.borrow()[number.unsigned_abs() as usize - 1].negated_if(number < 0)
+    }
+
     fn sources(&self, clauses: &[i64]) -> impl Iterator<Item = Source> {
         clauses.iter().filter_map(|&id| self.sources.get(id as usize).copied())
     }
 
     fn among(&self, clauses: &[i64]) -> impl Iterator<Item = LemmaId> {
-        let lemma = |source| if let Source::Lemma(lemma) = source { Some(lemma) } else { None };
+        let lemma = |source| if let Source::Lemma(lemma, _) = source { Some(lemma) } else { None };
         self.sources(clauses).filter_map(lemma)
     }
 
@@ -242,19 +341,22 @@ impl Tracer {
         let premise = |source| if let Source::Formula(at) = source { Some(at) } else { None };
         let mut derivation = self.derivation.borrow_mut();
         derivation.premises(self.sources(antecedents).filter_map(premise));
-        let variables = self.variables.borrow();
-        let lit = |lit: &i32| variables[lit.unsigned_abs() as usize - 1].negated_if(*lit < 0);
-        let lemma = derivation.lemma(clause.iter().map(lit), self.among(antecedents));
-        drop((derivation, variables));
-        self.note(id, Source::Lemma(lemma));
+        let is_supposed = |source| matches!(source, Source::Supposition | Source::Lemma(_, true));
+        let supposed =
+            self.shared.supposed.get().filter(|_| self.sources(antecedents).any(is_supposed));
+        let lemma = derivation.lemma(
+            clause.iter().map(|&it| self.lit(it)).chain(supposed.map(|unit| !unit)),
+            self.among(antecedents),
+        );
+        drop(derivation);
+        self.note(id, Source::Lemma(lemma, supposed.is_some()));
     }
 }
 
 impl ProofTracer for Tracer {
     fn add_original_clause(&mut self, id: i64, _: bool, _: &[i32], restored: bool) {
         if !restored {
-            self.note(id, Source::Formula(ClauseNumber(self.originals)));
-            self.originals += 1;
+            self.note(id, self.shared.source.get());
         }
     }
 
@@ -274,12 +376,12 @@ impl ProofTracer for Tracer {
         if self.derivation.borrow().hinted && antecedents.len() >= ANTECEDENTS_WORTH_A_HINT {
             self.derive(id, clause, antecedents);
         } else {
-            self.conclusion.borrow_mut().extend(self.among(antecedents));
+            self.shared.conclusion.borrow_mut().extend(self.among(antecedents));
         }
     }
 
     fn conclude_unsat(&mut self, _: i32, clauses: &[i64]) {
-        self.conclusion.borrow_mut().extend(self.among(clauses));
+        self.shared.conclusion.borrow_mut().extend(self.among(clauses));
     }
 
     fn delete_clause(&mut self, _: i64, _: bool, _: &[i32]) {}

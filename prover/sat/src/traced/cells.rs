@@ -6,6 +6,7 @@
 
 use crr_checker::kernel::Lit;
 use crr_tunables::sat_cells::*;
+use foldhash::HashSet;
 
 /// Each gate comes after its fan-ins. It may grow between calls.
 pub trait AndGates {
@@ -18,6 +19,9 @@ pub struct Cells {
     /// By variable.
     readers: Vec<u8>,
     is_taken: Vec<bool>,
+    /// The gates that count as leaves.
+    pub cuts: HashSet<Lit>,
+    pub are_single_gates: bool,
     /// The cell at hand: its ORs end to end, where each ends, and the gates within it.
     leaves: Vec<Lit>,
     ends: Vec<usize>,
@@ -45,6 +49,16 @@ impl Cells {
         }
         cone.sort_unstable();
         cone
+    }
+
+    /// The next cone that has this gate has its definition.
+    pub fn uncut(&mut self, gate: Lit) {
+        self.cuts.remove(&gate);
+        self.is_taken.get_mut(gate.var()).into_iter().for_each(|it| *it = false);
+    }
+
+    fn fan_ins(&self, gates: &impl AndGates, lit: Lit) -> Option<[Lit; 2]> {
+        gates.and_gate(lit).filter(|_| !self.cuts.contains(&lit.plain()))
     }
 
     /// Gives each clause of a variable of the latest cone, and the gates that it passes over.
@@ -83,11 +97,11 @@ impl Cells {
         self.leaves.clear();
         self.ends.clear();
         self.inner.clear();
-        let Some(fan_ins) = gates.and_gate(cell) else { return };
+        let Some(fan_ins) = self.fan_ins(gates, cell) else { return };
         self.leaves.extend(fan_ins);
         self.ends.extend([1, 2]);
         let mut place = 0;
-        while place < self.leaves.len() {
+        while place < self.leaves.len() && !self.are_single_gates {
             place += usize::from(!self.absorb(gates, place));
         }
     }
@@ -95,7 +109,8 @@ impl Cells {
     /// Replaces a leaf by its fan-ins, if the cell stays small.
     fn absorb(&mut self, gates: &impl AndGates, place: usize) -> bool {
         let leaf = self.leaves[place];
-        let Some(fan_ins) = gates.and_gate(leaf).filter(|_| self.readers[leaf.var()] == 1) else {
+        let Some(fan_ins) = self.fan_ins(gates, leaf).filter(|_| self.readers[leaf.var()] == 1)
+        else {
             return false;
         };
         let fan_ins = fan_ins.map(|fan_in| fan_in.negated_if(leaf.is_negated()));

@@ -18,7 +18,7 @@ impl LemmaId {
     }
 }
 
-/// The position of a clause among those that the solver was given.
+/// The position of a clause among those that the solvers were given.
 #[derive(Clone, Copy)]
 pub struct ClauseNumber(pub u32);
 
@@ -45,11 +45,12 @@ impl Derivation {
     }
 
     /// Notes a clause that stands for those of some `inner` gates too.
-    pub fn given(&mut self, clause: &[Lit], inner: &[Lit]) {
+    pub fn given(&mut self, clause: &[Lit], inner: &[Lit]) -> ClauseNumber {
         if self.hinted {
             self.given.extend(clause.iter().chain(inner));
             self.given_ends.push(self.given.len() as u32);
         }
+        ClauseNumber((self.given_ends.len() as u32).saturating_sub(1))
     }
 
     /// Notes the premises of the lemma that comes next.

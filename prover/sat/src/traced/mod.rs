@@ -2,13 +2,17 @@
 
 mod cadical;
 mod cells;
+mod cuts;
 mod derivation;
 mod hints;
 mod naming;
+mod refuter;
+mod split;
 pub mod varisat;
 
 pub use self::{
-    cadical::Cadical,
+    cadical::{Cadical, Limit},
     cells::AndGates,
     derivation::{Derivation, LemmaId},
+    refuter::{Refuter, x},
 };

@@ -27,6 +27,8 @@ pub struct Register {
     pub bits: Word,
     /// The declared index of each.
     indices: Vec<i32>,
+    /// Of an enumeration.
+    members: Vec<(Value, String)>,
     /// It may start with any value, so facts about it speak of the cycles after the reset.
     pub is_uninitialised: bool,
 }
@@ -116,7 +118,10 @@ impl<'a> Registers<'a> {
             let is_free = |bit: &AigerLit| {
                 !bit.is_constant() && resets.get(&bit.plain()).is_none_or(|it| !it.is_constant())
             };
+            let member =
+                |(digits, name): (String, _)| Some((Value::from_str_radix(&digits, 2).ok()?, name));
             Register {
+                members: it.members.into_iter().filter_map(member).collect(),
                 indices: (0..width).map(|bit| last + bit * (first - last).signum()).collect(),
                 is_uninitialised: it.bits.iter().any(is_free),
                 bits: it.bits.into_iter().rev().collect(),
@@ -136,8 +141,12 @@ impl<'a> Registers<'a> {
     /// As in `full && state == 2`.
     pub fn text(&self, fact: &Fact) -> String {
         let text = |Term { register, bits, relation, value }: &Term| {
-            let Register { name, indices, .. } = &self[*register];
+            let Register { name, indices, members, .. } = &self[*register];
             let width = bits.len();
+            let is_value = *relation == Relation::Equal && width == indices.len();
+            if let Some((_, member)) = members.iter().find(|it| is_value && it.0 == *value) {
+                return format!("{name} == {member}");
+            }
             let name = match width {
                 _ if width == indices.len() => name.clone(),
                 1 => format!("{name}[{}]", indices[bits.start]),
@@ -170,7 +179,10 @@ impl<'a> Registers<'a> {
             let (register, bits) = self.bits_named(name)?;
             let value = match value.split_once("'h") {
                 Some((_, digits)) => Value::from_str_radix(digits, 16).ok()?,
-                None => value.parse().ok()?,
+                None => value
+                    .parse()
+                    .ok()
+                    .or_else(|| Some(self[register].members.iter().find(|it| it.1 == value)?.0))?,
             };
             let fits = (1..=Value::BITS as usize).contains(&bits.len());
             (fits && value <= all_ones(bits.len())).then_some(Term {

@@ -1,7 +1,7 @@
 //! A circuit that knows only some words of the model's memories, and learns more from each
 //! counterexample that reads what is not there. The checker's own definitions build it.
 
-mod faults;
+pub mod faults;
 mod refine;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,7 +24,7 @@ pub enum Strategy {
 
 /// A read port of the model, or one that a definition has added.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Port {
+pub struct Port {
     memory: usize,
     index: usize,
 }
