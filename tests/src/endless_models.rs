@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crr_formats::{
     Model,
-    aiger::{Aig, AigerLit, Latch, Memory, ReadPort, WritePort},
+    aiger::{Aig, AigerLit, Latch, Memory, ReadPort, Section, WritePort},
 };
 use fastrand::Rng;
 
@@ -18,6 +18,27 @@ impl Builder {
         })
     }
 
+    /// Four bits that step, hold and clear, and that may stop at a limit. Returns when they are on their way.
+    fn add_counter(&mut self) -> AigerLit {
+        let (steps, clears, limit) = (!self.some_of(3), self.some_of(5), self.rng.u8(7..16));
+        let bits = [(); 4].map(|()| self.aig.fresh());
+        let is_at_limit = (0..4)
+            .fold(AigerLit::TRUE, |all, at| self.and(all, bits[at].having(limit >> at & 1 == 1)));
+        let mut carry = if self.rng.bool() { self.and(steps, !is_at_limit) } else { steps };
+        for (at, lit) in bits.into_iter().enumerate() {
+            let [both, neither] = [self.and(lit, carry), self.and(!lit, !carry)];
+            let sum = self.and(!both, !neither);
+            let next = self.and(sum, !clears);
+            self.aig
+                .symbols
+                .insert((Section::Latch, self.aig.latches.len()), format!("count[{at}]"));
+            self.aig.latches.push(Latch { lit, next, reset: AigerLit::FALSE });
+            carry = both;
+        }
+        let waits = self.and(steps, !is_at_limit);
+        self.and(waits, !clears)
+    }
+
     fn add_liveness(&mut self) {
         for _ in 0..1 + usize::from(self.rng.u8(..4) == 0) {
             let lits = (0..[0, 1, 1, 1, 1, 1, 2, 3][self.rng.usize(..8)]).map(|_| self.some_of(2));
@@ -29,7 +50,7 @@ impl Builder {
     }
 }
 
-/// One or two justice properties, perhaps with fairness. Its latches are named as one register.
+/// One or two justice properties, perhaps with fairness. One in six has a counter.
 pub fn random_live_model(seed: u64) -> Model {
     let mut b = Builder { aig: random_model(seed).aig().clone(), rng: Rng::with_seed(seed) };
     b.aig.bads.clear();
@@ -39,9 +60,10 @@ pub fn random_live_model(seed: u64) -> Model {
             let Latch { lit, next, .. } = b.aig.latches[at];
             b.aig.latches[at].next = !b.and(!lit, !next);
         }
-        b.aig.symbols.insert((crr_formats::aiger::Section::Latch, at), format!("count[{at}]"));
     }
+    let is_counting = (b.rng.u8(..6) == 0).then(|| b.add_counter());
     b.add_liveness();
+    b.aig.justice[0].extend(is_counting);
     b.into_model()
 }
 

@@ -49,7 +49,8 @@ fn models_are_read_and_refused() {
     assert!(matches!(refusal(b"text"), ModelError::Malformed(_)));
     assert!(matches!(refusal(b"aag 99999999 0 0 0 0\n"), ModelError::TooLarge(_)));
     assert!(matches!(refusal(b"aag 0 0 0 0 0\n"), ModelError::NoProperty));
-    assert!(matches!(refusal(b"aag 0 0 0 0 0 0 0 1\n1\n1\n"), ModelError::OnlyLiveness));
+    assert_eq!(Model::from_bytes(b"aag 0 0 0 0 0 0 0 1\n1\n1\n").unwrap().property_names(), ["j0"]);
+    assert!(ModelError::OnlyLiveness.to_string().contains("justice"));
 }
 
 #[test]

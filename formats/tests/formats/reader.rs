@@ -80,10 +80,12 @@ fn reset_functions_and_constraint_names_survive_writing() {
 }
 
 #[test]
-fn liveness_beside_safety_is_ignored_visibly() {
-    let read = model("aag 2 1 0 0 1 1 0 2 1\n2\n4\n2\n1\n2\n3\n2\n3\n4 2 2\nj1 fair\nf0 f\n");
-    assert!(read.ignores_liveness() && !model(PLAIN).ignores_liveness());
-    assert_eq!(read.aig(), model("aag 2 1 0 0 1 1\n2\n4\n4 2 2\n").aig());
+fn justice_properties_come_after_the_bad_states() {
+    let text = "aag 2 1 0 0 1 1 0 2 1\n2\n4\n2\n1\n2\n3\n2\n3\n4 2 2\nj1 served\nf0 fair\n";
+    assert_eq!(model(text).property_names(), ["b0", "j0", "served"]);
+    assert_eq!(write_ascii(model(text).aig()), text);
+    assert!(!model(text).ignores_liveness() && !model(PLAIN).ignores_liveness());
+    assert!(model("aag 1 1 0 0 0 1 0 0 1\n2\n2\n3\n").ignores_liveness());
 }
 
 #[test]
@@ -107,7 +109,7 @@ fn each_fault_is_named() {
         (b"aag 2 2 0 1 0\n2\n2\n2\n", "line 3: literal 2 is defined twice"),
         (b"aag 2 1 0 1 0\n2\n5\n", "line 3: literal 5 is not defined"),
         (b"aag 1 1 0 1 0\n2\n", "ends after line 2, before an output"),
-        (b"aag 1 1 0 0 0 1 0 1\n2\n2\n99999999999\n", "before a justice or fairness literal"),
+        (b"aag 1 1 0 0 0 1 0 1\n2\n2\n99999999999\n", "before a justice literal"),
         (b"aag 2 1 0 1 0\n2\n2\n4 2 2\n", "line 4: expected a symbol"),
         (b"aag 1 1 0 1 0\n2\n2\ni1 x\n", "\"i1\" does not exist"),
         (b"aag 1 1 0 1 0\n2\n2\ni0 x\ni0 y\n", "\"i0\" is named twice"),

@@ -40,7 +40,7 @@ fn each_fault_is_named() {
         ("sat\n", "line 1: expected the status"),
         ("1\n0100\n", "line 2: expected the failing property"),
         ("1\nb2\n", "line 2: the model has no property b2"),
-        ("1\nj0\n", "liveness is not checked"),
+        ("1\nj0\n", "the model has no property j0"),
         ("1\nb0\n010\n", "line 3: 3 values, but the model has 4 latches"),
         ("1\nb0\n0100\n2\n", "line 4: expected 0, 1 or x"),
         ("1\nb0\n0100\n.\n", "line 4: the witness has no frame"),

@@ -105,10 +105,10 @@ fn awkward_names_stay_text() {
 }
 
 #[test]
-fn ignored_liveness_is_mentioned() {
+fn fairness_without_justice_is_mentioned() {
     let sandbox = Sandbox::with(&[]);
-    sandbox.write("live.aag", "aag 1 0 1 0 0 1 0 1\n2 3\n0\n1\n2\n");
-    assert_contains(&sandbox.run(20, "crr check live.aag").stderr, "liveness is not checked");
+    sandbox.write("fair.aag", "aag 1 0 1 0 0 1 0 0 1\n2 3\n0\n2\n");
+    assert_contains(&sandbox.run(20, "crr check fair.aag").stderr, "fairness");
 }
 
 #[test]

@@ -4,17 +4,15 @@ use std::fs;
 
 use crr_tests::sandbox::{Sandbox, project_file};
 
-const CAUSES: [(&str, &str); 10] = [
+const CAUSES: [(&str, &str); 8] = [
     ("reset-to-own-negation.aag", "latch \"l0\" (literal 2) has a cyclic reset"),
     ("gate-cycle.aag", "gate 6 depends on itself"),
     ("undefined-literal.aag", "line 3: literal 6 is not defined"),
     ("defined-twice.aag", "line 5: literal 4 is defined twice"),
-    ("only-justice.aag", "liveness is not checked"),
     ("no-property.aag", "there is nothing to check"),
     ("truncated.aig", "the file ends after 23 bytes"),
     ("huge-header.aig", "past the limit"),
     ("empty.aig", "the file is empty"),
-    ("word-level.btor2", "BTOR2, a word-level format: convert it to AIGER with btor2aiger"),
 ];
 
 /// Each model with this verdict, in a sandbox, with its shortest depth.
@@ -58,6 +56,20 @@ fn safe_models_are_proved() {
             sandbox.run(0, &format!("crr-verify cert.json --model {model}"));
         }
         sandbox.run(20, &format!("crr check {model} --engine bmc --bound 5"));
+    }
+}
+
+#[test]
+fn a_model_with_only_justice_gets_its_lasso() {
+    for (model, sandbox, _) in models("lasso") {
+        assert_eq!(sandbox.json(10, &format!("crr check {model}"))["property"], "j0");
+    }
+}
+
+#[test]
+fn a_word_level_model_is_read() {
+    for (model, sandbox, depth) in models("btor2") {
+        assert_eq!(sandbox.json(10, &format!("crr check {model}"))["depth"].as_u64(), depth);
     }
 }
 

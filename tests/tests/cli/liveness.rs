@@ -87,7 +87,7 @@ fn a_time_out_of_a_million_cycles_needs_no_k_of_a_million() {
     for engine in ["auto", "klive", "rank"] {
         assert_eq!(sandbox.json(20, &format!("{TIME_OUT} --engine {engine}"))["verdict"], "safe");
     }
-    for engine in ["auto", "klive", "rlive", "bmc", "sim", "pdr"] {
+    for engine in ["auto", "klive", "bmc", "sim", "pdr"] {
         assert!(
             sandbox.json(10, &format!("{TIME_OUT} -P BUG=1 --engine {engine}"))["loop"].is_u64()
         );
@@ -132,18 +132,18 @@ fn clocks_tick_for_ever_but_a_gated_one_need_not() {
         assert property (request |-> s_eventually seen_behind_gate);
         assert property (@(posedge clk) request |=> @(posedge slow) s_eventually seen);";
     let all = with_top("slow, send, enable", body).json(10, "crr check top.sv --each-property");
-    assert_eq!(verdicts(&all), ["safe", "unsafe", "safe"]);
+    assert_eq!(verdicts(&all), ["safe", "safe", "unsafe", "safe"]);
+    assert_eq!(all["results"][3]["property"], "liveness of top.sv:9");
     assert_contains(all["warnings"][0].as_str().unwrap(), "tick for ever: clk, slow");
 }
 
 #[test]
 fn an_open_one_leaves_the_verdict_of_the_others_and_is_named() {
-    // Its one loop is 2^64 cycles long.
+    // Each of its loops is 2^64 cycles long.
     let body = "logic [63:0] count = 0; always @(posedge clk) count <= count + 1;
         assert property (count[0] |=> !count[0]);
-        never: assert property (s_eventually a);";
-    let sandbox =
-        with_top("a", &format!("{body} assume property (a |-> count[63] && !count[63]);"));
+        never: assert property (s_eventually a && count[63]);";
+    let sandbox = with_top("a", body);
     let check = "crr check top.sv --timeout 2 --vacuity-time 0";
     let result = sandbox.json(20, check);
     assert_contains(result["unchecked"][0]["name"].as_str().unwrap(), "never");

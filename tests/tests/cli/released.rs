@@ -162,7 +162,7 @@ fn covers_vacuity_and_folders_keep_their_json() {
          assert property (!q);
          cover property (q);
          cover property (q && !q);
-         assert property (s_eventually q);",
+         always @* if (0) assert (q);",
     );
     let found =
         sandbox.json(10, "crr check design.sv --each-property --out proofs --cover --strict");

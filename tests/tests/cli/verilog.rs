@@ -98,7 +98,7 @@ fn every_assertion_is_a_property_or_named_as_unchecked() {
     let sandbox = design(
         "always @* if (a && !a) $error;
          for (genvar i = 0; i < 2; i++) begin : lane sane: assert property (b[i] || !b[i]); end
-         live: assert property (@(posedge clk) s_eventually a);
+         live: assert property (@(posedge clk) a |-> s_eventually a);
          function void unused(); last: assert (a); endfunction
          always @* if (0) dead: assert (a);
          endmodule module spare(input i); idle: assert property (i);",
@@ -107,23 +107,19 @@ fn every_assertion_is_a_property_or_named_as_unchecked() {
     let listed = sandbox.run(0, &format!("crr properties {arguments}"));
     assert_eq!(
         listed.stdout,
-        "0\tlane[0].sane (design.sv:3)\n1\tlane[1].sane (design.sv:3)\n2\tdesign.sv:2\n"
+        "0\tlane[0].sane (design.sv:3)\n1\tlane[1].sane (design.sv:3)\n2\tdesign.sv:2\n3\tlive (design.sv:4)\n"
     );
     let found = sandbox.json(20, &format!("crr check {arguments}"));
     sandbox.run(20, &format!("crr check {arguments} --each-property --junit tests.xml"));
     assert_contains(
         &sandbox.read("tests.xml"),
-        r#"name="live (design.sv:4)"><skipped message="unchecked: "#,
+        r#"name="last (design.sv:5)"><skipped message="unchecked: "#,
     );
-    let expected = [
-        ("live", "liveness"),
-        ("last", "nothing calls it"),
-        ("dead", "never reached"),
-        ("idle", "no instance of spare"),
-    ];
+    let expected =
+        [("last", "nothing calls it"), ("dead", "never reached"), ("idle", "no instance of spare")];
     assert_eq!(found["unchecked"].as_array().unwrap().len(), expected.len());
     for (at, (label, reason)) in expected.into_iter().enumerate() {
-        let name = format!("{label} (design.sv:{})", at + 4);
+        let name = format!("{label} (design.sv:{})", at + 5);
         assert_eq!(found["unchecked"][at]["name"], name);
         assert_contains(found["unchecked"][at]["reason"].as_str().unwrap(), reason);
         assert_contains(&listed.stderr, &format!("unchecked: {name}"));

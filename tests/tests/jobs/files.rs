@@ -86,7 +86,7 @@ fn a_damaged_job_gets_its_line_and_cause_and_no_folder() {
         ("[options\nmode bmc", "line 1: this header lacks its `]`"),
         ("[option]", "line 1: there is no section [option]"),
         ("[options]\ndepth 3", "[options] has no mode"),
-        ("[options]\nmode live", "line 2: crr lacks `mode live`"),
+        ("[options]\nmode alive", "bmc, prove, cover, live or prep"),
         ("[options]\nmode bmc\nsmtc x.smtc", "line 3: crr lacks the option `smtc`"),
         ("[options]\nmode bmc\ndeep 3", "line 3: there is no option `deep`"),
         ("[options]\nmode bmc\ndepth 0", "line 3: the option `depth` takes a whole number"),
