@@ -33,7 +33,7 @@ use self::{
 };
 pub use self::{
     cone::{ConeSolver, Gates},
-    traced::{AndGates, Cadical, Derivation, LemmaId, Limit, Refuter, varisat, x},
+    traced::{AndGates, Cadical, Derivation, LemmaId, Limit, RecentFrames, Refuter, varisat},
 };
 
 #[derive(Clone, Default)]

@@ -49,12 +49,12 @@ const TABLE: [(Engine, [u32; 4], u64); 9] = [
 
 /// The same for a justice property. The engines for safety work on it by liveness to safety.
 const LIVENESS: [(Engine, u32, u64); 6] = [
-    (Engine::Klive, 7, 200),
-    (Engine::Hunt, 5, 200),
-    (Engine::Rlive, 4, 50),
+    (Engine::Klive, 8, 200),
+    (Engine::Hunt, 6, 200),
+    (Engine::Rlive, 5, 50),
     (Engine::Rank, 4, 50),
     (Engine::Sim, 1, 20),
-    (Engine::Pdr, 4, 0),
+    (Engine::Local, 2, 0),
 ];
 
 /// An engine, set up for a question.

@@ -11,7 +11,7 @@ use crr_tunables::transform_arithmetic::*;
 use crate::memories::faults::Trace;
 
 /// The XOR gates behind a long chain of others. Multipliers and dividers are made of them, and adders,
-/// comparators and control are not.
+/// comparators and control are not. None, if they are too few to matter.
 pub fn deep_xors(circuit: &Circuit) -> Vec<Node> {
     let first = circuit.latch_vars().end;
     let negated_gate = |node: Node| {
@@ -26,7 +26,7 @@ pub fn deep_xors(circuit: &Circuit) -> Vec<Node> {
         depths.push(depth);
         deep.extend((is_xor && depth >= XORS_IN_A_ROW).then(|| Node::of_var(var)));
     }
-    deep
+    if deep.len() < FEWEST_CUTS { Vec::new() } else { deep }
 }
 
 /// The deep XORs of a circuit that no counterexample has needed yet.

@@ -125,9 +125,14 @@ pub mod sat_hints {
     pub const SLACK: usize = 10;
 }
 
+/// `sat/src/traced/recent.rs`
+pub mod sat_recent {
+    pub const CONFLICTS: u32 = 100_000;
+}
+
 /// `sat/src/traced/refuter.rs`
 pub mod sat_refuter {
-    /// The lasting solver's first turn. The second is about what a new solver takes to start.
+    /// The lasting solver's first turn is about what a new solver takes to start.
     pub const LEAST_TICKS: u32 = 2_000_000;
     pub const TICKS_PER_VARIABLE: u32 = 100;
     /// A new solver's turn is so many times shorter.
@@ -149,7 +154,6 @@ pub mod sat_split {
 /// `transform/src/arithmetic.rs`
 pub mod transform_arithmetic {
     pub const XORS_IN_A_ROW: u32 = 8;
-    /// Fewer are not worth a circuit of their own.
     pub const FEWEST_CUTS: usize = 64;
 }
 
@@ -219,6 +223,15 @@ pub mod bmc_hunt {
 pub mod bmc {
     /// Past this, the solver starts afresh on a new step. That bounds memory, and a step's size.
     pub const WEIGHT_OF_ONE_STEP: usize = 20_000_000;
+}
+
+/// `engines/src/bmc/unroller.rs`
+pub mod bmc_unroller {
+    /// A goal that brings so many new variables is first tried on the latest frames.
+    pub const MANY_VARIABLES: usize = 50_000;
+    pub const FEWEST_FRAMES: usize = 2;
+    /// They double, while they are at most this part of the frames that the solver lacks.
+    pub const SHARE_OF_THE_FRAMES: usize = 2;
 }
 
 /// `engines/src/bmc/shared.rs`

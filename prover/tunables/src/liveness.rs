@@ -36,8 +36,9 @@ pub mod live_stabilise {
 
 /// `engines/src/live/klive.rs`
 pub mod live_klive {
-    /// Each unit of the count is a latch, so the search starts with few.
+    /// Each unit of the count is a latch, so the search starts with few on a circuit that has few gates.
     pub const MOST_K: [usize; 3] = [12, 128, 1024];
+    pub const FEW_GATES: usize = 300;
     /// Each costs a latch.
     pub const MOST_STABLE_GATES: usize = 64;
 }

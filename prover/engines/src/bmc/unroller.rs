@@ -6,8 +6,9 @@ use std::{cell::RefCell, rc::Rc};
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Formula, Frame, Known, Lit, MAX_OBLIGATION_SIZE, Node};
 use crr_formats::{bits::Run, certificate::Proof};
-use crr_sat::{AndGates, Derivation, LemmaId, Refuter, x};
+use crr_sat::{Derivation, LemmaId, RecentFrames, Refuter};
 use crr_transform::deep_xors;
+use crr_tunables::bmc_unroller::*;
 
 /// A deep unrolling is a huge formula with few conflicts, so whatever visits all of it must be rare:
 /// restarts, new phases, and inprocessing until the conflicts have become many.
@@ -30,8 +31,11 @@ pub struct Unroller<'a> {
     solver: Refuter,
     /// The nodes that the solver takes for free at first, in each frame.
     cuts: Vec<Node>,
-    /// The formula's variables from this one on are new.
-    seen: usize,
+    /// The variables and the frames that the formula had at the solver's latest goal.
+    seen: (usize, usize),
+    /// For the goals of the last frame, with the number of its frames.
+    recent: Option<(RecentFrames, usize)>,
+    control: Control,
     derivation: Rc<RefCell<Derivation>>,
     /// The bad state of the latest model.
     culprit: Option<Node>,
@@ -40,10 +44,18 @@ pub struct Unroller<'a> {
 impl<'a> Unroller<'a> {
     pub fn new(circuit: &'a Circuit, control: &Control) -> Self {
         let derivation = Rc::new(Derivation::with_hints().into());
-        let solver = Refuter::new(&derivation, &OPTIONS, control);
-        let cuts = if x("X_LAZY", 1) > 0 { deep_xors(circuit) } else { Vec::new() };
-        let formula = Formula::new(circuit);
-        Self { formula, solver, cuts, seen: 0, derivation, culprit: None }
+        let (formula, cuts, control) = (Formula::new(circuit), deep_xors(circuit), control.clone());
+        let solver = Refuter::new(&derivation, &OPTIONS, !cuts.is_empty(), &control);
+        Self {
+            formula,
+            solver,
+            cuts,
+            seen: (0, 0),
+            recent: None,
+            control,
+            derivation,
+            culprit: None,
+        }
     }
 
     pub fn frames(&self) -> usize {
@@ -59,6 +71,7 @@ impl<'a> Unroller<'a> {
 
     pub fn push(&mut self, known: &Known) {
         known.push(&mut self.formula);
+        self.recent = None;
     }
 
     /// The size of what has been derived.
@@ -92,15 +105,33 @@ impl<'a> Unroller<'a> {
     }
 
     fn prove(&mut self, goal: Lit) -> Result<Option<Vec<LemmaId>>, Stopped> {
+        if goal == Lit::TRUE {
+            return Ok(Some(Vec::new()));
+        } else if let Some(lemmas) = self.prove_on_recent_frames(goal)? {
+            return Ok(Some(lemmas));
+        }
         let formula = &self.formula;
         for frame in (0..formula.frames()).map(Frame) {
             let built = self.cuts.iter().filter_map(|&node| formula.built(frame, node));
-            built
-                .filter(|&lit| lit.var() >= self.seen && formula.and_gate(lit).is_some())
-                .for_each(|lit| self.solver.cut(lit));
+            built.filter(|lit| lit.var() >= self.seen.0).for_each(|lit| self.solver.cut(lit));
         }
-        self.seen = formula.variables();
+        self.seen = (formula.variables(), formula.frames());
         self.solver.prove(formula, goal)
+    }
+
+    fn prove_on_recent_frames(&mut self, goal: Lit) -> Result<Option<Vec<LemmaId>>, Stopped> {
+        let Self { formula, recent, derivation, control, seen, .. } = self;
+        let is_large = formula.variables() - seen.0 >= MANY_VARIABLES;
+        let mut count = recent.as_ref().map_or(FEWEST_FRAMES, |it| it.1);
+        while is_large && SHARE_OF_THE_FRAMES * count <= formula.frames() - seen.1 {
+            let first = Frame(formula.frames() - count);
+            let new = || (RecentFrames::new(first, derivation, &OPTIONS, control), count);
+            if let Some(lemmas) = recent.get_or_insert_with(new).0.prove(formula, goal)? {
+                return Ok(Some(lemmas));
+            }
+            (*recent, count) = (None, 2 * count);
+        }
+        Ok(None)
     }
 
     /// The run in the solver's model. What was never built does not matter, and is false.

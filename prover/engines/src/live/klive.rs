@@ -73,7 +73,7 @@ impl Count<'_> {
         answer: &Answer,
         control: &Control,
     ) -> Result<Option<Answer>, Stopped> {
-        for most in MOST_K {
+        for &most in &MOST_K[usize::from(self.question.circuit.gates.len() > FEW_GATES)..] {
             let builder = AigBuilder::extending(aig.clone());
             if let Some(end) = self.bound_below(most, builder, answer.clone(), control)? {
                 return Ok(end);

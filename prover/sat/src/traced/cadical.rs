@@ -58,14 +58,14 @@ pub struct Statements {
 
 impl Statements {
     /// The formula's new clauses, without the three that follow the making of each gate.
-    pub fn news<'a>(&mut self, formula: &'a Formula) -> Vec<&'a [Lit]> {
+    pub fn news(&mut self, formula: &Formula) -> Vec<Vec<Lit>> {
         let variables = (self.variables..formula.variables()).map(Lit::of_var);
         let mut gates = variables.filter(|&lit| formula.and_gate(lit).is_some()).peekable();
         let (mut clauses, mut stated) = (formula.clauses_from(self.clauses), Vec::new());
         while let Some(clause) = clauses.next() {
             match gates.next_if(|&gate| clause.first() == Some(&!gate)) {
                 Some(_) => _ = clauses.nth(1),
-                None => stated.push(clause),
+                None => stated.push(clause.into()),
             }
         }
         (self.clauses, self.variables) = (formula.clause_count(), formula.variables());
@@ -133,7 +133,7 @@ impl Cadical {
     pub(super) fn state(
         &mut self,
         formula: &Formula,
-        clauses: &[&[Lit]],
+        clauses: &[Vec<Lit>],
         others: &[Lit],
     ) -> Result<(), Stopped> {
         self.load(formula, &[&clauses.concat(), others].concat())?;
@@ -169,7 +169,7 @@ impl Cadical {
 
     /// Leaves a gate free, unless it is there already.
     pub(super) fn cut(&mut self, gate: Lit) {
-        if !self.has(gate) {
+        if !self.has(gate) && !gate.is_constant() {
             self.cells.cuts.insert(gate.plain());
         }
     }
@@ -190,10 +190,6 @@ impl Cadical {
     /// Whether it is a variable of the solver.
     pub(super) fn has(&self, lit: Lit) -> bool {
         self.numbers.get(lit.var()).is_some_and(|&number| number != 0)
-    }
-
-    pub fn size(&self) -> usize {
-        self.shared.variables.borrow().len()
     }
 
     /// Defines all that these literals read.

@@ -6,6 +6,7 @@ mod cuts;
 mod derivation;
 mod hints;
 mod naming;
+mod recent;
 mod refuter;
 mod split;
 pub mod varisat;
@@ -14,5 +15,6 @@ pub use self::{
     cadical::{Cadical, Limit},
     cells::AndGates,
     derivation::{Derivation, LemmaId},
-    refuter::{Refuter, x},
+    recent::RecentFrames,
+    refuter::Refuter,
 };
