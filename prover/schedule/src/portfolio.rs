@@ -80,7 +80,8 @@ pub fn members(options: &Options, circuit: &Circuit, cores: usize) -> Vec<Member
     let mut rows = rows(Kind::of(options), circuit.gates.len(), is_small || cores >= MANY_CORES);
     rows.retain(|(name, _)| options.only.is_empty() || options.only.contains(name));
     // An engine that has an abstraction of the memories to itself counts as much as the first.
-    let (is_only, first_share) = (options.only.len() == 1, Share::of(TABLE[0].1[0]));
+    let first_share = Share { credit: CREDIT_OF_A_LONE_ENGINE, ..Share::of(TABLE[0].1[0]) };
+    let is_only = options.only.len() == 1;
     let member = |(name, share)| Member {
         delay: if name == Engine::Bmc || !options.only.is_empty() {
             Duration::ZERO

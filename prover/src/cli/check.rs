@@ -8,9 +8,10 @@ use std::{
     time::Duration,
 };
 
-use anyhow::ensure;
+use anyhow::{Context, ensure};
 use clap::error::ErrorKind;
-use crr::Engine;
+use crr::{Engine, Model};
+use crr_formats::aiger::write_ascii;
 use crr_frontend::{self as frontend, Pattern, SourceFile};
 use crr_report::{Live, Text, to_json, write_junit, write_page};
 use crr_session::{
@@ -233,9 +234,16 @@ impl Arguments {
             explains: true,
             ..self.input.verilog.clone()
         };
-        let Some(design) = self.input.load_with(watch, wanted)? else {
+        let Some(mut design) = self.input.load_with(watch, wanted)? else {
             return Ok(());
         };
+        let has_memories = design.top.is_some() && !design.model.aig().memories.is_empty();
+        if has_memories && self.outputs.certifaiger.is_some() {
+            let plain =
+                design.model.aig().expanded().context("a witness circuit has no memories")?;
+            (design.model, design.origins) =
+                (Model::from_bytes(write_ascii(&plain).as_bytes())?, None);
+        }
         let model = &design.model;
         self.waive.iter().try_for_each(|waiver| waiver.refuse_unless_it_matches(&design))?;
         ensure!(

@@ -69,7 +69,7 @@ pub mod frontend_memories {
     /// A memory of at most so many bits gets a latch for each.
     pub const MOST_BITS_AS_LATCHES: usize = 4096;
     /// Unless it has so many words, and the design has a larger one.
-    pub const LEAST_WORDS_BESIDE_A_LARGE_MEMORY: usize = 64;
+    pub const LEAST_WORDS_BESIDE_A_LARGE_MEMORY: usize = 8;
     /// Latches are also for one with more than a port for so many words, within these bounds.
     pub const WORDS_A_PORT: usize = 16;
     pub const PORTS_OF_ANY_MEMORY: usize = 32;
@@ -753,6 +753,8 @@ pub mod schedule_portfolio {
     pub const KIND_BEYOND_ITS_DEPTH: Weight = Weight(6);
     /// For PDR that starts from the clauses of an earlier proof.
     pub const SEEDED_WEIGHT: u32 = 12;
+    /// For k-induction on memories, which decides most such models at a small depth.
+    pub const CREDIT_OF_A_LONE_ENGINE: Duration = Duration::from_secs(1);
     /// Up to this bound, BMC is expected to find the shortest counterexamples that are asked for.
     pub const SHALLOW: u32 = 200;
     /// BMC is alone so long on such a question, and so long on a deeper one. So an easy question always

@@ -8,6 +8,19 @@ use crr_formats::{
 };
 use crr_tests::sandbox::{Sandbox, assert_contains};
 
+#[test]
+fn a_design_with_a_memory_gets_a_witness_circuit_for_its_latches() {
+    let sandbox = Sandbox::with(&[]);
+    let body = "bit m [2]; always @(posedge clk) m[a] <= m[!a]; always @* assert (!m[a]);";
+    sandbox.write("top.sv", format!("module top(input clk, a); {body} endmodule"));
+    let both = "crr aiger top.sv -o top.aag; crr check top.sv --certifaiger proof.aag";
+    sandbox.run(20, &format!("export CRR_MOST_BITS_AS_LATCHES=0; {both}"));
+    sandbox.run(0, "crr-verify cert.json --model top.aag");
+    let [circuit, model] =
+        ["proof.aag", "top.aag"].map(|it| Model::read(sandbox.path(it)).unwrap());
+    assert_is_witness_circuit(circuit.aig(), model.aig());
+}
+
 fn vectors(width: usize) -> impl Iterator<Item = Bits> {
     (0..1_u32 << width).map(move |number| (0..width).map(|bit| number >> bit & 1 == 1).collect())
 }

@@ -123,6 +123,18 @@ fn an_assumption_is_fairness_and_one_that_no_run_meets_is_vacuous() {
 }
 
 #[test]
+fn a_run_is_endless_only_if_the_memories_that_an_assumption_reads_come_back_too() {
+    let body = "bit used [4]; always @(posedge clk) used[a] <= b;
+        assume property (!used[a]); assert property (b |=> a != $past(a));";
+    let check = "CRR_MOST_BITS_AS_LATCHES=0 crr check top.sv --strict --each-property --out proofs";
+    let sandbox = with_top("input [1:0] a, input b", body);
+    sandbox.run(20, check);
+    sandbox.run(0, "CRR_MOST_BITS_AS_LATCHES=0 crr audit proofs");
+    let ending = with_top("input [1:0] a, input b", &body.replace("<= b", "<= 1"));
+    assert_contains(&ending.run(10, check).stdout, "the assumptions end every run");
+}
+
+#[test]
 fn clocks_tick_for_ever_but_a_gated_one_need_not() {
     let body = "logic request = 0, seen = 0, seen_behind_gate = 0; wire gated = slow && enable;
         always @(posedge clk) if (send) request <= 1;

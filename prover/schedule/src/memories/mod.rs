@@ -35,8 +35,15 @@ use crate::{
 };
 
 const UNROLLING: [Engine; 2] = [Engine::Hunt, Engine::Bmc];
-const WATCHING: [Engine; 6] =
-    [Engine::Pdr, Engine::Kind, Engine::Crr, Engine::Sim, Engine::Local, Engine::Gates];
+const WATCHING: [Engine; 7] = [
+    Engine::Pdr,
+    Engine::Kind,
+    Engine::Crr,
+    Engine::Sim,
+    Engine::Local,
+    Engine::Gates,
+    Engine::Zones,
+];
 
 type Sink<'a, E> = &'a (dyn Fn(&Proof) -> Result<(), E> + Sync);
 

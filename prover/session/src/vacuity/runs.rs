@@ -90,6 +90,11 @@ pub fn repeating(aig: &Aig) -> anyhow::Result<Option<Model>> {
         return Ok(None);
     }
     let is_read = cone(aig, &aig.constraints);
+    let mut reads = aig.memories.iter().flat_map(|memory| &memory.reads);
+    if reads.any(|port| port.data.iter().any(|lit| is_read[lit.var()])) {
+        // The words must come back too, which only a lasso shows.
+        return failing_on_fair_runs(aig, &[]).map(Some);
+    }
     let state: Word =
         aig.latches.iter().map(|one| one.lit).filter(|lit| is_read[lit.var()]).collect();
     let mut rewrite = Rewrite::of(aig);
@@ -109,7 +114,11 @@ pub fn fair_run(aig: &Aig) -> anyhow::Result<Option<Model>> {
     if aig.justice.is_empty() || aig.fairness.is_empty() {
         return Ok(None);
     }
+    failing_on_fair_runs(aig, &aig.fairness).map(Some)
+}
+
+fn failing_on_fair_runs(aig: &Aig, fairness: &[AigerLit]) -> anyhow::Result<Model> {
     let mut rewrite = Rewrite::of(aig);
-    (rewrite.0.aig.justice, rewrite.0.aig.fairness) = (vec![Vec::new()], aig.fairness.clone());
-    Ok(Some(rewrite.finish()?.model))
+    (rewrite.0.aig.justice, rewrite.0.aig.fairness) = (vec![Vec::new()], fairness.into());
+    Ok(rewrite.finish()?.model)
 }
