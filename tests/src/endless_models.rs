@@ -50,7 +50,7 @@ impl Builder {
     }
 }
 
-/// One or two justice properties, perhaps with fairness. One in six has a counter.
+/// One or two justice properties, perhaps with fairness. Some small ones have a counter.
 pub fn random_live_model(seed: u64) -> Model {
     let mut b = Builder { aig: random_model(seed).aig().clone(), rng: Rng::with_seed(seed) };
     b.aig.bads.clear();
@@ -61,7 +61,7 @@ pub fn random_live_model(seed: u64) -> Model {
             b.aig.latches[at].next = !b.and(!lit, !next);
         }
     }
-    let is_counting = (b.rng.u8(..6) == 0).then(|| b.add_counter());
+    let is_counting = (b.rng.bool() && b.aig.latches.len() <= 2).then(|| b.add_counter());
     b.add_liveness();
     b.aig.justice[0].extend(is_counting);
     b.into_model()

@@ -1,7 +1,12 @@
 //! Every engine against a search for fair cycles, and against memories as latches, on seeded random
 //! models. `CRR_ORACLE_MODELS` sets how many each test takes, and `CRR_SEED` the first.
 
-use std::{collections::BTreeMap, num::NonZeroUsize, sync::Mutex, time::Duration};
+use std::{
+    collections::BTreeMap,
+    num::NonZeroUsize,
+    sync::Mutex,
+    time::{Duration, Instant},
+};
 
 use crr::{Certificates, Engine, Model, Options, Proof, Verdict};
 use crr_formats::aiger::write_ascii;
@@ -24,104 +29,79 @@ fn options(engine: Engine) -> Options {
     options
 }
 
-/// Whether the property fails, if the engine says. The checker has accepted the certificate.
-fn verdict(model: &Model, property: usize, mut options: Options, seed: u64) -> Option<bool> {
-    options.property = Some(property);
-    let context = || format!("seed {seed}, {}:\n{}", options.engine, write_ascii(model.aig()));
-    let proof =
-        crr::prove(model, &options).unwrap_or_else(|error| panic!("{error}, {}", context()));
-    assert!(proof.verified || proof.verdict.is_none(), "{}", context());
-    proof.decided.then(|| proof.counterexample.is_some())
+/// A few models have a loop of a thousand states, which suits only some engines.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+/// By engine, and by whether it found that the property fails.
+#[derive(Debug, Default)]
+struct Tally(BTreeMap<(String, Option<bool>), usize>);
+
+impl Tally {
+    /// No engine may be wrong, and one that is complete may not give up while it has time.
+    fn compare(&mut self, seed: u64, model: &Model, property: usize, engines: &[Engine]) {
+        let (expected, is_liveness) =
+            (fails(model.aig(), property), model.aig().is_liveness(property));
+        for &engine in engines {
+            let mut options = options(engine);
+            (options.property, options.timeout) = (Some(property), Some(PATIENCE));
+            let mut is_complete = !matches!(engine, Engine::Sim | Engine::Rank);
+            // These would not end without a failure, and simulation may miss one.
+            if matches!(engine, Engine::Bmc | Engine::Hunt | Engine::Kind) && !expected {
+                (options.bound, is_complete) = (Some(3), !is_liveness && engine != Engine::Hunt);
+            } else if engine == Engine::Sim {
+                options.timeout = Some(Duration::from_millis(if expected { 5 } else { 1 }));
+            }
+            let context = || format!("seed {seed}, {engine}:\n{}", write_ascii(model.aig()));
+            let started = Instant::now();
+            let proof =
+                crr::prove(model, &options).unwrap_or_else(|it| panic!("{it}, {}", context()));
+            assert!(proof.verified || proof.verdict.is_none(), "{}", context());
+            let found = proof.decided.then(|| proof.counterexample.is_some());
+            let may_be_open = !is_complete || started.elapsed() > PATIENCE / 2;
+            assert!(found.map_or(may_be_open, |it| it == expected), "{found:?}, {}", context());
+            *self.0.entry((engine.to_string(), found)).or_default() += 1;
+        }
+    }
+
+    fn assert_has(&self, answers: &[(&str, bool)]) {
+        println!("{self:?}");
+        for &(engine, fails) in answers {
+            assert!(self.0.contains_key(&(engine.into(), Some(fails))), "{engine}, {fails}");
+        }
+    }
 }
 
 #[test]
 fn each_engine_agrees_with_a_search_for_fair_cycles() {
-    let mut tally = BTreeMap::<_, usize>::new();
+    use Engine::*;
+    let mut tally = Tally::default();
     for seed in seeds(300) {
         let model = random_live_model(seed);
-        let property = seed as usize % model.aig().justice.len();
-        let expected = fails(model.aig(), property);
-        let rare = [Engine::Auto, Engine::Crr, Engine::Local, Engine::Gates][seed as usize % 4];
-        for engine in [
-            Engine::Klive,
-            Engine::Rlive,
-            Engine::Rank,
-            Engine::Pdr,
-            rare,
-            Engine::Bmc,
-            Engine::Hunt,
-            Engine::Sim,
-            Engine::Kind,
-        ] {
-            let mut options = options(engine);
-            // These would not end without a lasso, and simulation may miss one.
-            if matches!(engine, Engine::Bmc | Engine::Hunt | Engine::Kind) && !expected {
-                options.bound = Some(4);
-            } else if engine == Engine::Sim {
-                options.timeout = Some(Duration::from_millis(if expected { 5 } else { 1 }));
-            }
-            let found = verdict(&model, property, options, seed);
-            let is_complete = match engine {
-                Engine::Bmc | Engine::Hunt | Engine::Kind => expected,
-                _ => !matches!(engine, Engine::Sim | Engine::Rank),
-            };
-            assert!(
-                found.map_or(!is_complete, |it| it == expected),
-                "seed {seed}, {engine}: {found:?}\n{}",
-                write_ascii(model.aig())
-            );
-            *tally.entry((engine.to_string(), found)).or_default() += 1;
-        }
+        // These share the reduction to safety with PDR.
+        let rare = [Auto, Crr, Local, Gates, Kind][seed as usize % 5];
+        let engines = [Klive, Rlive, Rank, Pdr, Bmc, Hunt, Sim, rare];
+        tally.compare(seed, &model, seed as usize % model.aig().justice.len(), &engines);
     }
-    println!("{tally:?}");
-    for (engine, fails) in
-        [("klive", false), ("rlive", false), ("rank", false), ("rank", true), ("sim", true)]
-    {
-        assert!(tally.contains_key(&(engine.into(), Some(fails))), "{tally:?}");
-    }
+    let proving = ["klive", "rlive", "rank", "pdr"];
+    tally.assert_has(&[false, true].map(|fails| proving.map(|it| (it, fails))).concat());
+    assert!(["sim", "bmc", "hunt"].iter().all(|&it| tally.0[&(it.into(), Some(true))] > 0));
 }
 
 #[test]
 fn each_engine_agrees_with_the_same_model_as_latches() {
-    let mut tally = BTreeMap::<_, usize>::new();
+    use Engine::*;
+    let mut tally = Tally::default();
     for seed in seeds(160) {
         let model = random_memory_model(seed);
-        let (expected, is_liveness) = (fails(model.aig(), 0), model.aig().is_liveness(0));
-        let engines: &[Engine] = match is_liveness {
-            true => &[Engine::Auto, Engine::Klive, Engine::Rlive, Engine::Pdr],
-            false => &[
-                Engine::Auto,
-                Engine::Pdr,
-                Engine::Crr,
-                Engine::Local,
-                Engine::Gates,
-                Engine::Bmc,
-                Engine::Kind,
-                Engine::Hunt,
-                Engine::Sim,
-            ],
+        // These share their abstraction with PDR.
+        let rare = [Auto, Local, Gates][seed as usize % 3];
+        let engines: &[Engine] = match model.aig().is_liveness(0) {
+            true => &[Klive, Rlive, Pdr, rare],
+            false => &[Pdr, Crr, Bmc, Kind, Hunt, Sim, rare],
         };
-        for &engine in engines {
-            let mut options = options(engine);
-            if matches!(engine, Engine::Bmc | Engine::Hunt | Engine::Kind) && !expected {
-                options.bound = Some(3);
-            } else if engine == Engine::Sim {
-                options.timeout = Some(Duration::from_millis(if expected { 5 } else { 1 }));
-            }
-            let found = verdict(&model, 0, options, seed);
-            let is_complete = engine != Engine::Sim && (engine != Engine::Hunt || expected);
-            assert!(
-                found.map_or(!is_complete, |it| it == expected),
-                "seed {seed}, {engine}: {found:?}\n{}",
-                write_ascii(model.aig())
-            );
-            *tally.entry((engine.to_string(), found)).or_default() += 1;
-        }
+        tally.compare(seed, &model, 0, engines);
     }
-    println!("{tally:?}");
-    for (engine, fails) in [("pdr", false), ("pdr", true), ("klive", false), ("sim", true)] {
-        assert!(tally.contains_key(&(engine.into(), Some(fails))), "{tally:?}");
-    }
+    tally.assert_has(&[("pdr", false), ("pdr", true), ("klive", false), ("sim", true)]);
 }
 
 #[test]

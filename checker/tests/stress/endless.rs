@@ -34,8 +34,11 @@ struct Liar<'a> {
 
 /// One attempt on one model. Returns a certificate that was verified on the way, if any.
 pub fn lie(seed: u64, tally: &mut Tally) -> Option<String> {
-    let model: Model =
-        if seed % 2 == 0 { random_live_model(seed) } else { random_memory_model(seed / 2) };
+    let model: Model = if seed.is_multiple_of(2) {
+        random_live_model(seed)
+    } else {
+        random_memory_model(seed / 2)
+    };
     let (rng, extension) = (Rng::with_seed(!seed), Extension::of(model.aig()));
     let claim = Claim::Safe { properties: vec![0] };
     let draft = Draft { design: Design::unnamed(model), claim, steps: Vec::new() };

@@ -43,8 +43,8 @@ fn descend(question: Question, control: &Control) -> Result<Option<Answer>, Stop
     let resets = Vec::from_iter(circuit.latches.iter().map(|it| circuit.file_lit(it.reset)));
     loop {
         control.check()?;
-        for at in 0..resets.len() {
-            let own = circuit.node(resets[at]).expect("the cone only grows");
+        for (at, &reset) in resets.iter().enumerate() {
+            let own = circuit.node(reset).expect("the cone only grows");
             circuit.latches[at].reset = path.last().map_or(own, |it| Node::constant(it.1[at]));
         }
         match reach(&circuit, control)? {
