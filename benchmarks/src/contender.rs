@@ -14,7 +14,7 @@ use serde_json::Value;
 use wait4::Wait4;
 
 use crate::{
-    models::Model,
+    models::{Model, is_aiger},
     row::{Row, Verdict},
 };
 
@@ -214,7 +214,10 @@ fn crr(
     };
     if recheck && row.decided {
         let mut command = program(build, "crr-verify")?;
-        command.args(["--jobs", "1", "--model"]).args([&model.path, &certificate]);
+        command.args(["--jobs", "1"]).arg(&certificate);
+        if is_aiger(&model.path) {
+            command.arg("--model").arg(&model.path);
+        }
         let checked = measure(command)?;
         row.check_seconds = Some(checked.seconds);
         row.fault = (checked.code != Some(0)).then_some(checked.output);

@@ -34,7 +34,7 @@ enum Command {
 
 #[derive(clap::Args)]
 struct Run {
-    /// AIGER files, or folders to search. An expected.tsv beside or above them is checked
+    /// AIGER or BTOR2 files, or folders to search. An expected.tsv beside or above them is checked
     #[arg(required = true)]
     models: Vec<PathBuf>,
     /// Such as "abc pdr", "ric3 -e kind", "check --engine crr", "PATH/crr check" or "range --random

@@ -28,13 +28,21 @@ pub fn find(paths: &[PathBuf]) -> anyhow::Result<Vec<Model>> {
             fs::canonicalize(&path).with_context(|| format!("cannot find {}", path.display()))?;
         if path.is_dir() {
             pending.extend(fs::read_dir(&path)?.flatten().map(|entry| entry.path()));
-        } else if path.extension().is_some_and(|ending| ending == "aig" || ending == "aag") {
+        } else if is_aiger(&path) || has_ending(&path, &["btor", "btor2"]) {
             models.push(Model { expected: Expected::of(&path).unwrap_or_default(), path });
         }
     }
-    ensure!(!models.is_empty(), "there is no .aig or .aag file there");
+    ensure!(!models.is_empty(), "there is no AIGER or BTOR2 file there");
     models.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(models)
+}
+
+pub fn is_aiger(path: &Path) -> bool {
+    has_ending(path, &["aig", "aag"])
+}
+
+fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    endings.iter().any(|&ending| path.extension() == Some(ending.as_ref()))
 }
 
 impl Expected {

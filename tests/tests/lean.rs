@@ -41,7 +41,7 @@ fn it_has_the_same_exit_codes() {
 }
 
 /// A file of `Crr/Rules`, a side condition in it, and the theorem that needs it.
-const CONDITIONS: [(&str, &str, &str); 7] = [
+const CONDITIONS: [(&str, &str, &str); 9] = [
     ("Chain", "chain.isGood \"bad states have not been ruled out\"\n  let horizon", "close_sound"),
     ("Collapse", "(repeats = 0 → c.resetReadsInput = false)", "loop_sound"),
     ("Collapse", "(Satisfies (bit pair) s.stage.equivalent)", "collapse_sound"),
@@ -49,6 +49,12 @@ const CONDITIONS: [(&str, &str, &str); 7] = [
     ("DSequent", "(anchor.stage = s.stage.time)", "onTime_sound"),
     ("Facts", "(s.horizon.reaches claimed 0)", "conclude_sound"),
     ("Facts", "(levels.Pairwise fun a b => a.1.reaches b.1 0 ∧ a.1 ≠ b.1)", "induction_sound"),
+    (
+        "Lasso",
+        "(model.fairness.all fun lit => (List.range period).any fun t => holds (frames (start + t)) lit)",
+        "closes_sound",
+    ),
+    ("Stabilise", "(c.fileLit fair ∈ 1 :: model.fairness)", "stabilise_sound"),
 ];
 
 #[test]

@@ -141,9 +141,9 @@ fn finish(mut circuit: Circuit, top: &str, inputs: &Inputs, options: &Options) -
     if !covers.is_empty() && !options.covers {
         warnings.push("cover statements are not checked without --cover".into());
     }
-    if let (false, clocks @ [_, _, ..]) = (justice.is_empty(), &clocks.ticking(&circuit)[..]) {
-        let names =
-            Vec::from_iter(clocks.iter().map(|&(edge, _)| emit::clock_name(&circuit, edge)));
+    let ticking = if justice.is_empty() { Vec::new() } else { clocks.ticking(&circuit) };
+    if ticking.len() > 1 {
+        let names = Vec::from_iter(ticking.iter().map(|&it| emit::clock_name(&circuit, it)));
         warnings
             .push(format!("liveness takes these clocks to tick for ever: {}", names.join(", ")));
     }

@@ -130,7 +130,7 @@ impl Judge<'_> {
             Some(Verdict::Bounded { bound }) => {
                 format!("no assertion fails up to step {bound}{saved}")
             }
-            _ if design.model.aig().is_liveness(0) => {
+            _ if !design.model.aig().justice.is_empty() => {
                 format!("no fair run fails a liveness assertion{saved}")
             }
             _ => format!("no assertion can ever fail{saved}"),

@@ -9,7 +9,7 @@ use crr_formats::{
     aiger::{AigerLit, Section, write_binary},
     bits::Run,
 };
-use crr_frontend::Design;
+use crr_frontend::{Check, Design, LIVENESS_OF};
 use crr_session::{Goal, Inquiry};
 use crr_tunables::sby_question::*;
 
@@ -98,24 +98,36 @@ impl Question {
 fn keep_one_kind(design: &mut Design, is_live: bool) -> anyhow::Result<()> {
     let mut aig = design.model.aig().clone();
     let safety = aig.bads.len().min(design.assertions.len());
-    let (dropped, fate) = match is_live {
-        true => (0..safety, "assumed, as in any job of `mode live`"),
-        false if aig.justice.is_empty() => return Ok(()),
-        false => (safety..design.assertions.len(), "checked only in `mode live`"),
+    if !is_live && aig.justice.is_empty() {
+        return Ok(());
+    }
+    let names = Vec::from_iter((0..design.assertions.len()).map(|it| aig.property_name(it)));
+    // What a liveness assertion says of finite runs must not be assumed for its own proof.
+    let has_liveness = |at: usize| names[safety..].contains(&format!("{LIVENESS_OF}{}", names[at]));
+    let is_dropped =
+        |at: usize| if is_live { at < safety && !has_liveness(at) } else { at >= safety };
+    let fate = match is_live {
+        true => "assumed, as in any job of `mode live`",
+        false => "checked only in `mode live`",
     };
-    let names = Vec::from_iter(design.assertions.drain(dropped.clone()).map(|it| it.name()));
-    design.warnings.extend((!names.is_empty()).then(|| format!("{fate}: {}", names.join(", "))));
+    let dropped = take_where(&mut design.assertions, is_dropped);
+    let dropped = Vec::from_iter(dropped.iter().map(Check::name));
+    design
+        .warnings
+        .extend((!dropped.is_empty()).then(|| format!("{fate}: {}", dropped.join(", "))));
     let first = design.covers.len();
     if let Some(probes) = design.probes.take().filter(|_| first + design.assertions.len() > 0) {
         let mut probes = probes.aig().clone();
         probes.symbols.retain(|(section, index), _| *section != Section::Bad || *index < first);
-        let triggers = first + dropped.start..(first + dropped.end).min(probes.bads.len());
-        probes.bads.drain(triggers);
+        take_where(&mut probes.bads, |at| at.checked_sub(first).is_some_and(is_dropped));
         design.probes = Some(Model::from_bytes(&write_binary(&probes))?);
     }
     if is_live {
+        let assumed = take_where(&mut aig.bads, |at| at >= safety || is_dropped(at));
+        aig.constraints.extend(assumed.into_iter().map(|bad| !bad));
         aig.symbols.retain(|(section, _), _| *section != Section::Bad);
-        aig.constraints.extend(aig.bads.drain(..).map(|bad| !bad));
+        let kept = (0..safety).filter(|&at| !is_dropped(at)).enumerate();
+        aig.symbols.extend(kept.map(|(new, old)| ((Section::Bad, new), names[old].clone())));
     } else {
         aig = aig.without_liveness();
     }
@@ -125,4 +137,10 @@ fn keep_one_kind(design: &mut Design, is_live: bool) -> anyhow::Result<()> {
     }
     design.model = Model::from_bytes(&write_binary(&aig))?;
     Ok(())
+}
+
+/// By position.
+fn take_where<T>(all: &mut Vec<T>, is_taken: impl Fn(usize) -> bool) -> Vec<T> {
+    let mut positions = 0..;
+    all.extract_if(.., |_| positions.next().is_some_and(&is_taken)).collect()
 }

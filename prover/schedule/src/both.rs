@@ -100,7 +100,6 @@ pub fn prove(model: &Model, properties: &[usize], options: &Options) -> Result<P
         decided,
         claim: Some(Claim::Safe { properties: claimed }),
         lines: proofs.iter().flat_map(|proof| proof.lines.iter().cloned()).collect(),
-        invariant: None,
         ..first.clone()
     };
     let joined = checked(joined, options, control.budget().cores(), &control.for_verdict())?;

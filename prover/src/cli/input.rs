@@ -12,8 +12,6 @@ use super::{
     watch::{Watchdog, progress_line},
 };
 
-const NO_LIVENESS: &str = "the model's fairness section is ignored, as it has no justice property";
-
 #[derive(clap::Args)]
 pub struct Input {
     /// An AIGER or BTOR2 file (plain or gzipped), or Verilog files (.v, .sv)
@@ -141,15 +139,24 @@ pub fn read_model(
         Err(error) if error.is::<design::Stopped>() => return Ok(None),
         outcome => outcome.with_context(|| file.display().to_string())?,
     };
-    design.warnings.extend(design.model.ignores_liveness().then(|| NO_LIVENESS.into()));
+    design
+        .warnings
+        .extend(ignored(&design.model).filter(|_| design.btor2.is_none()).map(String::from));
     design.warnings.iter().for_each(warn);
     Ok(Some(design))
 }
 
 pub fn read_aiger(file: &Path) -> anyhow::Result<Model> {
     let model = Model::read(file).with_context(|| file.display().to_string())?;
-    if model.ignores_liveness() {
-        warn(NO_LIVENESS);
-    }
+    ignored(&model).into_iter().for_each(warn);
     Ok(model)
+}
+
+fn ignored(model: &Model) -> Option<&'static str> {
+    let aig = model.aig();
+    match model.ignores_liveness() {
+        true => Some("the model's fairness section is ignored, as it has no justice property"),
+        false => (aig.properties().is_empty() && !aig.outputs.is_empty())
+            .then_some("the model's outputs are no properties, as it has a justice section"),
+    }
 }

@@ -150,6 +150,105 @@ fn clocks_tick_for_ever_but_a_gated_one_need_not() {
 }
 
 #[test]
+fn only_what_is_plainly_a_clock_ticks_for_ever() {
+    let gate = "logic open; always_latch if (!clk) open = a; wire g = clk && open;";
+    let ever = "logic seen = 0; assert property (s_eventually seen);";
+    let toggles = "logic q = 0; always @(posedge g) q <= !q;";
+    for (code, options, body) in [
+        // A reset need not come, however it is written.
+        (10, "", "EVER wire n = !r; always @(posedge clk, posedge r) if (!n) seen <= 1;"),
+        (
+            10,
+            "",
+            "EVER task step; if (r) seen <= 1; endtask always @(posedge clk, posedge r) step();",
+        ),
+        (
+            10,
+            "",
+            "EVER bit y; always @(posedge clk, posedge r) if (r) seen <= 1; always @(posedge r) y <= a; assert property (y || !y);",
+        ),
+        (10, "", "EVER always @(posedge r) seen <= 1; assert property (disable iff (r) a || !a);"),
+        (20, "", "EVER always @(posedge r) seen <= 1;"),
+        // Nor need what only a cover or a skipped assertion samples at.
+        (10, "", "EVER always_latch if (a) seen = 1; cover property (@(posedge a) b);"),
+        (
+            10,
+            "--skip other",
+            "EVER always_latch if (a) seen = 1; other: assert property (@(posedge a) s_eventually b);",
+        ),
+        // An attempt that never begins asks for no tick.
+        (
+            10,
+            "",
+            "GATE EVER always @(posedge g) seen <= 1; assume property (@(posedge g) s_eventually a ##1 @(posedge clk) b);",
+        ),
+        (
+            10,
+            "",
+            "GATE EVER always @(posedge g) seen <= 1; initial assume property (@(posedge g) s_eventually a ##1 @(posedge clk) b);",
+        ),
+        (20, "", "GATE assert property (@(posedge g) strong(1 ##1 @(posedge clk) 1));"),
+        (20, "", "GATE initial assert property (@(posedge g) strong(1 ##1 @(posedge clk) 1));"),
+        (10, "", "GATE initial assert property (@(posedge clk) strong(1 ##1 @(posedge g) 1));"),
+        // A bounded operator that is strong needs its ticks.
+        (10, "", "assert property (@(posedge clk iff a) s_nexttime 1);"),
+        (10, "", "GATE assert property (@(edge g) s_nexttime 1);"),
+        (10, "", "GATE assert property (@(posedge g) b |-> b #=# 1);"),
+        (20, "", "assert property (b |-> b #=# 1);"),
+        (
+            20,
+            "",
+            "GATE assume property (@(posedge g) r |-> s_eventually [1:3] b); assert property (@(posedge g) r |-> s_eventually b);",
+        ),
+        (10, "", "GATE TOGGLES assert property (@(posedge g) s_eventually q);"),
+        (
+            20,
+            "",
+            "GATE TOGGLES assert property (@(posedge g) s_eventually q); always_comb assume (a);",
+        ),
+        (
+            10,
+            "--cut g",
+            "GATE TOGGLES assert property (@(posedge g) s_eventually q); always_comb assume (a);",
+        ),
+        (
+            10,
+            "--blackbox gate",
+            "wire g; gate u(clk, g); TOGGLES assert property (@(posedge g) s_eventually q);
+            endmodule module gate(input i, output o); assign o = i;",
+        ),
+    ] {
+        let body = body.replace("GATE", gate).replace("EVER", ever).replace("TOGGLES", toggles);
+        let check = format!("crr check top.sv --top top --vacuity-time 0 {options}");
+        let result = with_top("a, b, r", &body).json(code, &check);
+        assert_eq!(result["loop"].is_u64(), code == 10, "{body}");
+    }
+}
+
+#[test]
+fn a_clock_may_come_in_a_structure_or_an_interface() {
+    let checks = "logic q = 0, seen = 0; always @(posedge p.clk) q <= !q;
+        always @(posedge p.clk, negedge p.rst_n) if (!p.rst_n) seen <= 1;
+        assert property (@(posedge p.clk) s_eventually q);
+        assert property (@(posedge p.clk) s_eventually seen);";
+    for port in ["input struct packed {logic clk, rst_n;} p", "pins p"] {
+        let sandbox = Sandbox::with(&[]);
+        let pins = "interface pins; logic clk, rst_n; endinterface";
+        sandbox.write("top.sv", format!("{pins} module top({port}); {checks} endmodule"));
+        let all = sandbox.json(10, "crr check top.sv --top top --each-property");
+        assert_eq!(verdicts(&all), ["safe", "unsafe"], "{port}");
+    }
+}
+
+#[test]
+fn fairness_that_has_no_monitor_is_named_and_refuses_nothing() {
+    let body = "always @(posedge clk) begin automatic logic v = a; assume property (s_eventually b == v); end
+        assert property (a || !a);";
+    let result = with_top("a, b", body).json(20, "crr check top.sv");
+    assert_eq!(result["unchecked"][0]["kind"], "assume");
+}
+
+#[test]
 fn an_open_one_leaves_the_verdict_of_the_others_and_is_named() {
     // Each of its loops is 2^64 cycles long.
     let body = "logic [63:0] count = 0; always @(posedge clk) count <= count + 1;
@@ -172,7 +271,12 @@ fn outputs_beside_justice_are_no_properties_and_the_competition_gets_its_witness
     // The latch follows the input, and the output is always true.
     sandbox.write("waits.aag", "aag 2 1 1 1 0 0 0 1\n2\n4 2\n1\n1\n5\n");
     sandbox.write("sticks.aag", "aag 1 0 1 1 0 0 0 1\n2 1\n1\n1\n3\n");
-    assert_eq!(sandbox.run(0, "crr properties waits.aag").stdout, "0\tj0\n");
+    let listed = sandbox.run(0, "crr properties waits.aag");
+    assert_eq!(listed.stdout, "0\tj0\n");
+    assert_contains(&listed.stderr, "outputs are no properties");
+    sandbox.write("both.aag", "aag 1 0 1 0 0 1 0 1\n2 1\n0\n1\n3\n");
+    sandbox.run(20, "crr check both.aag --certifaiger proof.aag");
+    assert!(sandbox.read("proof.aag").starts_with("aag 1 0 1 0 0 1\n"));
     assert_eq!(sandbox.run(10, "crr hwmcc waits.aag sat.txt unsat.aig").stdout, "sat\n");
     assert!(sandbox.read("sat.txt").starts_with("1\nj0\n0\n"));
     assert_eq!(sandbox.run(20, "crr hwmcc sticks.aag sat.txt unsat.aig").stdout, "unsat\n");

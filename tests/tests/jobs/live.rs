@@ -30,3 +30,17 @@ fn every_liveness_assertion_counts() {
     let Some(sandbox) = with_job(&live_job(statements)) else { return };
     assert_contains(&sandbox.run(2, "crr run job.sby").stdout, "failed liveness assertion");
 }
+
+#[test]
+fn an_assertion_is_not_assumed_for_its_own_proof() {
+    let until = |last| {
+        live_job(&format!(
+            "assume property (s_eventually up);
+        assert property (count == 1 |-> count < {last} s_until count == 0); assert (count < 10);"
+        ))
+    };
+    let Some(sandbox) = with_job(&until(9)) else { return };
+    assert_contains(&sandbox.run(2, "crr run job.sby").stdout, "failed assertion");
+    sandbox.write("job.sby", until(10));
+    assert_contains(&sandbox.run(0, "crr run -f job.sby").stdout, "no fair run fails");
+}

@@ -56,9 +56,9 @@ pub struct Endless {
     pub recurs: Bit,
     /// No finite run can fail it.
     pub is_all: bool,
-    /// If there are any: it can fail only where one of these clocks stops.
-    pub only_if_stopping: Vec<Bit>,
-    pub disabled: Bit,
+    /// If not, it says something of them only where one of its clocks stops.
+    pub is_unbounded: bool,
+    pub ticks: Vec<Bit>,
 }
 
 impl Check {
@@ -102,6 +102,10 @@ pub struct Circuit<'a> {
     pub pulsed: HashSet<Bit>,
     /// The edges that act by their level.
     pub resets: Vec<Bit>,
+    /// The conditions of `disable iff`.
+    pub disables: Vec<Bit>,
+    /// For each procedure that stores something: the signals whose rises are its ticks.
+    pub clock_lists: Vec<Vec<Bit>>,
     /// Those of `$readmemh`.
     pub data_files: Vec<PathBuf>,
     /// Nothing, unless failures are to be explained.
@@ -151,6 +155,8 @@ impl<'a> Circuit<'a> {
             delayed: HashSet::default(),
             pulsed: HashSet::default(),
             resets: Vec::new(),
+            disables: Vec::new(),
+            clock_lists: Vec::new(),
             data_files: Vec::new(),
             assignments: None,
             cuts: Vec::new(),
@@ -228,8 +234,10 @@ impl<'a> Circuit<'a> {
 
     pub fn add_process(&mut self, mut process: Process) {
         process.writes.retain(|write| !self.is_cut(write.wire));
-        if let Timing::Edges { resets, .. } = &process.timing {
+        if let Timing::Edges { resets, clocks, .. } = &process.timing {
             self.resets.extend(resets);
+            let stores = !process.writes.is_empty() || !process.memory_writes.is_empty();
+            self.clock_lists.extend(stores.then(|| clocks.clone()));
         }
         self.processes.push(process);
     }

@@ -76,7 +76,7 @@ impl Title {
     }
 
     /// `dut.no_overflow (fifo.sv:23)`, or without a label `dut (fifo.sv:23)` or `fifo.sv:23`.
-    fn name(&self) -> String {
+    pub fn name(&self) -> String {
         match (&*self.label, self.line) {
             (label, 0) => label.into(),
             ("", line) => format!("{}:{line}", self.file),
@@ -114,7 +114,7 @@ impl Circuit<'_> {
     }
 }
 
-/// Before the name of a justice property, if a safety property has that name.
+/// Before the name of a justice property, if a safety property is the rest of its assertion.
 pub const LIVENESS_OF: &str = "liveness of ";
 
 /// Whether `wanted` is the label or the source line in the name of a statement.

@@ -30,6 +30,8 @@ pub struct Clocks {
     idle: HashSet<Bit>,
     /// By node: whether some check depends on it.
     is_needed: Vec<bool>,
+    /// Liveness is asked, and a clock that is an input may stop.
+    needs_time_steps: bool,
 }
 
 pub struct Emitted {
@@ -52,7 +54,10 @@ impl Clocks {
                 return Err(circuit.files.refusal(place, cause));
             }
         }
-        Ok(Self { sources, idle, is_needed })
+        let mut clocks = Self { sources, idle, is_needed, needs_time_steps: false };
+        clocks.needs_time_steps =
+            !clocks.justice(circuit, &[]).is_empty() && !clocks.do_all_tick(circuit);
+        Ok(clocks)
     }
 
     /// The ticks that measure the length of a reset.
@@ -119,7 +124,9 @@ impl Clocks {
                 Emitted { aig, unfolded, warnings: contest.into_iter().chain(lack).collect() }
             }))
         };
-        let built = match Timing::of_one_clock(circuit, &self.sources).map(build) {
+        let by_tick =
+            Timing::of_one_clock(circuit, &self.sources).filter(|_| !self.needs_time_steps);
+        let built = match by_tick.map(build) {
             Some(Err(Refusal::ReadsClock)) | None => {
                 if let Some(place) = circuit.needs_one_clock {
                     let cause = "accept_on and reject_on need a design with one plain clock: use \

@@ -89,30 +89,39 @@ impl<'a> Reader<'a, '_, '_> {
         self.end_locals(locals);
         self.run.captured.clear();
         let (leading, watch) = self.watch(&translation, kind)?;
-        let (logic, terms) = (&mut self.circuit.logic, &mut translation.terms);
-        let (is_liveness, untriggered) = (translation.is_liveness, terms.untriggered(property));
-        let (fires, fair) = match kind {
-            CheckKind::Assume if is_liveness => terms
-                .fair_assumption(logic, property, watch)
-                .map(|[fires, it]| (fires, Some(it)))?,
-            CheckKind::Assume => (terms.assumption(logic, property, watch)?, None),
-            CheckKind::Cover if !self.probes => (Bit::FALSE, None),
-            _ => (terms.assertion(logic, property, watch)?, None),
+        let (is_liveness, needs_ticks) = (translation.is_liveness, translation.needs_ticks);
+        let is_asked = !is_cover && (is_liveness || needs_ticks);
+        let from_tick = match is_asked && translation.has_several_clocks {
+            true => self.only_at_ticks(watch, leading),
+            false => watch,
         };
+        let (logic, terms) = (&mut self.circuit.logic, &mut translation.terms);
+        let untriggered = terms.untriggered(property);
+        let fires = match kind {
+            CheckKind::Assume => terms.assumption(logic, property, watch),
+            CheckKind::Cover if !self.probes => Ok(Bit::FALSE),
+            _ => terms.assertion(logic, property, watch),
+        };
+        // An assumption of liveness that is left out only allows more runs.
+        let is_dispensable = kind == CheckKind::Assume && is_liveness;
+        let fires =
+            fires.or_else(|cause| if is_dispensable { Ok(Bit::FALSE) } else { Err(cause) })?;
         let is_wanted = self.probes && kind == CheckKind::Assert;
         let trigger =
             if is_wanted { terms.assertion(logic, untriggered, watch)? } else { Bit::TRUE };
-        let is_asked = kind == CheckKind::Assert && (is_liveness || translation.needs_ticks);
+        let recurs = is_asked.then(|| match kind {
+            CheckKind::Assume => terms.fairness(logic, property, from_tick),
+            _ => terms.endless_failure(logic, property, from_tick),
+        });
         // A monitor that cannot be built must not cost the other verdicts.
-        let recurs = fair
-            .or_else(|| is_asked.then(|| terms.endless_failure(logic, property, watch).ok())?);
-        let endless = recurs.map(|recurs| Endless {
+        let endless = recurs.and_then(Result::ok).map(|recurs| Endless {
             recurs,
             is_all: is_liveness && fires == Bit::FALSE,
-            only_if_stopping: if is_liveness { Vec::new() } else { translation.clocks.clone() },
-            disabled: watch.disabled,
+            is_unbounded: is_liveness,
+            ticks: translation.clocks.clone(),
         });
-        let is_lost = (is_liveness || is_asked) && endless.is_none() && (!is_cover || self.probes);
+        let is_missed = is_liveness || is_asked && kind == CheckKind::Assert;
+        let is_lost = is_missed && endless.is_none() && (!is_cover || self.probes);
         if is_lost {
             let reason =
                 if fires == Bit::FALSE { Omission::Liveness } else { Omission::PartlyLiveness };
@@ -123,6 +132,24 @@ impl<'a> Reader<'a, '_, '_> {
             self.concurrent.push(Check { kind, title, fires, trigger, is_initial, endless });
         }
         self.concurrent_actions(actions, leading)
+    }
+
+    /// Among several clocks an attempt begins at any instant, and waits for its leading clock. But it
+    /// must not be owed a tick that never comes.
+    fn only_at_ticks(&mut self, watch: Sampling, leading: Bit) -> Sampling {
+        if self.is_global(leading) {
+            return watch;
+        }
+        let logic = &mut self.circuit.logic;
+        let ticks = logic.ever(leading);
+        let mut may_begin = watch.begins;
+        if self.run.context == Context::Initial {
+            let is_waiting = logic.new_flag();
+            may_begin = logic.or(may_begin, is_waiting);
+            let next = logic.and(may_begin, !ticks);
+            logic.clock(is_waiting, watch.tick, next);
+        }
+        Sampling { begins: logic.and(may_begin, ticks), ..watch }
     }
 
     fn clock_unless_given(&mut self, tree: &Property) -> Result<Clock> {
@@ -268,6 +295,7 @@ impl<'a> Reader<'a, '_, '_> {
         let is_reached = logic.decided(is_reached);
         // A cover that is not built must cut time into the same frames.
         self.circuit.observed.extend([disabled, is_reached]);
+        self.circuit.disables.push(disabled);
         if kind != CheckKind::Assume && self.run.context != Context::Initial {
             disabled = logic.or(disabled, self.circuit.in_reset);
         }

@@ -393,6 +393,7 @@ impl<'a> Reader<'a, '_, '_> {
         let clock = flowing.or(clock).or(translation.latest_clock);
         let is_implication = matches!(operator, OverlappedImplication | NonOverlappedImplication);
         let is_each = (is_implication && !translation.needs_triggers) != is_negated;
+        translation.needs_ticks |= !is_implication && !is_negated;
         let then = self.property(translation, right, clock, is_negated)?;
         Ok(translation.after(is_each, antecedent, then))
     }

@@ -10,17 +10,19 @@ use super::{Prop, Sampling, Strength, Terms, monitor::Monitor};
 use crate::logic::{Bit, Logic};
 
 impl Terms {
-    /// As [`Self::assumption`], and a bit that recurs exactly if no attempt stays open against its terms.
-    pub fn fair_assumption(
-        &mut self,
-        logic: &mut Logic,
-        property: Prop,
-        watch: Sampling,
-    ) -> Result<[Bit; 2]> {
-        self.is_endless = true;
+    /// A bit that can recur exactly if no attempt fails, or stays open against its terms.
+    pub fn fairness(&mut self, logic: &mut Logic, property: Prop, watch: Sampling) -> Result<Bit> {
+        (self.is_endless, self.work) = (true, 0);
         let mut monitor = Monitor::build(self, logic, property, watch.begins, false, false)?;
         let recurs = monitor.breakpoints(Strength::Strong, watch);
-        Ok([monitor.of_all_attempts(watch)?, recurs])
+        // Its choices are its own, so a bad one must not end an attempt for nothing.
+        let fires = monitor.of_all_attempts(watch)?;
+        if fires == Bit::FALSE {
+            return Ok(recurs);
+        }
+        let has_fired = logic.new_flag();
+        logic.register_mut(has_fired).next = logic.or(has_fired, fires);
+        Ok(logic.and(recurs, !has_fired))
     }
 
     /// A bit that can recur exactly if some attempt fails though no tick shows it. One attempt is chosen,

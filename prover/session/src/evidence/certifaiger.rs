@@ -6,8 +6,9 @@ use crr_aig::AigBuilder;
 use crr_formats::{aiger::Aig, certificate::Clause};
 
 pub fn witness_circuit(model: &Aig, properties: &[usize], invariant: &[Clause]) -> Aig {
-    let mut builder = AigBuilder::extending(model.clone());
-    let mut parts: Vec<_> = properties.iter().map(|&index| !model.properties()[index]).collect();
+    let mut builder = AigBuilder::extending(model.clone().without_liveness());
+    let bads = properties.iter().filter_map(|&index| model.properties().get(index));
+    let mut parts: Vec<_> = bads.map(|&bad| !bad).collect();
     for clause in invariant {
         parts.push(!builder.all(clause.iter().map(|&lit| !lit)));
     }
