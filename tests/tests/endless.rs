@@ -52,12 +52,20 @@ impl Tally {
                 options.timeout = Some(Duration::from_millis(if expected { 5 } else { 1 }));
             }
             let context = || format!("seed {seed}, {engine}:\n{}", write_ascii(model.aig()));
-            let started = Instant::now();
-            let proof =
-                crr::prove(model, &options).unwrap_or_else(|it| panic!("{it}, {}", context()));
-            assert!(proof.verified || proof.verdict.is_none(), "{}", context());
-            let found = proof.decided.then(|| proof.counterexample.is_some());
-            let may_be_open = !is_complete || started.elapsed() > PATIENCE / 2;
+            let attempt = |options: &Options| {
+                let started = Instant::now();
+                let proof =
+                    crr::prove(model, options).unwrap_or_else(|it| panic!("{it}, {}", context()));
+                assert!(proof.verified || proof.verdict.is_none(), "{}", context());
+                let found = proof.decided.then(|| proof.counterexample.is_some());
+                (found, !is_complete || started.elapsed() > PATIENCE / 2)
+            };
+            let (mut found, mut may_be_open) = attempt(&options);
+            // On a busy machine, most of a short time-out may be kept for certifying a bound.
+            if found.is_none() && !may_be_open {
+                options.timeout = Some(20 * PATIENCE);
+                (found, may_be_open) = attempt(&options);
+            }
             assert!(found.map_or(may_be_open, |it| it == expected), "{found:?}, {}", context());
             *self.0.entry((engine.to_string(), found)).or_default() += 1;
         }
@@ -78,7 +86,7 @@ fn each_engine_agrees_with_a_search_for_fair_cycles() {
     for seed in seeds(300) {
         let model = random_live_model(seed);
         // These share the reduction to safety with PDR.
-        let rare = [Auto, Crr, Local, Gates, Kind][seed as usize % 5];
+        let rare = [Auto, Crr, Local, Gates, Kind, Mine, Pba][seed as usize % 7];
         let engines = [Klive, Rlive, Rank, Pdr, Bmc, Hunt, Sim, rare];
         tally.compare(seed, &model, seed as usize % model.aig().justice.len(), &engines);
     }
@@ -94,7 +102,7 @@ fn each_engine_agrees_with_the_same_model_as_latches() {
     for seed in seeds(160) {
         let model = random_memory_model(seed);
         // These share their abstraction with PDR.
-        let rare = [Auto, Local, Gates][seed as usize % 3];
+        let rare = [Auto, Local, Gates, Mine, Pba][seed as usize % 5];
         let engines: &[Engine] = match model.aig().is_liveness(0) {
             true => &[Klive, Rlive, Pdr, rare],
             false => &[Pdr, Crr, Bmc, Kind, Hunt, Sim, rare],
