@@ -226,9 +226,10 @@ impl<E: From<Error> + Send> Searches<'_, E> {
     /// exact as far as it looks.
     fn induct(&self, only: &[Engine]) -> Result<(), E> {
         let mut depth = FIRST_DEPTH;
-        while !self.open().is_empty() {
+        // Another search may close the last property at any moment, so each round looks only once.
+        while let Some(open) = Some(self.open()).filter(|open| !open.is_empty()) {
             let bound = self.options.bound.map_or(depth, |asked| asked.min(depth));
-            let (open, is_apart) = (self.open(), self.certificates == Some(Certificates::Separate));
+            let is_apart = self.certificates == Some(Certificates::Separate);
             let singles = open
                 .chunks(1)
                 .filter(|_| is_apart || self.certificates.is_some() && open.len() > 1);
