@@ -54,10 +54,10 @@ const TABLE: [(Engine, [u32; 4], u64); 11] = [
 const LIVENESS: [(Engine, u32, u64); 6] = [
     (Engine::Klive, 8, 200),
     (Engine::Hunt, 6, 200),
-    (Engine::Rlive, 5, 50),
+    (Engine::Rlive, 8, 50),
     (Engine::Rank, 4, 50),
     (Engine::Sim, 1, 20),
-    (Engine::Local, 2, 0),
+    (Engine::Local, 1, 0),
 ];
 
 /// An engine, set up for a question.
