@@ -5,7 +5,6 @@ use crr_checker::kernel::Lit;
 use crr_formats::time::{Level, Time};
 use crr_transform::System;
 use crr_tunables::pdr_engine::*;
-use foldhash::HashSet;
 
 use super::{
     activity::Activity,
@@ -43,13 +42,6 @@ pub struct Engine {
     pub work: u64,
     /// It blocks counterexamples to generalisation (CTGs).
     pub blocks_ctgs: bool,
-    /// The cubes that it was given to start from. With any, it pushes after each bad cube.
-    pub candidates: HashSet<Cube>,
-    /// The earliest time whose frame has changed since then.
-    pub unpushed: Time,
-    /// After so many conflicts a query stops the search, which may go on later.
-    pub patience: Option<u64>,
-    pub has_given_up: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -79,10 +71,6 @@ impl Engine {
             system,
             work: 0,
             blocks_ctgs: true,
-            candidates: HashSet::default(),
-            patience: None,
-            has_given_up: false,
-            unpushed: Time::at(1),
         }
     }
 
@@ -128,10 +116,9 @@ impl Engine {
         }
         let (frame, system) = (self.solvers.at(before, &self.system, &self.frames), &self.system);
         let work = frame.solver().work();
-        let enters = frame.enters(system, cube, scope, self.patience, control)?;
+        let enters = frame.enters(system, cube, scope, control)?;
         self.work += QUERY_OVERHEAD + frame.solver().work() - work;
-        self.has_given_up = enters.is_none();
-        if enters.ok_or(Stopped)? {
+        if enters {
             self.found = Found::InSolver(before);
             self.examples.record(frame.solver(), before, system, &self.frames);
             return Ok(None);
@@ -179,14 +166,13 @@ impl Engine {
         within: &[Lit],
         control: &Control,
     ) -> Result<Option<Lifted>, Stopped> {
-        let (frontier, bad, patience) = (self.frontier, self.bad, self.patience);
+        let (frontier, bad) = (self.frontier, self.bad);
         let (frame, system) = self.frame(frontier);
         let work = frame.solver().work();
-        let is_bad = frame.may_allow(system, &[within, &[bad]].concat(), patience, control)?;
+        let is_bad = frame.allows(system, &[within, &[bad]].concat(), control)?;
         self.work += frame.solver().work() - work;
         self.found = Found::InSolver(frontier);
-        self.has_given_up = is_bad.is_none();
-        Ok(is_bad.ok_or(Stopped)?.then(|| {
+        Ok(is_bad.then(|| {
             let lifted = self.lift(&[bad]);
             Lifted { cube: Cube::new([within, &lifted.cube].concat()), ..lifted }
         }))
@@ -210,6 +196,5 @@ impl Engine {
         self.examples.exclude(&cube, Level::Until(time));
         let known_until = self.frames.add(cube, time);
         self.earliest_change = self.earliest_change.min(known_until + 1);
-        self.unpushed = self.unpushed.min(known_until + 1);
     }
 }

@@ -5,7 +5,6 @@
 
 mod activity;
 mod block;
-mod candidates;
 mod check;
 mod claims;
 mod cube;
@@ -22,7 +21,6 @@ mod obligations;
 mod prop_back;
 mod push;
 mod reach;
-mod refutation;
 mod seeds;
 mod shrink;
 mod solvers;
