@@ -86,7 +86,7 @@ fn each_engine_agrees_with_a_search_for_fair_cycles() {
     for seed in seeds(300) {
         let model = random_live_model(seed);
         // These share the reduction to safety with PDR.
-        let rare = [Auto, Crr, Local, Gates, Kind][seed as usize % 5];
+        let rare = [Auto, Crr, Local, Gates, Kind, Mine, Pba][seed as usize % 7];
         let engines = [Klive, Rlive, Rank, Pdr, Bmc, Hunt, Sim, rare];
         tally.compare(seed, &model, seed as usize % model.aig().justice.len(), &engines);
     }
@@ -102,7 +102,7 @@ fn each_engine_agrees_with_the_same_model_as_latches() {
     for seed in seeds(160) {
         let model = random_memory_model(seed);
         // These share their abstraction with PDR.
-        let rare = [Auto, Local, Gates][seed as usize % 3];
+        let rare = [Auto, Local, Gates, Mine, Pba][seed as usize % 5];
         let engines: &[Engine] = match model.aig().is_liveness(0) {
             true => &[Klive, Rlive, Pdr, rare],
             false => &[Pdr, Crr, Bmc, Kind, Hunt, Sim, rare],

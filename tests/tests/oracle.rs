@@ -86,15 +86,15 @@ fn pdr_agrees_with_search() {
 }
 
 #[test]
-fn localized_pdr_and_pdr_over_gates_agree_with_search() {
-    for engine in [Engine::Local, Engine::Gates] {
+fn the_variants_of_pdr_agree_with_search() {
+    for engine in [Engine::Local, Engine::Gates, Engine::Pba, Engine::Mine] {
         compare_with_search(options(engine), 1000);
     }
 }
 
 #[test]
 fn pdr_agrees_with_search_when_it_recovers_resets_and_constraints() {
-    for engine in [Engine::Pdr, Engine::Local, Engine::Gates] {
+    for engine in [Engine::Pdr, Engine::Local, Engine::Gates, Engine::Pba, Engine::Mine] {
         compare_on(spelt_out, options(engine), 600);
     }
 }

@@ -66,6 +66,10 @@ impl Cancel {
     pub fn cancel(&self) {
         self.0.is_cancelled.store(true, Relaxed);
     }
+
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
 }
 
 impl fmt::Debug for Cancel {
@@ -77,6 +81,10 @@ impl fmt::Debug for Cancel {
 impl Task {
     fn lineage(&self) -> impl Iterator<Item = &Self> {
         std::iter::successors(Some(self), |task| task.parent.as_deref())
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.lineage().any(|task| task.is_cancelled.load(Relaxed))
     }
 }
 
@@ -109,6 +117,10 @@ impl Control {
         let task =
             Arc::new(Task { parent: Some(self.task.clone()), busy_until, ..Task::default() });
         Self { purpose: Purpose::Search(self.budget.memory.open_account()), task, ..self.clone() }
+    }
+
+    pub(super) fn canceller(&self) -> Cancel {
+        Cancel(self.task.clone())
     }
 
     pub(super) fn seated(&self, seat: Arc<Seat>) -> Self {
@@ -210,7 +222,7 @@ impl Control {
 
     /// If so, nobody wants what this work has found so far.
     pub fn is_cancelled(&self) -> bool {
-        self.task.lineage().any(|task| task.is_cancelled.load(Relaxed))
+        self.task.is_cancelled()
     }
 
     /// If so, what is no longer needed must be freed at once.

@@ -38,6 +38,7 @@ enum State {
 
 struct Entry {
     state: State,
+    is_hurried: bool,
     /// The first of those that joined with it, and so work on the same circuit.
     group: WorkerId,
     weight: Weight,
@@ -66,6 +67,7 @@ impl Shares {
         let group = WorkerId(self.entries.len());
         self.entries.extend(shares.into_iter().map(|Share { weight, credit, handicap }| Entry {
             state: State::Waiting,
+            is_hurried: false,
             group,
             weight,
             clock: now + handicap / weight.0,
@@ -79,13 +81,14 @@ impl Shares {
     /// The worker that may take a core now.
     pub fn next(&self) -> Option<WorkerId> {
         let waiting = self.entries.iter().enumerate().filter(|(_, it)| it.state == State::Waiting);
-        let first = waiting.min_by_key(|&(index, entry)| (entry.clock, index));
+        let first = waiting.min_by_key(|&(index, entry)| (!entry.is_hurried, entry.clock, index));
         first.filter(|_| self.free_cores > 0).map(|(index, _)| WorkerId(index))
     }
 
     pub fn begin_turn(&mut self, WorkerId(index): WorkerId) {
         self.free_cores -= 1;
         self.entries[index].state = State::Running;
+        self.entries[index].is_hurried = false;
     }
 
     /// The weight counts `boost` times for this turn.
@@ -102,6 +105,11 @@ impl Shares {
 
     pub fn ask_for_turn(&mut self, WorkerId(index): WorkerId) {
         self.entries[index].state = State::Waiting;
+    }
+
+    /// It has the next turn, whatever it has been charged.
+    pub fn hurry(&mut self, WorkerId(index): WorkerId) {
+        self.entries[index].is_hurried = true;
     }
 
     pub fn set_weight(&mut self, WorkerId(index): WorkerId, weight: Weight) {

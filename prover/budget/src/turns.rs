@@ -14,7 +14,7 @@ use std::{
 use crr_tunables::budget_turns::*;
 
 use super::{
-    Control,
+    Cancel, Control,
     shares::{Share, Shares, WorkerId},
 };
 
@@ -26,6 +26,8 @@ struct Turns {
     count: usize,
     started: Instant,
     shares: Mutex<Shares>,
+    /// What cancels each worker that has not been hurried to its end yet.
+    cancels: Mutex<Vec<(WorkerId, Cancel)>>,
     changed: Condvar,
 }
 
@@ -83,7 +85,8 @@ impl Cores {
         let count = count.or_else(|| thread::available_parallelism().ok());
         let count = count.map_or(1, NonZeroUsize::get);
         let (shares, changed) = (Mutex::new(Shares::new(count)), Condvar::new());
-        Self(Arc::new(Turns { count, started: Instant::now(), shares, changed }))
+        let (started, cancels) = (Instant::now(), Mutex::default());
+        Self(Arc::new(Turns { count, started, shares, cancels, changed }))
     }
 
     pub fn count(&self) -> usize {
@@ -93,8 +96,10 @@ impl Cores {
     /// Returns when all have ended. The first ones get the first turns.
     pub fn run(&self, workers: Vec<Worker>) {
         let ids = self.0.lock().join(workers.iter().map(|worker| worker.share));
+        let cancels = workers.iter().map(|worker| worker.control.canceller());
+        self.0.cancels().extend(ids.iter().copied().zip(cancels));
         thread::scope(|scope| {
-            for (Worker { boost, work, control, .. }, id) in workers.into_iter().zip(ids) {
+            for (Worker { boost, work, control, .. }, &id) in workers.into_iter().zip(&ids) {
                 let (turns, (thread, turn_began, earlier_turns)) =
                     (self.0.clone(), Default::default());
                 let seat = Arc::new(Seat { turns, id, boost, thread, turn_began, earlier_turns });
@@ -106,12 +111,23 @@ impl Cores {
                 });
             }
         });
+        self.0.cancels().retain(|(id, _)| ids.binary_search(id).is_err());
     }
 }
 
 impl Turns {
     fn lock(&self) -> MutexGuard<'_, Shares> {
         self.shares.lock().expect("nothing panics while it holds the shares")
+    }
+
+    fn cancels(&self) -> MutexGuard<'_, Vec<(WorkerId, Cancel)>> {
+        self.cancels.lock().expect("nothing panics while it holds the list")
+    }
+
+    /// A cancelled worker needs a turn only to end, and whoever started it waits for that.
+    fn hurry_the_cancelled(&self, shares: &mut Shares) {
+        let mut cancels = self.cancels();
+        cancels.extract_if(.., |(_, it)| it.is_cancelled()).for_each(|(id, _)| shares.hurry(id));
     }
 }
 
@@ -165,6 +181,7 @@ impl Seat {
     }
 
     fn wait(&self, mut shares: MutexGuard<Shares>) {
+        self.turns.hurry_the_cancelled(&mut shares);
         shares.ask_for_turn(self.id);
         if shares.next() != Some(self.id) {
             self.turns.changed.notify_all();
@@ -176,5 +193,31 @@ impl Seat {
             self.turns.changed.notify_all();
         }
         self.turn_began.store(self.turns.started.elapsed().as_micros() as u64, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::AtomicBool;
+
+    use super::*;
+
+    #[test]
+    fn a_cancelled_worker_ends_while_others_have_the_better_claim() {
+        let (cores, has_ended) = (Cores::new(NonZeroUsize::new(1)), AtomicBool::new(false));
+        let control = Control::unlimited();
+        let cancelled = control.branch(None);
+        let busy = |control: &Control| {
+            cancelled.cancel();
+            while !has_ended.load(Relaxed) && control.budget().elapsed().as_secs() < 60 {
+                control.check().unwrap();
+            }
+            assert!(has_ended.load(Relaxed));
+        };
+        let last = Share { handicap: Duration::from_secs(3600), ..Share::of(1) };
+        cores.run(vec![
+            Worker::new(Share::of(1), &control, busy),
+            Worker::new(last, &cancelled, |_| has_ended.store(true, Relaxed)),
+        ]);
     }
 }

@@ -38,6 +38,10 @@ pub enum Engine {
     Rank,
     /// Zones over the design's counters, for proofs and shortest runs across long waits
     Zones,
+    /// PDR that starts from the constant and equal latches that simulation suggests
+    Mine,
+    /// PDR that hides latches and constraints until a refutation by BMC needs them
+    Pba,
 }
 
 impl Engine {
@@ -57,6 +61,8 @@ impl fmt::Display for Engine {
             Self::Kind => "kind",
             Self::Sim => "sim",
             Self::Zones => "zones",
+            Self::Mine => "mine",
+            Self::Pba => "pba",
             Self::Local => "local",
             Self::Gates => "gates",
             Self::Hunt => "hunt",

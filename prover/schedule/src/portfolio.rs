@@ -32,7 +32,7 @@ enum Kind {
 /// An engine, its weight for each [`Kind`] of question, and its credit in milliseconds. The first
 /// get the first turns, and one of weight 0 stays out. MC_CRR and simulation claim more of the
 /// cores while they get deeper.
-const TABLE: [(Engine, [u32; 4], u64); 9] = [
+const TABLE: [(Engine, [u32; 4], u64); 11] = [
     // Most easy models are PDR's, so at first it keeps a core to itself.
     (Engine::Pdr, [7, 7, 7, 7], 300),
     // The easy bugs are the hunt's, so it has most of another.
@@ -45,16 +45,19 @@ const TABLE: [(Engine, [u32; 4], u64); 9] = [
     (Engine::Zones, [1, 1, 1, 0], 20),
     (Engine::Local, [5, 5, 5, 5], 0),
     (Engine::Gates, [2, 2, 2, 2], 0),
+    (Engine::Pba, [2, 1, 2, 0], 0),
+    // It claims more while many candidates hold.
+    (Engine::Mine, [1, 1, 1, 0], 0),
 ];
 
 /// The same for a justice property. The engines for safety work on it by liveness to safety.
 const LIVENESS: [(Engine, u32, u64); 6] = [
     (Engine::Klive, 8, 200),
     (Engine::Hunt, 6, 200),
-    (Engine::Rlive, 5, 50),
+    (Engine::Rlive, 8, 50),
     (Engine::Rank, 4, 50),
     (Engine::Sim, 1, 20),
-    (Engine::Local, 2, 0),
+    (Engine::Local, 1, 0),
 ];
 
 /// An engine, set up for a question.
@@ -138,10 +141,14 @@ fn rows(kind: Kind, gates: usize, may_name_gates: bool) -> Vec<(Engine, Share)> 
         if kind == Kind::Unbounded {
             share.handicap = handicap(name, gates as u32);
         }
+        if let Engine::Pba | Engine::Mine = name {
+            share.handicap += HANDICAP_OF_A_SPECIALIST;
+        }
         (name, share)
     };
     let mut rows = Vec::from_iter(TABLE.map(row));
     rows.retain(|(name, share)| share.weight.0 > 0 && (*name != Engine::Gates || may_name_gates));
+    rows.retain(|(name, _)| *name != Engine::Pba || gates <= FEW_GATES);
     rows.sort_by_key(|&(name, _)| Some(name) != kind.favourite());
     rows
 }
@@ -172,7 +179,10 @@ impl Member {
 
     /// Whoever names another engine than PDR may well be after its bound.
     pub fn alone(name: Engine, options: &Options) -> Self {
-        let is_pdr = matches!(name, Engine::Pdr | Engine::Local | Engine::Gates);
+        let is_pdr = matches!(
+            name,
+            Engine::Pdr | Engine::Local | Engine::Gates | Engine::Mine | Engine::Pba
+        );
         let closing_share = if is_pdr { CLOSING_SHARE } else { 1.0 };
         Self { closing_share, ..Self::new(name, search(name, options, true), Share::of(1)) }
     }
@@ -204,6 +214,8 @@ fn search(name: Engine, options: &Options, alone: bool) -> Box<dyn Search> {
         Engine::Local if exportable => pdr(Style::Localized),
         Engine::Local => Box::new(Cutting(Pdr { style: Style::Localized, ..Pdr::default() })),
         Engine::Gates => pdr(Style::OverGates),
+        Engine::Pba => pdr(Style::ProofBased),
+        Engine::Mine => pdr(Style::Mining),
         Engine::Bmc => Box::new(Bmc),
         Engine::Hunt => Box::new(
             credit.map(|credit| Hunt { first_conflicts: credit as u32 }).unwrap_or_default(),
@@ -223,11 +235,11 @@ fn search(name: Engine, options: &Options, alone: bool) -> Box<dyn Search> {
 
 fn handicap(engine: Engine, gates: u32) -> Duration {
     let small = SMALL_HANDICAP.min(HANDICAP_PER_GATE * gates);
+    let further = |many| small + HANDICAP_PER_FURTHER_GATE * gates.saturating_sub(many);
     match engine {
         Engine::Pdr | Engine::Hunt => Duration::ZERO,
-        Engine::Bmc | Engine::Crr => {
-            small + HANDICAP_PER_FURTHER_GATE * gates.saturating_sub(MANY_GATES)
-        }
+        Engine::Bmc | Engine::Mine => further(MANY_GATES),
+        Engine::Crr => further(MANY_GATES_FOR_MC_CRR),
         _ => small,
     }
 }

@@ -370,12 +370,30 @@ pub mod pdr_block {
     pub const FADING: f32 = 0.6;
 }
 
+/// `engines/src/pdr/candidates.rs`
+pub mod pdr_candidates {
+    /// The frames of simulation have about so many nodes in all.
+    pub const SIMULATED_NODES: usize = 20_000_000;
+    pub const FEWEST_FRAMES: usize = 16;
+    pub const MOST_FRAMES: usize = 256;
+    /// The share grows by one for so many candidates, up to this much.
+    pub const CANDIDATES_FOR_A_WEIGHT: usize = 200;
+    pub const MOST_WEIGHT: u32 = 4;
+}
+
 /// `engines/src/pdr/check.rs`
 pub mod pdr_check {
     /// The search's work, in assignments, before signal correspondence first has a turn.
     pub const HEAD_START: u64 = 200_000;
     /// The search does so many times the work of signal correspondence, by that one's next turn.
     pub const SEARCH_SHARE: u64 = 8;
+    /// Up to this work, which takes about a second, signal correspondence keeps ahead of the search,
+    /// unless the circuit has so many gates that it would hardly end by then.
+    pub const EARLY_WORK: u64 = 30_000_000;
+    pub const MOST_GATES_FOR_EARLY_WORK: usize = 40_000;
+    /// Until the merges have come, a query gets so many conflicts, and one for so much work so far.
+    pub const PATIENCE: u64 = 1000;
+    pub const WORK_FOR_A_CONFLICT: u64 = 2000;
     /// The frames keep changing, so the steps of a bound are set aside whenever the work has grown by
     /// one part in so many. That costs some work for each node too.
     pub const BETWEEN_BOUNDS: u64 = 6;
@@ -385,6 +403,8 @@ pub mod pdr_check {
 /// `engines/src/pdr/each.rs`
 pub mod pdr_each {
     use super::*;
+    /// The weight that candidates earn counts so many times here.
+    pub const SHARE_AMONG_SWEEPS: u32 = 3;
     /// The work of a target's first attempt, in assignments. Each later one has so many times more.
     pub const FIRST_ALLOWANCE: u64 = 50_000;
     pub const GROWTH: u64 = 4;
@@ -435,6 +455,15 @@ pub mod pdr_lift {
 pub mod pdr_localize {
     /// One assignment of a solver takes as long as simulating so many gates.
     pub const GATES_PER_ASSIGNMENT: usize = 40;
+}
+
+/// `engines/src/pdr/refutation.rs`
+pub mod pdr_refutation {
+    /// Past these, refinement goes by simulation from then on.
+    pub const MOST_VARIABLES: usize = 300_000;
+    pub const CONFLICTS: u64 = 5000;
+    /// A query counts for so many more than it has.
+    pub const CONFLICTS_FOR_A_QUERY: u64 = 10;
 }
 
 /// `engines/src/pdr/solvers.rs`
@@ -586,6 +615,8 @@ pub mod sim_share {
     /// A circuit of up to so many gates gets a trial of so many frames, which is soon over.
     pub const TRIAL_GATES: usize = 12_000;
     pub const TRIAL_FRAMES: u64 = 4096;
+    /// Any circuit gets so much time on a core, as long as new values come.
+    pub const FIRST_TIME: Duration = Duration::from_millis(800);
     /// A circuit has long waits if so many of its values, or one in so many, take so long to show.
     pub const LONG_WAIT: Time = Time::at(1024);
     pub const MANY_VALUES: usize = 32;
@@ -768,8 +799,11 @@ pub mod schedule_portfolio {
     /// The others enter a little later, or just loading the circuit would delay an easy answer.
     pub const HANDICAP_PER_GATE: Duration = Duration::from_nanos(500);
     pub const SMALL_HANDICAP: Duration = Duration::from_millis(5);
+    /// For the engines that win only on hard models.
+    pub const HANDICAP_OF_A_SPECIALIST: Duration = Duration::from_millis(30);
     /// On a large circuit, the least shares would load it for seconds and hold the memory meanwhile.
     pub const MANY_GATES: u32 = 100_000;
+    pub const MANY_GATES_FOR_MC_CRR: u32 = 30_000;
     pub const HANDICAP_PER_FURTHER_GATE: Duration = Duration::from_micros(10);
     /// Of the time-out, what an engine gives up for certifying its bound while a verdict may yet come.
     pub const CLOSING_SHARE: f64 = 0.06;

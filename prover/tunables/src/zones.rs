@@ -15,6 +15,9 @@ pub const WEIGHT_WITH_COUNTERS: Weight = Weight(14);
 pub const WEIGHT_IF_LARGE: Weight = Weight(6);
 pub const MANY_STATES: usize = 2500;
 pub const MANY_ARRIVALS: usize = 20_000;
+/// BDDs grow so large where counters are compared with each other, and zones seldom prove that.
+pub const MANY_BDD_NODES: usize = 200_000;
+pub const WEIGHT_WITH_LARGE_BDDS: Weight = Weight(1);
 /// For such a bound it keeps the larger share.
 pub const DEEP_BOUND: usize = 1000;
 /// A narrower register is no long wait, and a wider one's values do not fit in a zone.

@@ -39,6 +39,7 @@ impl Search for Hunt {
         let mut passes = Passes { question, merges, lasting, control, open: Time::ZERO };
         let mut conflicts = self.first_conflicts;
         loop {
+            passes.merges = question.reduction.proved().unwrap_or(merges);
             match passes.pass(conflicts, listener).ok()? {
                 End::Found(run) => return Some(Answer::new(Finding::Unsafe(run), Vec::new())),
                 End::Incomplete => conflicts = conflicts.saturating_mul(GROWTH).max(1),

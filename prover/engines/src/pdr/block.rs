@@ -35,6 +35,9 @@ impl Engine {
         if let Some(obligation) = self.obligations.pop_until(self.frontier) {
             return self.discharge(obligation, deepest, control);
         }
+        if !self.candidates.is_empty() {
+            self.push_below_frontier(control)?;
+        }
         match self.bad_cube(within, control)? {
             Some(bad) => self.oblige(Path::new(bad, None), self.frontier, 0.0, control),
             None => Ok(Progress::Cleared),

@@ -12,7 +12,10 @@ use crr_formats::{
 use crr_transform::{Keep, Merges, Reduction, System};
 use crr_tunables::pdr_check::*;
 
-use super::{block::Progress, engine::Engine, localize::Localization, verdict};
+use super::{
+    block::Progress, candidates::candidates, engine::Engine, localize::Localization,
+    seeds::cubes_of, verdict,
+};
 use crate::{Answer, Finding, Listener, Question, Search, Target, in_circuit};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -21,8 +24,12 @@ pub enum Style {
     Plain,
     /// Latches and constraints are hidden until a counterexample needs them.
     Localized,
+    /// The same, but what is revealed is what a refutation by BMC needs.
+    ProofBased,
     /// Clauses name gates as well as latches.
     OverGates,
+    /// It starts from the clauses that simulation suggests.
+    Mining,
 }
 
 impl Style {
@@ -37,7 +44,8 @@ impl Style {
     fn apply_to(self, engine: &mut Engine) -> Option<Localization> {
         // Where blocking CTGs leads the plain search astray, the others get through.
         engine.blocks_ctgs = self == Self::Plain;
-        (self == Self::Localized).then(|| Localization::new(engine))
+        matches!(self, Self::Localized | Self::ProofBased)
+            .then(|| Localization::new(engine, self == Self::ProofBased))
     }
 }
 
@@ -120,6 +128,7 @@ struct Run<'a> {
     only: Option<Target>,
     localization: Option<Localization>,
     hints: Vec<Vec<Node>>,
+    candidates: Vec<Vec<Node>>,
     /// Until it has given its merges.
     reduction: Option<&'a Reduction>,
     /// The search's work at which signal correspondence has its next turn.
@@ -141,6 +150,11 @@ impl<'a> Run<'a> {
         let style = settings.style;
         let system = System::new(circuit, &merges, style.keep(only), control)?;
         let mut engine = Engine::seeded(system, &hints, &merges, control)?;
+        let candidates = match style {
+            Style::Mining => candidates(circuit, control)?,
+            _ => Vec::new(),
+        };
+        engine.start_from(&cubes_of(&candidates, &merges, &engine.system), control)?;
         let localization = style.apply_to(&mut engine);
         let deepest = bound.map_or(Level::Forever, Level::Until);
         Ok(Self {
@@ -154,6 +168,7 @@ impl<'a> Run<'a> {
             reduction: Some(reduction),
             next_turn: settings.head_start,
             hints,
+            candidates,
             bounds: Bounds::default(),
             next_bound: 0,
         })
@@ -161,27 +176,39 @@ impl<'a> Run<'a> {
 
     fn run(&mut self, control: &Control, listener: &mut dyn Listener) -> Result<Answer, Stopped> {
         loop {
-            let is_due =
-                |it: &&Reduction| self.engine.work >= self.next_turn || it.proved().is_some();
+            let has_waited = std::mem::take(&mut self.engine.has_given_up);
+            let is_due = |it: &&Reduction| {
+                has_waited || self.engine.work >= self.next_turn || it.proved().is_some()
+            };
             if let Some(reduction) = self.reduction.filter(is_due) {
                 self.look_for_merges(reduction, control)?;
             }
             let Self { circuit, merges, engine, localization, .. } = self;
             let bads = self.only.map_or(&circuit.bads[..], |Target(at)| &circuit.bads[at..=at]);
             engine.bad = engine.system.bads[self.only.map_or(0, |Target(at)| at)];
-            match engine.block_some(&[], self.deepest, control)? {
+            // One hard query must not keep the merges from coming that would make it easy.
+            engine.patience = self.reduction.map(|_| PATIENCE + engine.work / WORK_FOR_A_CONFLICT);
+            let progress = engine.block_some(&[], self.deepest, control);
+            engine.patience = None;
+            if engine.has_given_up {
+                continue;
+            }
+            match progress? {
                 Progress::Unfinished => continue,
                 Progress::Counterexample(path) => {
-                    if let Some(localization) = localization
-                        && !localization.confirms(engine, &path, control)?
-                    {
-                        continue;
-                    }
+                    let real = match localization {
+                        Some(localization) => localization.refine(engine, path, control)?,
+                        None => Some(path),
+                    };
+                    let Some(path) = real else { continue };
                     return verdict::unsafe_along(circuit, engine, &path, control);
                 }
                 Progress::Cleared => engine.conclude_frontier(control)?,
             }
             listener.reached(engine.frontier);
+            if self.style == Style::Mining {
+                control.claim_share(engine.share_of_candidates());
+            }
             if engine.good_through == Some(Level::Forever) {
                 return verdict::safe(circuit, bads, merges, engine, control);
             }
@@ -200,15 +227,17 @@ impl<'a> Run<'a> {
 
     fn look_for_merges(&mut self, reduction: &Reduction, control: &Control) -> Result<(), Stopped> {
         self.next_turn = 2 * self.engine.work.max(HEAD_START);
-        let Some(merges) = reduction.advance(self.next_turn / SEARCH_SHARE, control)?.cloned()
-        else {
-            return Ok(());
-        };
+        let is_small = self.circuit.gates.len() <= MOST_GATES_FOR_EARLY_WORK;
+        let early = if is_small { self.next_turn.min(EARLY_WORK) } else { 0 };
+        let budget = self.next_turn / SEARCH_SHARE + early;
+        let Some(merges) = reduction.advance(budget, control)?.cloned() else { return Ok(()) };
         self.reduction = None;
         let system = System::new(self.circuit, &merges, self.style.keep(self.only), control)?;
         if system.is_much_smaller_than(&self.engine.system) {
             self.keep_bound();
             self.engine = Engine::seeded(system, &self.hints, &merges, control)?;
+            let candidates = cubes_of(&self.candidates, &merges, &self.engine.system);
+            self.engine.start_from(&candidates, control)?;
             self.localization = self.style.apply_to(&mut self.engine);
             (self.merges, self.next_bound) = (merges, 0);
         }

@@ -6,13 +6,16 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-use crr_budget::{Control, Stopped};
+use crr_budget::{Control, Stopped, Weight};
 use crr_checker::kernel::{Lit, Node};
 use crr_formats::time::Level;
 use crr_transform::{Guesses, Part, assertive_merges};
 use crr_tunables::pdr_each::*;
 
-use super::{Lemmas, block::Progress, cube::Cube, engine::Engine, shrink::needed_cubes};
+use super::{
+    Lemmas, block::Progress, candidates::candidates, cube::Cube, engine::Engine, seeds::cubes_of,
+    shrink::needed_cubes,
+};
 use crate::{Board, Sweep, Target};
 
 /// Signal correspondence, once for all targets. It proves many of them outright.
@@ -90,6 +93,13 @@ impl<'a> Attempt<'a> {
         Some(Self { board, lemmas, part, engine, targets, given, seen })
     }
 
+    fn start_from(&mut self, candidates: &[Vec<Node>], control: &Control) -> Result<(), Stopped> {
+        let cubes = cubes_of(candidates, &self.lemmas.merges, &self.lemmas.system);
+        self.engine.blocks_ctgs = false;
+        let cubes = Vec::from_iter(cubes.iter().filter_map(|cube| cube.within(&self.part)));
+        self.engine.start_from(&cubes, control)
+    }
+
     fn take_new_lemmas(&mut self) {
         let cubes = self.lemmas.cubes_from(self.seen);
         self.seen += cubes.len();
@@ -116,6 +126,10 @@ impl<'a> Attempt<'a> {
                 break;
             }
             self.engine.conclude_frontier(control)?;
+            if !self.engine.candidates.is_empty() {
+                control
+                    .claim_share(Weight(SHARE_AMONG_SWEEPS * self.engine.share_of_candidates().0));
+            }
             if self.engine.good_through == Some(Level::Forever) {
                 self.conclude(control)?;
                 break;
@@ -205,13 +219,24 @@ impl Sweep for OneByOne {
 }
 
 /// The clauses that block one target serve the others too, and all are proved by one induction.
-pub struct Together;
+pub struct Together {
+    /// It starts from the clauses that simulation suggests.
+    pub mines: bool,
+}
 
 impl Sweep for Together {
     fn sweep(&self, board: &dyn Board, control: &Control) -> Result<(), Stopped> {
         let attempt =
             |open: Vec<Target>| open.first().and_then(|_| Attempt::new(board, &open, usize::MAX));
-        while let Some(attempt) = attempt(board.open()) {
+        let candidates =
+            if self.mines { candidates(board.circuit(), control)? } else { Vec::new() };
+        if self.mines && candidates.is_empty() {
+            return Ok(());
+        }
+        while let Some(mut attempt) = attempt(board.open()) {
+            if self.mines {
+                attempt.start_from(&candidates, control)?;
+            }
             if attempt.run(u64::MAX, control)? == End::Done {
                 break;
             }

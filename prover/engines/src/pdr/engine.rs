@@ -5,6 +5,7 @@ use crr_checker::kernel::Lit;
 use crr_formats::time::{Level, Time};
 use crr_transform::System;
 use crr_tunables::pdr_engine::*;
+use foldhash::HashSet;
 
 use super::{
     activity::Activity,
@@ -42,6 +43,13 @@ pub struct Engine {
     pub work: u64,
     /// It blocks counterexamples to generalisation (CTGs).
     pub blocks_ctgs: bool,
+    /// The cubes that it was given to start from. With any, it pushes after each bad cube.
+    pub candidates: HashSet<Cube>,
+    /// The earliest time whose frame has changed since then.
+    pub unpushed: Time,
+    /// After so many conflicts a query stops the search, which may go on later.
+    pub patience: Option<u64>,
+    pub has_given_up: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -71,6 +79,10 @@ impl Engine {
             system,
             work: 0,
             blocks_ctgs: true,
+            candidates: HashSet::default(),
+            patience: None,
+            has_given_up: false,
+            unpushed: Time::at(1),
         }
     }
 
@@ -116,9 +128,10 @@ impl Engine {
         }
         let (frame, system) = (self.solvers.at(before, &self.system, &self.frames), &self.system);
         let work = frame.solver().work();
-        let enters = frame.enters(system, cube, scope, control)?;
+        let enters = frame.enters(system, cube, scope, self.patience, control)?;
         self.work += QUERY_OVERHEAD + frame.solver().work() - work;
-        if enters {
+        self.has_given_up = enters.is_none();
+        if enters.ok_or(Stopped)? {
             self.found = Found::InSolver(before);
             self.examples.record(frame.solver(), before, system, &self.frames);
             return Ok(None);
@@ -166,13 +179,14 @@ impl Engine {
         within: &[Lit],
         control: &Control,
     ) -> Result<Option<Lifted>, Stopped> {
-        let (frontier, bad) = (self.frontier, self.bad);
+        let (frontier, bad, patience) = (self.frontier, self.bad, self.patience);
         let (frame, system) = self.frame(frontier);
         let work = frame.solver().work();
-        let is_bad = frame.allows(system, &[within, &[bad]].concat(), control)?;
+        let is_bad = frame.may_allow(system, &[within, &[bad]].concat(), patience, control)?;
         self.work += frame.solver().work() - work;
         self.found = Found::InSolver(frontier);
-        Ok(is_bad.then(|| {
+        self.has_given_up = is_bad.is_none();
+        Ok(is_bad.ok_or(Stopped)?.then(|| {
             let lifted = self.lift(&[bad]);
             Lifted { cube: Cube::new([within, &lifted.cube].concat()), ..lifted }
         }))
@@ -196,5 +210,6 @@ impl Engine {
         self.examples.exclude(&cube, Level::Until(time));
         let known_until = self.frames.add(cube, time);
         self.earliest_change = self.earliest_change.min(known_until + 1);
+        self.unpushed = self.unpushed.min(known_until + 1);
     }
 }

@@ -64,8 +64,19 @@ impl FrameSolver {
         literals: &[Lit],
         control: &Control,
     ) -> Result<bool, Stopped> {
+        Ok(self.may_allow(system, literals, None, control)? == Some(true))
+    }
+
+    /// The same, unless it takes more than so many conflicts.
+    pub fn may_allow(
+        &mut self,
+        system: &System,
+        literals: &[Lit],
+        conflicts: Option<u64>,
+        control: &Control,
+    ) -> Result<Option<bool>, Stopped> {
         self.focus_on(system, literals.iter().copied());
-        Ok(self.gates.solver.solve(literals, u64::MAX, control)? == Some(true))
+        self.gates.solver.solve(literals, conflicts.unwrap_or(u64::MAX), control)
     }
 
     /// Whether a pair outside `cube` leads into it. `scope` has every latch of `cube`: queries
@@ -75,13 +86,14 @@ impl FrameSolver {
         system: &System,
         cube: &[Lit],
         scope: &[Lit],
+        conflicts: Option<u64>,
         control: &Control,
-    ) -> Result<bool, Stopped> {
+    ) -> Result<Option<bool>, Stopped> {
         self.focus_on(system, scope.iter().flat_map(|&lit| [lit, system.next(lit)]));
         // A predecessor close to the cube leaves more of it standing when the two are joined.
         cube.iter().for_each(|&lit| self.gates.solver.prefer(lit));
         let next: Vec<_> = cube.iter().map(|&lit| system.next(lit)).collect();
         let outside = cube.iter().map(|&lit| !lit);
-        Ok(self.gates.solver.solve_with_clause(&next, outside, u64::MAX, control)? == Some(true))
+        self.gates.solver.solve_with_clause(&next, outside, conflicts.unwrap_or(u64::MAX), control)
     }
 }

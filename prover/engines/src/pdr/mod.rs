@@ -5,6 +5,7 @@
 
 mod activity;
 mod block;
+mod candidates;
 mod check;
 mod claims;
 mod cube;
@@ -21,6 +22,7 @@ mod obligations;
 mod prop_back;
 mod push;
 mod reach;
+mod refutation;
 mod seeds;
 mod shrink;
 mod solvers;

@@ -23,6 +23,15 @@ impl Engine {
         Ok(())
     }
 
+    /// One new clause may free hundreds of candidates, which would otherwise be found again one by one.
+    pub fn push_below_frontier(&mut self, control: &Control) -> Result<(), Stopped> {
+        for time in (self.unpushed.index()..self.frontier.index()).map(Time::at) {
+            self.push_from(time, control)?;
+        }
+        self.unpushed = self.frontier + 1;
+        Ok(())
+    }
+
     fn push_from(&mut self, time: Time, control: &Control) -> Result<(), Stopped> {
         let mut cubes = self.frames.with_level(Level::Until(time)).to_vec();
         cubes.sort_by_key(|cube| cube.len());

@@ -41,7 +41,7 @@ impl Seeds {
 }
 
 /// What the clauses exclude, where that is a set of states without an initial one.
-fn cubes_of(clauses: &[Vec<Node>], merges: &Merges, system: &System) -> Vec<Cube> {
+pub fn cubes_of(clauses: &[Vec<Node>], merges: &Merges, system: &System) -> Vec<Cube> {
     let named = system.latches.iter().map(|latch| (latch.origin, latch.lit));
     let never = system.excuses.iter().chain([&Node::FALSE]).map(|&node| (node, Lit::FALSE));
     let by_var = |(node, lit): (Node, Lit)| (node.var(), lit.negated_if(node.is_negated()));

@@ -1,5 +1,6 @@
-//! Signal correspondence, which small models are solved too soon to reach, on made-to-order ones.
+//! What small random models are solved too soon to reach, on made-to-order ones.
 
+use crr_aig::{AigBuilder, Gates};
 use crr_budget::Control;
 use crr_certify::justify::justify;
 use crr_checker::kernel::{Circuit, State};
@@ -8,11 +9,15 @@ use crr_formats::{
     certificate::Claim,
     time::Time,
 };
-use crr_transform::Reduction;
+use crr_transform::{Keep, Merges, Reduction, System};
 use fastrand::Rng;
 
-use super::Pdr;
-use crate::{Finding, Question, Search};
+use super::{
+    Pdr, Style,
+    candidates::candidates,
+    refutation::{Element, Outcome, Refutations},
+};
+use crate::{Finding, Question, Search, in_file};
 
 const INPUTS: usize = 2;
 const LATCHES: usize = 5;
@@ -69,7 +74,8 @@ fn every_answer_on_a_merged_circuit_holds_on_the_original() {
 
         let bound = (seed % 2 == 0).then_some(Time::at(2));
         let question = Question::new(&aig, &reduction, bound);
-        let answer = Pdr { head_start: 0, ..Pdr::default() }
+        let style = [Style::Plain, Style::Mining, Style::ProofBased][seed as usize / 6 % 3];
+        let answer = Pdr { head_start: 0, style, ..Pdr::default() }
             .search(question, &control, &mut ())
             .expect("a verdict");
         let claim = match answer.finding {
@@ -96,4 +102,54 @@ fn every_answer_on_a_merged_circuit_holds_on_the_original() {
         merged_by_solver > 100 && proofs > 300 && counterexamples > 10,
         "{merged_by_solver} {proofs} {counterexamples}"
     );
+}
+
+#[test]
+fn a_hard_query_gives_way_to_signal_correspondence() {
+    let mut builder = AigBuilder::extending(Aig::default());
+    let [a, b] = [(); 2].map(|()| Vec::from_iter((0..14).map(|_| builder.input())));
+    let disguised = Vec::from_iter(a.iter().zip(&b).map(|(&a, &b)| {
+        let difference = builder.xor(a, b);
+        builder.xor(difference, b)
+    }));
+    let [one, other] = [&a, &disguised].map(|a| builder.product(a, &b));
+    let differ = !builder.equal(&one, &other);
+    let aig = Aig { bads: vec![differ], ..builder.aig };
+    let reduction = Reduction::new(Circuit::cone(&aig, &aig.bads));
+    let pdr = Pdr { head_start: u64::MAX, ..Pdr::default() };
+    let answer = pdr.search(Question::new(&aig, &reduction, None), &Control::unlimited(), &mut ());
+    assert!(matches!(answer.unwrap().finding, Finding::Safe));
+    assert!(reduction.proved().is_some());
+}
+
+/// An input that is assumed false, one that is free, and a latch that follows each. A second follows the free one.
+fn followers() -> (Aig, [AigerLit; 3]) {
+    let mut builder = AigBuilder::extending(Aig::default());
+    let [forbidden, free] = [(); 2].map(|()| builder.input());
+    let latches = [forbidden, free, free].map(|input| builder.delayed(input, 1));
+    let bad = builder.all(latches);
+    (Aig { bads: vec![bad], constraints: vec![!forbidden], ..builder.aig }, latches)
+}
+
+#[test]
+fn the_candidates_are_what_holds_on_legal_runs() {
+    let (aig, [idle, one, other]) = followers();
+    let circuit = Circuit::cone(&aig, &aig.bads);
+    let found = in_file(&circuit, &candidates(&circuit, &Control::unlimited()).unwrap());
+    assert_eq!(found, [vec![!idle], vec![other, !one], vec![!other, one]]);
+}
+
+#[test]
+fn a_refutation_needs_only_what_keeps_the_bad_state_away() {
+    let ((aig, [idle, ..]), control) = (followers(), &Control::unlimited());
+    let circuit = Circuit::cone(&aig, &aig.bads);
+    let system = System::new(&circuit, &Merges::none(&circuit), Keep::EachTarget, control).unwrap();
+    let ask = |constraints| {
+        let mut refutations = Refutations::new(&system, constraints);
+        refutations.ask(&system, (system.bads[0], 2), |_| true, control).unwrap()
+    };
+    let Outcome::Needs(needed) = ask(&system.constraints) else { panic!("it is not refuted") };
+    let [Element::Latch(latch), Element::Constraint(_)] = needed[..] else { panic!("too much") };
+    assert_eq!(circuit.file_lit(system.origin(latch)), idle);
+    assert!(matches!(ask(&[]), Outcome::Counterexample(path) if path.length == 2));
 }

@@ -113,6 +113,10 @@ impl<'a> Machine<'a> {
         &mut self.values[self.program.input_slots()]
     }
 
+    pub fn latches(&self) -> &[Wide] {
+        &self.values[self.program.latch_slots()]
+    }
+
     pub fn latches_mut(&mut self) -> &mut [Wide] {
         &mut self.values[self.program.latch_slots()]
     }

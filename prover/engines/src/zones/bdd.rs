@@ -1,6 +1,6 @@
 //! Binary decision diagrams with complement edges, for one frame of a circuit. Nothing is ever freed.
 
-use crr_budget::Control;
+use crr_budget::{Control, Weight};
 use crr_formats::literal::Literal;
 use crr_tunables::zones::*;
 use foldhash::HashMap;
@@ -27,6 +27,8 @@ pub struct Bdds<'a> {
     computed: Vec<Option<(Operation, [Bdd; 2], Bdd)>>,
     work: usize,
     control: &'a Control,
+    /// The share of the cores to go on with, once the nodes are many.
+    pub if_large: Option<Weight>,
     /// It has been stopped, or is too large. From then on no result means anything.
     pub has_failed: bool,
 }
@@ -39,6 +41,7 @@ impl<'a> Bdds<'a> {
             computed: vec![None; COMPUTED_TABLE],
             work: 0,
             control,
+            if_large: None,
             has_failed: false,
         }
     }
@@ -88,6 +91,11 @@ impl<'a> Bdds<'a> {
         }
         if self.work.is_multiple_of(BETWEEN_CHECKS) {
             self.has_failed = self.control.check().is_err() || self.nodes.len() > MOST_BDD_NODES;
+            let is_large = self.nodes.len() > MANY_BDD_NODES;
+            self.if_large
+                .take_if(|_| is_large)
+                .into_iter()
+                .for_each(|it| self.control.claim_share(it));
         }
         let result = compute(self, self.level(one).min(self.level(other)));
         self.computed[slot] = Some((operation, operands, result));

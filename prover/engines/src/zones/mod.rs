@@ -103,6 +103,7 @@ fn attempt(
     // No other engine is likely to show a deep bound on a design with long waits.
     let is_deep = question.bound.is_some_and(|bound| bound.index() >= DEEP_BOUND);
     let if_large = if is_deep { WEIGHT_WITH_COUNTERS } else { WEIGHT_IF_LARGE };
+    system.bdds.if_large = (!is_deep).then_some(WEIGHT_WITH_LARGE_BDDS);
     let mut best = None::<Graph>;
     for settling in [0, SETTLING_FRAMES] {
         let mut explore = |horizon| Graph::explore(system, horizon, settling, if_large, control);

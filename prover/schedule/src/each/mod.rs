@@ -145,7 +145,8 @@ fn run(state: &SharedState, cumulative: CumulativeCertificate, control: &Control
             searches.add(Share::of(weight.0), true, move |control| bounds.run(weight, control));
         }
     }
-    for member in members.iter().filter(|_| is_auto && !open.is_empty()) {
+    let has_sweep = |member: &Member| member.name == Engine::Mine && open.len() > 1;
+    for member in members.iter().filter(|it| is_auto && !open.is_empty() && !has_sweep(it)) {
         // These two serve thousands of targets as well as one.
         let is_boosted = matches!(member.name, Engine::Bmc | Engine::Kind)
             && state.certificates == Certificates::Shared;
@@ -220,7 +221,8 @@ fn sweeps<'a>(
     searches.sweep(3, SharedBmc);
     searches.sweep(24, Merging { hints, assertive });
     searches.sweep(1, RandomRuns);
-    searches.sweep(5, Together);
+    searches.sweep(5, Together { mines: false });
+    searches.sweep(5, Together { mines: true });
     for _ in 0..state.search.budget().cores() {
         searches.add(Share::of(5), true, move |control| one_by_one.sweep(state, control));
     }

@@ -35,13 +35,15 @@ use crate::{
 };
 
 const UNROLLING: [Engine; 2] = [Engine::Hunt, Engine::Bmc];
-const WATCHING: [Engine; 7] = [
+const WATCHING: [Engine; 9] = [
     Engine::Pdr,
     Engine::Kind,
     Engine::Crr,
     Engine::Sim,
     Engine::Local,
     Engine::Gates,
+    Engine::Pba,
+    Engine::Mine,
     Engine::Zones,
 ];
 
