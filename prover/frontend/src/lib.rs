@@ -141,9 +141,8 @@ fn finish(mut circuit: Circuit, top: &str, inputs: &Inputs, options: &Options) -
     if !covers.is_empty() && !options.covers {
         warnings.push("cover statements are not checked without --cover".into());
     }
-    let ticking = if justice.is_empty() { Vec::new() } else { clocks.ticking(&circuit) };
-    if ticking.len() > 1 {
-        let names = Vec::from_iter(ticking.iter().map(|&it| emit::clock_name(&circuit, it)));
+    if !justice.is_empty() && clocks.ticking.len() > 1 {
+        let names = Vec::from_iter(clocks.ticking.iter().map(|&it| emit::clock_name(&circuit, it)));
         warnings
             .push(format!("liveness takes these clocks to tick for ever: {}", names.join(", ")));
     }

@@ -18,7 +18,10 @@ use crate::{
 impl Clocks {
     /// The inputs that liveness takes to tick for ever. One too many would hide a failure, so each is a
     /// port that resets and disables nothing, and is plainly a clock: of registers, or of a liveness check.
-    pub fn ticking(&self, circuit: &Circuit) -> Vec<Bit> {
+    pub(super) fn find_ticking(&self, circuit: &Circuit) -> Vec<Bit> {
+        if circuit.checks.iter().all(|check| check.endless.is_none()) {
+            return Vec::new();
+        }
         let logic = &circuit.logic;
         let inputs = |bits: &mut dyn Iterator<Item = Bit>| {
             HashSet::from_iter(bits.flat_map(|bit| roots(logic, bit, false).0))
@@ -55,10 +58,9 @@ impl Clocks {
     }
 
     /// Whether each clock that is an input ticks for ever. Only then may a frame be a tick.
-    pub(super) fn do_all_tick(&self, circuit: &Circuit) -> bool {
-        let ticking = self.ticking(circuit);
+    pub(super) fn do_all_tick(&self) -> bool {
         self.sources.values().all(|source| match source {
-            Source::Input(clock) => ticking.contains(&clock.plain()),
+            Source::Input(clock) => self.ticking.contains(&clock.plain()),
             _ => true,
         })
     }
@@ -69,9 +71,8 @@ impl Clocks {
         circuit: &'a Circuit,
         safety: &[(String, &Check)],
     ) -> Vec<(String, &'a Check)> {
-        let ticking = self.ticking(circuit);
         let may_stop = |tick: &Bit| match self.sources.get(tick) {
-            Some(Source::Input(clock)) => !ticking.contains(&clock.plain()),
+            Some(Source::Input(clock)) => !self.ticking.contains(&clock.plain()),
             _ => circuit.logic.node(*tick) != Node::Opening,
         };
         let counts = |it: &Endless| it.is_unbounded || it.ticks.iter().any(may_stop);
@@ -109,7 +110,7 @@ impl Clocks {
         let assumptions = circuit.named_checks(|kind| kind == CheckKind::Assume).into_iter();
         let assumed =
             assumptions.filter_map(|(name, check)| Some((name, check.endless.as_ref()?.recurs)));
-        let ticks = self.ticking(circuit).into_iter().flat_map(|input| {
+        let ticks = self.ticking.iter().flat_map(|&input| {
             let is_its =
                 |edge: &Bit| matches!(self.sources[edge], Source::Input(it) if it.plain() == input);
             // A clock that only feeds a gate has no edge of its own.

@@ -30,6 +30,8 @@ pub struct Clocks {
     idle: HashSet<Bit>,
     /// By node: whether some check depends on it.
     is_needed: Vec<bool>,
+    /// The inputs that liveness takes to tick for ever.
+    pub ticking: Vec<Bit>,
     /// Liveness is asked, and a clock that is an input may stop.
     needs_time_steps: bool,
 }
@@ -54,9 +56,10 @@ impl Clocks {
                 return Err(circuit.files.refusal(place, cause));
             }
         }
-        let mut clocks = Self { sources, idle, is_needed, needs_time_steps: false };
-        clocks.needs_time_steps =
-            !clocks.justice(circuit, &[]).is_empty() && !clocks.do_all_tick(circuit);
+        let mut clocks =
+            Self { sources, idle, is_needed, ticking: Vec::new(), needs_time_steps: false };
+        clocks.ticking = clocks.find_ticking(circuit);
+        clocks.needs_time_steps = !clocks.justice(circuit, &[]).is_empty() && !clocks.do_all_tick();
         Ok(clocks)
     }
 
