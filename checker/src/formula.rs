@@ -9,7 +9,10 @@ use crr_formats::{
 };
 use foldhash::HashMap;
 
-use crate::circuit::{Circuit, Node};
+use crate::{
+    circuit::{Circuit, Node},
+    gate_table::GateTable,
+};
 
 /// The numbering of a CNF formula.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,7 +37,7 @@ pub struct Formula<'a> {
     nodes: Vec<Lit>,
     /// The copy whose next state each copy starts in.
     predecessors: Vec<Option<Frame>>,
-    gates: HashMap<[Lit; 2], Lit>,
+    gates: GateTable,
     auxiliaries: HashMap<Auxiliary, Lit>,
     pending: Vec<(Frame, Node)>,
 }
@@ -48,7 +51,7 @@ impl<'a> Formula<'a> {
             starts: vec![0, 1],
             nodes: Vec::new(),
             predecessors: Vec::new(),
-            gates: HashMap::default(),
+            gates: GateTable::default(),
             auxiliaries: HashMap::default(),
             pending: Vec::new(),
         }
@@ -64,7 +67,6 @@ impl<'a> Formula<'a> {
         self.gates.clear();
         self.auxiliaries.clear();
         // Clearing a table costs its capacity, which one large obligation must not leave behind.
-        self.gates.shrink_to(2048);
         self.auxiliaries.shrink_to(256);
     }
 
@@ -195,7 +197,7 @@ impl<'a> Formula<'a> {
             return high;
         }
         let unused = Lit::of_var(self.variables());
-        let gate = *self.gates.entry([low, high]).or_insert(unused);
+        let gate = self.gates.find_or_add([low, high], unused);
         if gate == unused {
             self.fan_ins.push([low, high]);
             self.add_clause(&[!gate, low]);

@@ -6,6 +6,7 @@
 pub use crate::{
     circuit::{Circuit, Latch, Node, Values},
     formula::{Formula, Frame, Lit},
+    gate_table::GateTable,
     limits::{MAX_OBLIGATION_SIZE, MAX_SIMULATED_NODES, MAX_WINDOW_FRAMES},
     obligation::{Judge, NodeLists, Obligation, Unproved},
     propagator::Propagator,

@@ -23,6 +23,7 @@ mod export;
 mod facts;
 #[doc(hidden)]
 pub mod formula;
+mod gate_table;
 #[doc(hidden)]
 pub mod kernel;
 #[doc(hidden)]

@@ -33,7 +33,10 @@ use self::{
 };
 pub use self::{
     cone::{ConeSolver, Gates},
-    traced::{AndGates, Cadical, Derivation, LemmaId, Limit, RecentFrames, Refuter, varisat},
+    traced::{
+        AndGates, Cadical, Cost, CutPoint, Derivation, LemmaId, Limit, Refuter, Simplified,
+        Substitute, absorbed, varisat,
+    },
 };
 
 #[derive(Clone, Default)]

@@ -167,7 +167,8 @@ impl<'a> Checkpoints<'a> {
         let leads = self.best.lock().cleared <= Some(latest.bound);
         let most = timeout.mul_f64(if leads { self.member.closing_share } else { 0.0 });
         // A bound on the way to the last one is certified first.
-        let wanted = self.cost(latest).mul_f64(MARGIN).min(most);
+        let unmeasured = if self.measured.is_zero() { UNMEASURED_SHARE } else { 0.0 };
+        let wanted = self.cost(latest).mul_f64(MARGIN).max(timeout.mul_f64(unmeasured)).min(most);
         // After the last bound that there was time for, the search can still find a bug.
         self.control.reserve(if self.has_closed { Duration::ZERO } else { wanted });
     }

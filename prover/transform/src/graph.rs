@@ -2,25 +2,19 @@
 
 use std::collections::BinaryHeap;
 
-use crr_checker::kernel::{Circuit, Lit};
+use crr_checker::kernel::{Circuit, GateTable, Lit};
 use crr_formats::literal::Literal;
 use crr_sat::{AndGates, Gates, Solver};
-use foldhash::HashMap;
 
 pub struct Graph {
     /// By variable. The constant and the leaves have none.
     fan_ins: Vec<Option<[Lit; 2]>>,
-    gates: HashMap<[Lit; 2], Lit>,
+    gates: GateTable,
 }
 
 impl Graph {
     pub fn new() -> Self {
-        Self { fan_ins: vec![None], gates: HashMap::default() }
-    }
-
-    /// Makes room for so many gates in all.
-    pub fn make_room(&mut self, gates: usize) {
-        self.gates.reserve(gates.saturating_sub(self.gates.len()));
+        Self { fan_ins: vec![None], gates: GateTable::default() }
     }
 
     pub fn gate(&self, lit: Lit) -> Option<[Lit; 2]> {
@@ -83,10 +77,12 @@ impl Graph {
                     Lit::FALSE
                 }
             }
-            fan_ins => *self.gates.entry(fan_ins).or_insert_with(|| {
-                self.fan_ins.push(Some(fan_ins));
-                Lit::of_var(self.fan_ins.len() - 1)
-            }),
+            fan_ins => {
+                let unused = Lit::of_var(self.size());
+                let gate = self.gates.find_or_add(fan_ins, unused);
+                self.fan_ins.extend((gate == unused).then_some(Some(fan_ins)));
+                gate
+            }
         }
     }
 }

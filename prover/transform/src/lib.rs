@@ -4,6 +4,7 @@ mod arithmetic;
 mod assertive;
 mod correspondence;
 mod counters;
+mod cut_points;
 mod definitions;
 mod eliminate;
 mod facts;
@@ -27,6 +28,7 @@ pub use self::{
     arithmetic::{Cuts, deep_xors},
     assertive::{Guesses, assertive_merges},
     counters::{Counter, Register, counters, counts_up, registers},
+    cut_points::cut_points,
     definitions::{Definitions, Support},
     eliminate::is_subset,
     facts::{Side, needed_facts},

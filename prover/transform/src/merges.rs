@@ -96,7 +96,6 @@ impl Merges {
         mut compare: impl FnMut(Node, [Lit; 2]),
     ) -> Vec<Lit> {
         let mut lits = Vec::with_capacity(circuit.size());
-        graph.make_room(circuit.gates.len());
         for node in (0..circuit.size()).map(Node::of_var) {
             let own = leaves.get(node.var()).copied().unwrap_or_else(|| {
                 let [left, right] = circuit.gates[node.var() - leaves.len()];

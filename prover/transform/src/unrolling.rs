@@ -6,6 +6,8 @@ use crr_formats::{
     time::Time,
 };
 
+use crr_sat::absorbed;
+
 use super::{Merges, Words, graph::Graph};
 
 const UNBUILT: Lit = Lit::from_code(u32::MAX);
@@ -77,7 +79,9 @@ impl<'a> Unrolling<'a> {
             let [left, right] = self.circuit.gates[gate];
             let left = self.built(time, left)?;
             let right = if left == Lit::FALSE { left } else { self.built(time, right)? };
-            return Ok(self.graph.and(left, right));
+            let is_open = !left.is_constant() && !right.is_constant();
+            let known = is_open.then(|| absorbed(&self.graph, [left, right])).flatten();
+            return Ok(known.unwrap_or_else(|| self.graph.and(left, right)));
         }
         match self.circuit.latch_index(node).map(|index| self.circuit.latches[index]) {
             Some(latch) if time > Time::ZERO => self.built(time.back(1), latch.next),

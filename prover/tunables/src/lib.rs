@@ -110,6 +110,16 @@ pub mod sat_cells {
     pub const MOST_LEAVES: usize = 32;
 }
 
+/// `sat/src/traced/cuts.rs`
+pub mod sat_cuts {
+    /// Cut points that are at most so far apart may be bits of one word.
+    pub const NEIGHBOURHOOD: usize = 16;
+    /// A refinement is too small if the solver has a clause for so many variables of the formula, and
+    /// gains less than one for so many that it has.
+    pub const SHARE_OF_A_LARGE_PART: usize = 8;
+    pub const SHARE_OF_A_SMALL_STEP: usize = 16;
+}
+
 /// `sat/src/traced/derivation.rs`
 pub mod sat_derivation {
     /// Deletions are written after this many lemmas, which saves most of their bytes.
@@ -123,11 +133,6 @@ pub mod sat_hints {
     /// Lemmas share a hint while it is at most this many times what they need on average. More saves
     /// bytes, and less saves time.
     pub const SLACK: usize = 10;
-}
-
-/// `sat/src/traced/recent.rs`
-pub mod sat_recent {
-    pub const CONFLICTS: u32 = 100_000;
 }
 
 /// `sat/src/traced/refuter.rs`
@@ -175,6 +180,13 @@ pub mod transform_correspondence {
     /// One assignment of the solver takes as long as simulating, or hashing, so many gates.
     pub const GATES_SIMULATED: usize = 40;
     pub const GATES_HASHED: usize = 4;
+}
+
+/// `transform/src/cut_points.rs`
+pub mod transform_cut_points {
+    /// A gate is a cut point with so many readers, if it reads so many gates.
+    pub const MANY_READERS: usize = 16;
+    pub const LEAST_CONE: u64 = 64;
 }
 
 /// `transform/src/eliminate.rs`
@@ -227,11 +239,8 @@ pub mod bmc {
 
 /// `engines/src/bmc/unroller.rs`
 pub mod bmc_unroller {
-    /// A goal that brings so many new variables is first tried on the latest frames.
-    pub const MANY_VARIABLES: usize = 50_000;
-    pub const FEWEST_FRAMES: usize = 2;
-    /// They double, while they are at most this part of the frames that the solver lacks.
-    pub const SHARE_OF_THE_FRAMES: usize = 2;
+    /// A node that so many later frames have not needed is no longer looked for, to be cut.
+    pub const FRAMES_TO_BE_BUILT: usize = 32;
 }
 
 /// `engines/src/bmc/shared.rs`
@@ -710,6 +719,9 @@ pub mod schedule_bounds {
     /// A measurement is trusted for up to so many times as much search, give or take the margin.
     pub const REACH: u32 = 8;
     pub const MARGIN: f64 = 1.3;
+    /// Of the time-out, the least that is kept until a checkpoint has measured what a bound costs. An
+    /// engine may clear many depths at once, and then never another.
+    pub const UNMEASURED_SHARE: f64 = 0.05;
     /// Bounds whose searches differ by less than one part in so many count as one.
     pub const RESOLUTION: u32 = 64;
 }

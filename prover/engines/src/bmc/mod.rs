@@ -60,7 +60,7 @@ pub struct ClearedFrames<'a> {
 
 impl<'a> ClearedFrames<'a> {
     pub fn new(circuit: &'a Circuit, control: &'a Control) -> Self {
-        let unroller = Unroller::new(circuit, control);
+        let unroller = Unroller::localized(circuit, control);
         Self { circuit, control, unroller, finished: Vec::new(), count: 0 }
     }
 
@@ -81,7 +81,7 @@ impl<'a> ClearedFrames<'a> {
         self.control.check()?;
         if self.unroller.weight() > WEIGHT_OF_ONE_STEP {
             self.finished.push((self.count, self.unroller.proof(usize::MAX)));
-            self.unroller = Unroller::new(self.circuit, self.control);
+            self.unroller = Unroller::localized(self.circuit, self.control);
         }
         while self.unroller.frames() <= self.count {
             let root = (self.unroller.frames() == 0).then_some(Root::Resets);

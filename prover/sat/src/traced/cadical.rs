@@ -2,6 +2,7 @@
 
 use std::{
     cell::{Cell, RefCell},
+    iter,
     rc::Rc,
 };
 
@@ -13,6 +14,7 @@ use crr_tunables::sat_cadical::*;
 use super::{
     cells::{AndGates, Cells},
     derivation::{ClauseNumber, Derivation, LemmaId},
+    simplified::Premise,
 };
 
 pub struct Cadical {
@@ -122,7 +124,8 @@ impl Cadical {
         formula: &Formula,
         goal: &[Lit],
     ) -> Result<Option<Vec<LemmaId>>, Stopped> {
-        let stated = self.statements.news(formula);
+        let stated = self.statements.news(formula).into_iter();
+        let stated = Vec::from_iter(stated.map(|clause| Premise { clause, reason: None }));
         self.state(formula, &stated, goal)?;
         let assumptions: Vec<_> = goal.iter().map(|&lit| !lit).collect();
         let is_refuted = self.solve(formula, &assumptions, Limit::None)? == Some(false);
@@ -132,12 +135,14 @@ impl Cadical {
     /// Adds the clauses, and defines what they and the other literals read.
     pub(super) fn state(
         &mut self,
-        formula: &Formula,
-        clauses: &[Vec<Lit>],
+        gates: &impl AndGates,
+        premises: &[Premise],
         others: &[Lit],
     ) -> Result<(), Stopped> {
-        self.load(formula, &[&clauses.concat(), others].concat())?;
-        clauses.iter().try_for_each(|clause| self.add_clause(formula, clause))
+        let named = premises.iter().flat_map(|premise| &premise.clause).chain(others);
+        self.load(gates, &Vec::from_iter(named.copied()))?;
+        premises.iter().for_each(|it| self.give(&it.clause, &[], it.reason.into_iter()));
+        Ok(())
     }
 
     /// Congruence closure knows gates, but not every kind of cell.
@@ -170,16 +175,20 @@ impl Cadical {
     /// Leaves a gate free, unless it is there already.
     pub(super) fn cut(&mut self, gate: Lit) {
         if !self.has(gate) && !gate.is_constant() {
-            self.cells.cuts.insert(gate.plain());
+            self.cells.cut(gate);
         }
     }
 
+    pub(super) fn clauses(&self) -> usize {
+        self.clauses
+    }
+
     pub(super) fn has_cuts(&self) -> bool {
-        !self.cells.cuts.is_empty()
+        self.cells.cuts > 0
     }
 
     pub(super) fn is_cut(&self, lit: Lit) -> bool {
-        self.cells.cuts.contains(&lit.plain())
+        self.cells.is_cut(lit)
     }
 
     pub(super) fn uncut(&mut self, gates: &impl AndGates, cuts: &[Lit]) -> Result<(), Stopped> {
@@ -206,21 +215,34 @@ impl Cadical {
                 self.numbers[lit.var()] = self.shared.variables.borrow().len() as i32;
             }
             if lit.is_constant() {
-                self.give(&[Lit::TRUE], &[]);
+                self.give(&[Lit::TRUE], &[], iter::empty());
             }
-            cells.define(gates, lit, |clause, inner| self.give(clause, inner));
+            cells.define(gates, lit, |clause, inner| {
+                let reasons = inner.iter().chain([&lit]).filter_map(|&it| gates.rests_on(it));
+                self.give(clause, inner, reasons);
+            });
         }
         self.cells = cells;
         Ok(())
     }
 
     pub fn add_clause(&mut self, gates: &impl AndGates, clause: &[Lit]) -> Result<(), Stopped> {
-        self.load(gates, clause).map(|()| self.give(clause, &[]))
+        self.load(gates, clause).map(|()| self.give(clause, &[], iter::empty()))
     }
 
-    fn give(&mut self, clause: &[Lit], inner: &[Lit]) {
-        let number = self.derivation.as_ref().map(|it| it.borrow_mut().given(clause, inner));
-        self.give_as(clause, number.map_or(Source::Unknown, Source::Formula));
+    fn give(&mut self, clause: &[Lit], inner: &[Lit], reasons: impl Iterator<Item = LemmaId>) {
+        let mut reasons = reasons.peekable();
+        let source = match self.derivation.as_ref().map(|it| it.borrow_mut()) {
+            None => Source::Unknown,
+            Some(mut it) if reasons.peek().is_none() => Source::Formula(it.given(clause, inner)),
+            Some(mut it) => {
+                let weight = it.weight();
+                let lemma = it.implicit(&[clause, inner].concat(), reasons);
+                it.unweighed += it.weight() - weight;
+                Source::Lemma(lemma, false)
+            }
+        };
+        self.give_as(clause, source);
     }
 
     fn give_as(&mut self, clause: &[Lit], source: Source) {

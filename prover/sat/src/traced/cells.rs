@@ -6,12 +6,18 @@
 
 use crr_checker::kernel::Lit;
 use crr_tunables::sat_cells::*;
-use foldhash::HashSet;
+
+use super::LemmaId;
 
 /// Each gate comes after its fan-ins. It may grow between calls.
 pub trait AndGates {
     fn variables(&self) -> usize;
     fn and_gate(&self, lit: Lit) -> Option<[Lit; 2]>;
+
+    /// What the checker needs to propagate through the gate, if it has other fan-ins there.
+    fn rests_on(&self, _: Lit) -> Option<LemmaId> {
+        None
+    }
 }
 
 #[derive(Default)]
@@ -20,7 +26,8 @@ pub struct Cells {
     readers: Vec<u8>,
     is_taken: Vec<bool>,
     /// The gates that count as leaves.
-    pub cuts: HashSet<Lit>,
+    is_cut: Vec<bool>,
+    pub cuts: usize,
     pub are_single_gates: bool,
     /// The cell at hand: its ORs end to end, where each ends, and the gates within it.
     leaves: Vec<Lit>,
@@ -51,14 +58,25 @@ impl Cells {
         cone
     }
 
+    pub fn is_cut(&self, lit: Lit) -> bool {
+        self.is_cut.get(lit.var()) == Some(&true)
+    }
+
+    pub fn cut(&mut self, gate: Lit) {
+        self.is_cut.resize(self.is_cut.len().max(gate.var() + 1), false);
+        self.cuts += usize::from(!std::mem::replace(&mut self.is_cut[gate.var()], true));
+    }
+
     /// The next cone that has this gate has its definition.
     pub fn uncut(&mut self, gate: Lit) {
-        self.cuts.remove(&gate);
-        self.is_taken.get_mut(gate.var()).into_iter().for_each(|it| *it = false);
+        if self.is_cut(gate) {
+            (self.is_cut[gate.var()], self.cuts) = (false, self.cuts - 1);
+            self.is_taken.get_mut(gate.var()).into_iter().for_each(|it| *it = false);
+        }
     }
 
     fn fan_ins(&self, gates: &impl AndGates, lit: Lit) -> Option<[Lit; 2]> {
-        gates.and_gate(lit).filter(|_| !self.cuts.contains(&lit.plain()))
+        gates.and_gate(lit).filter(|_| !self.is_cut(lit))
     }
 
     /// Gives each clause of a variable of the latest cone, and the gates that it passes over.

@@ -7,7 +7,7 @@ use crr_checker::kernel::{Formula, Lit};
 use crr_formats::certificate::{Justification, Proof};
 use crr_tunables::sat_derivation::*;
 
-use super::{hints::hints, naming::Names};
+use super::{hints::Hinter, naming::Names};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct LemmaId(u32);
@@ -31,6 +31,13 @@ pub struct Derivation {
     premises: Vec<ClauseNumber>,
     /// Where each lemma ends in the three lists above.
     ends: Vec<[usize; 3]>,
+    /// By lemma. An implicit one is never written: the checker gets there by propagating through its
+    /// literals, once it has the antecedents.
+    is_implicit: Vec<bool>,
+    /// The unit lemmas that nobody has taken yet.
+    units: Vec<(Lit, LemmaId)>,
+    /// The part of the weight that simplifying the formula has added.
+    pub(super) unweighed: usize,
     pub hinted: bool,
     /// For hints: the variables through which each given clause propagates, and where they end.
     given: Vec<Lit>,
@@ -65,10 +72,55 @@ impl Derivation {
         literals: impl IntoIterator<Item = Lit>,
         antecedents: impl IntoIterator<Item = LemmaId>,
     ) -> LemmaId {
+        let lemma = self.push(literals, antecedents, false);
+        if let [unit] = *self.parts(lemma).0 {
+            self.units.push((unit, lemma));
+        }
+        lemma
+    }
+
+    fn push(
+        &mut self,
+        literals: impl IntoIterator<Item = Lit>,
+        antecedents: impl IntoIterator<Item = LemmaId>,
+        is_implicit: bool,
+    ) -> LemmaId {
         self.literals.extend(literals);
         self.antecedents.extend(antecedents);
         self.ends.push([self.literals.len(), self.antecedents.len(), self.premises.len()]);
+        self.is_implicit.push(is_implicit);
         LemmaId(self.ends.len() as u32 - 1)
+    }
+
+    pub(super) fn implicit(
+        &mut self,
+        passed: &[Lit],
+        antecedents: impl IntoIterator<Item = LemmaId>,
+    ) -> LemmaId {
+        self.push(passed.iter().copied(), antecedents, true)
+    }
+
+    /// An implicit lemma, unless there are no antecedents.
+    pub(super) fn passage(
+        &mut self,
+        passed: &[Lit],
+        antecedents: impl Iterator<Item = LemmaId>,
+    ) -> Option<LemmaId> {
+        let mut antecedents = antecedents.peekable();
+        antecedents.peek().is_some().then(|| self.implicit(passed, antecedents))
+    }
+
+    /// For what the checker has propagated once and for all, and so needs no hint.
+    pub(super) fn at_root(&mut self, reasons: [Option<LemmaId>; 2]) -> Option<LemmaId> {
+        match reasons {
+            [None, None] => None,
+            [Some(only), None] | [None, Some(only)] if self.parts(only).0.is_empty() => Some(only),
+            _ => Some(self.implicit(&[], reasons.into_iter().flatten())),
+        }
+    }
+
+    pub(super) fn take_units(&mut self) -> Vec<(Lit, LemmaId)> {
+        std::mem::take(&mut self.units)
     }
 
     pub fn goal(&mut self, antecedents: Vec<LemmaId>) {
@@ -82,7 +134,7 @@ impl Derivation {
 
     /// Weighs the literals, which are written out, above what is only remembered.
     pub fn weight(&self) -> usize {
-        self.literals.len() + (self.antecedents.len() + self.premises.len()) / 8
+        self.literals.len() + (self.antecedents.len() + self.premises.len()) / 8 - self.unweighed
     }
 
     fn parts(&self, lemma: LemmaId) -> (&[Lit], &[LemmaId], &[ClauseNumber]) {
@@ -91,14 +143,27 @@ impl Derivation {
         (&self.literals[span(0)], &self.antecedents[span(1)], &self.premises[span(2)])
     }
 
-    /// The literals of all the clauses that a lemma was derived from.
-    fn involved(&self, lemma: LemmaId) -> impl Iterator<Item = Lit> {
+    /// The literals of all the clauses that a lemma was derived from. `marks` has, by lemma, the latest
+    /// one that has passed through it.
+    fn involved(&self, lemma: LemmaId, marks: &mut [Option<LemmaId>]) -> Vec<Lit> {
         let (_, antecedents, premises) = self.parts(lemma);
-        let premises = premises.iter().map(|&ClauseNumber(at)| {
+        let (mut involved, mut pending) = (Vec::new(), antecedents.to_vec());
+        for &ClauseNumber(at) in premises {
             let start = at.checked_sub(1).map_or(0, |before| self.given_ends[before as usize]);
-            &self.given[start as usize..self.given_ends[at as usize] as usize]
-        });
-        antecedents.iter().map(|&lemma| self.parts(lemma).0).chain(premises).flatten().copied()
+            involved.extend(&self.given[start as usize..self.given_ends[at as usize] as usize]);
+        }
+        while let Some(antecedent) = pending.pop() {
+            let (literals, further, _) = self.parts(antecedent);
+            if !self.is_implicit[antecedent.index()] {
+                involved.extend(literals);
+            } else if !literals.is_empty()
+                && marks[antecedent.index()].replace(lemma) != Some(lemma)
+            {
+                involved.extend(literals);
+                pending.extend(further);
+            }
+        }
+        involved
     }
 
     /// The lemmas that `roots` rest on and that are not yet taken, in the order of their derivation.
@@ -122,21 +187,26 @@ impl Derivation {
             return Proof::new();
         }
         let mut taken = Vec::new();
-        let needed: Vec<_> =
+        let mut needed: Vec<_> =
             goals.iter().map(|roots| self.take_needed(roots, &mut taken)).collect();
+        // Only short lemmas are behind an implicit one, and those are never deleted.
+        needed.iter_mut().for_each(|lemmas| lemmas.retain(|it| !self.is_implicit[it.index()]));
+        let mut marks = vec![None; self.ends.len()];
         let mut uses = vec![0_u32; self.ends.len()];
         let antecedents = needed.iter().flatten().flat_map(|&lemma| self.parts(lemma).1);
         antecedents.chain(goals.iter().flatten()).for_each(|lemma| uses[lemma.index()] += 1);
 
         let names = Names::of(formula);
         let is_hinted = self.hinted && formula.variables() >= LEAST_HINTED_VARIABLES;
+        let mut hinter = Hinter::new(if is_hinted { formula.variables() } else { 0 });
         let mut numbers = vec![0; self.ends.len()];
         let (mut written, mut spent) = (0, Vec::new());
         let mut release = |antecedents: &[LemmaId], spent: &mut Vec<LemmaId>| {
             for &lemma in antecedents {
                 uses[lemma.index()] -= 1;
                 // The checker keeps units and binary clauses anyway.
-                if uses[lemma.index()] == 0 && self.parts(lemma).0.len() > 2 {
+                let is_long = self.parts(lemma).0.len() > 2 && !self.is_implicit[lemma.index()];
+                if uses[lemma.index()] == 0 && is_long {
                     spent.push(lemma);
                 }
             }
@@ -146,8 +216,8 @@ impl Derivation {
             let mut text = Justification::default();
             // A hint ends with its goal, as it can name only what the formula has by then.
             let hinted = lemmas.iter().filter(|_| is_hinted);
-            let needs = hinted.map(|&lemma| self.involved(lemma));
-            let mut hints = hints(needs).into_iter().peekable();
+            let needs = hinted.map(|&lemma| self.involved(lemma, &mut marks));
+            let mut hints = hinter.hints(needs).into_iter().peekable();
             for (position, &lemma) in lemmas.iter().enumerate() {
                 if position % DELETION_INTERVAL == 0 && !spent.is_empty() {
                     text.push_deletions(

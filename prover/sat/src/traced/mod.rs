@@ -6,15 +6,16 @@ mod cuts;
 mod derivation;
 mod hints;
 mod naming;
-mod recent;
 mod refuter;
+mod simplified;
 mod split;
 pub mod varisat;
 
 pub use self::{
     cadical::{Cadical, Limit},
     cells::AndGates,
+    cuts::{Cost, CutPoint},
     derivation::{Derivation, LemmaId},
-    recent::RecentFrames,
     refuter::Refuter,
+    simplified::{Simplified, Substitute, absorbed},
 };

@@ -5,21 +5,25 @@
 use std::{cell::RefCell, rc::Rc};
 
 use crr_budget::{Control, Stopped};
-use crr_checker::kernel::{Formula, Lit};
+use crr_checker::kernel::Lit;
 use crr_tunables::sat_refuter::*;
 
-use super::{Cadical, Derivation, LemmaId, Limit, cadical::Statements, split::refuted_cases};
+use super::{
+    AndGates, Cadical, Cost, CutPoint, Derivation, LemmaId, Limit, Simplified, cuts::Cuts,
+    split::refuted_cases,
+};
 
 const CONGRUENCE: [(&str, i32); 2] = [("preprocesslight", 1), ("lucky", 0)];
 
 pub struct Refuter {
     lasting: Cadical,
+    cuts: Cuts,
     /// If it has answered the latest goal.
     fresh: Option<Cadical>,
-    statements: Statements,
-    given: Vec<Vec<Lit>>,
-    /// The factor on the turns, if there are any. It grows whenever a new solver has had one in vain.
-    patience: Option<u32>,
+    /// How many premises the lasting solver has.
+    stated: usize,
+    /// The factor on the turns. It grows whenever a new solver has had one in vain.
+    patience: u32,
     derivation: Rc<RefCell<Derivation>>,
     control: Control,
 }
@@ -28,33 +32,43 @@ impl Refuter {
     pub fn new(
         derivation: &Rc<RefCell<Derivation>>,
         options: &[(&str, i32)],
-        has_operators: bool,
+        cut_points: impl Iterator<Item = Cost>,
         control: &Control,
     ) -> Self {
         Self {
             lasting: Cadical::new(Some(derivation), options, control),
+            cuts: Cuts::new(cut_points),
             fresh: None,
-            statements: Statements::default(),
-            given: Vec::new(),
-            patience: has_operators.then_some(1),
+            stated: 0,
+            patience: 1,
             derivation: derivation.clone(),
             control: control.clone(),
         }
     }
 
     /// The lasting solver takes this gate for free, until a model shows that it matters.
-    pub fn cut(&mut self, gate: Lit) {
-        self.lasting.cut(gate);
+    pub fn cut(&mut self, gate: Lit, point: Option<CutPoint>) {
+        match point {
+            Some(point) => self.cuts.cut(&mut self.lasting, gate, point),
+            None => self.lasting.cut(gate),
+        }
+    }
+
+    pub fn is_revealed(&self, point: CutPoint) -> bool {
+        self.cuts.is_revealed(point)
     }
 
     /// The lemmas from which the goal follows, or none if a model falsifies it.
-    pub fn prove(&mut self, formula: &Formula, goal: Lit) -> Result<Option<Vec<LemmaId>>, Stopped> {
+    pub fn prove(
+        &mut self,
+        formula: &Simplified,
+        goal: Lit,
+    ) -> Result<Option<Vec<LemmaId>>, Stopped> {
         let cases =
             refuted_cases(formula, !goal, &mut self.derivation.borrow_mut(), &self.control)?;
         let named = cases.iter().flat_map(|(clause, _)| clause).copied().chain([goal]);
-        let news = self.statements.news(formula);
-        self.lasting.state(formula, &news, &Vec::from_iter(named))?;
-        self.given.extend(news);
+        self.lasting.state(formula, &formula.premises[self.stated..], &Vec::from_iter(named))?;
+        self.stated = formula.premises.len();
         for (clause, lemma) in &cases {
             self.lasting.add_lemma(formula, clause, *lemma)?;
         }
@@ -62,33 +76,40 @@ impl Refuter {
         Ok((!has_model).then(|| self.latest().conclusion()))
     }
 
-    fn take_turns(&mut self, formula: &Formula, unit: Lit) -> Result<bool, Stopped> {
+    fn take_turns(&mut self, formula: &Simplified, unit: Lit) -> Result<bool, Stopped> {
         let least = TICKS_PER_VARIABLE.saturating_mul(formula.variables() as u32).max(LEAST_TICKS);
         let mut fresh = None;
         self.fresh = None;
         loop {
-            let ticks = self.patience.map(|it| least.saturating_mul(it));
-            let limit = |share| ticks.map_or(Limit::None, |ticks| Limit::Ticks(ticks / share));
-            let answer = self.lasting.solve_and_refine(formula, &self.given, unit, limit(1))?;
+            let ticks = least.saturating_mul(self.patience);
+            let answer = self.cuts.solve(&mut self.lasting, formula, unit, Limit::Ticks(ticks))?;
             if let Some(answer) = answer {
                 return Ok(answer);
             }
-            let solver = match &mut fresh {
-                Some(solver) => solver,
-                unmade => unmade.insert(self.supposing(formula, unit)?),
-            };
-            if let Some(answer) = solver.solve(formula, &[], limit(SHARE_OF_A_NEW_SOLVER))? {
-                self.fresh = fresh;
-                return Ok(answer);
+            if self.cuts.has_revealed_an_operator {
+                let solver = match &mut fresh {
+                    Some(solver) => solver,
+                    unmade => unmade.insert(self.supposing(formula, unit)?),
+                };
+                match solver.solve(formula, &[], Limit::Ticks(ticks / SHARE_OF_A_NEW_SOLVER))? {
+                    // By its next turn the lasting solver may have revealed more.
+                    Some(true) if solver.has_cuts() => fresh = None,
+                    Some(answer) => {
+                        self.fresh = fresh;
+                        return Ok(answer);
+                    }
+                    None => {}
+                }
             }
-            self.patience = self.patience.map(|it| it.saturating_mul(GROWTH));
+            self.patience = self.patience.saturating_mul(GROWTH);
         }
     }
 
-    fn supposing(&self, formula: &Formula, unit: Lit) -> Result<Cadical, Stopped> {
+    fn supposing(&self, formula: &Simplified, unit: Lit) -> Result<Cadical, Stopped> {
         let mut solver = Cadical::new(Some(&self.derivation), &CONGRUENCE, &self.control);
         solver.keep_gates_apart();
-        solver.state(formula, &self.given, &[unit])?;
+        self.cuts.hidden().for_each(|gate| solver.cut(gate));
+        solver.state(formula, &formula.premises, &[unit])?;
         solver.suppose(unit);
         Ok(solver)
     }

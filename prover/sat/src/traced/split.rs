@@ -82,10 +82,11 @@ fn refute_nearby(
     let core = assumptions.iter().filter(|&&it| solver.failed(it)).map(|&it| !it).collect();
     let (premise, mut lemmas, mut last) =
         (derivation.given(&near[1..], &[]), Vec::new(), Vec::new());
+    let reason = derivation.passage(&[cube[0]], near.iter().filter_map(|&it| gates.rests_on(it)));
     for lemma in solver.take_lemmas().into_iter().chain([core]) {
         last = lemma.iter().map(|lit| near[lit.var()].negated_if(lit.is_negated())).collect();
         derivation.premises([premise].into_iter());
-        lemmas.push(derivation.lemma(last.iter().copied(), lemmas.clone()));
+        lemmas.push(derivation.lemma(last.iter().copied(), lemmas.iter().copied().chain(reason)));
     }
     Ok(lemmas.pop().map(|lemma| (last, lemma)))
 }
