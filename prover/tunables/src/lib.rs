@@ -255,6 +255,13 @@ pub mod bmc_shared {
     pub const PATIENCE: usize = 3;
 }
 
+/// `engines/src/kind/mod.rs`
+pub mod kind {
+    /// So many hard steps are passed over. One frame deeper, a hypothesis that is guarded by "after the
+    /// first cycle" holds outright, and the step may be trivial.
+    pub const PASSES: usize = 2;
+}
+
 /// `engines/src/mc_crr/abstraction.rs`
 pub mod mc_crr_abstraction {
     pub const MOST_ABSTRACTIONS: usize = 8;

@@ -94,6 +94,11 @@ impl<'a> Unroller<'a> {
         self.derivation.borrow().weight()
     }
 
+    /// So many more hard goals count as failed, without a model.
+    pub fn allow_passes(&mut self, passes: usize) {
+        self.solver.passes = passes;
+    }
+
     pub fn forget_goals(&mut self) {
         self.derivation.borrow_mut().forget_goals();
     }

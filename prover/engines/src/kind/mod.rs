@@ -7,6 +7,7 @@ use crr_formats::{
     certificate::{Induction, LevelClauses, Proof, Step},
     time::{Level, Time},
 };
+use crr_tunables::kind::*;
 
 use super::{
     Answer, Finding, Listener, Question, Search,
@@ -71,6 +72,7 @@ impl KInduction {
     ) -> Result<Outcome, Stopped> {
         let mut step = Unroller::new(question.circuit, control);
         step.push(&Known::default());
+        step.allow_passes(PASSES);
         while base.has_room() && question.bound.is_none_or(|bound| base.next_time() <= bound) {
             let depth = step.frames();
             if let Some((_, weight)) = self.favour.filter(|&(last, _)| depth > last) {
@@ -78,6 +80,9 @@ impl KInduction {
             }
             let mut inductive = false;
             if depth <= self.deepest && step.has_room() {
+                if depth == self.deepest {
+                    step.allow_passes(0);
+                }
                 step.forget_goals();
                 step.push(&Known::default());
                 inductive = step.last_is_good()?;

@@ -22,8 +22,10 @@ pub struct Refuter {
     fresh: Option<Cadical>,
     /// How many premises the lasting solver has.
     stated: usize,
-    /// The factor on the turns. It grows whenever a new solver has had one in vain.
+    /// The factor on the turns. It grows whenever one was too short.
     patience: u32,
+    /// So many more goals are given up after one turn each, as if they had a model.
+    pub passes: usize,
     derivation: Rc<RefCell<Derivation>>,
     control: Control,
 }
@@ -41,6 +43,7 @@ impl Refuter {
             fresh: None,
             stated: 0,
             patience: 1,
+            passes: 0,
             derivation: derivation.clone(),
             control: control.clone(),
         }
@@ -100,6 +103,10 @@ impl Refuter {
                     }
                     None => {}
                 }
+            }
+            if let Some(passes) = self.passes.checked_sub(1) {
+                self.passes = passes;
+                return Ok(true);
             }
             self.patience = self.patience.saturating_mul(GROWTH);
         }
