@@ -167,8 +167,13 @@ impl<'a> Checkpoints<'a> {
         let leads = self.best.lock().cleared <= Some(latest.bound);
         let most = timeout.mul_f64(if leads { self.member.closing_share } else { 0.0 });
         // A bound on the way to the last one is certified first.
-        let unmeasured = if self.measured.is_zero() { UNMEASURED_SHARE } else { 0.0 };
-        let wanted = self.cost(latest).mul_f64(MARGIN).max(timeout.mul_f64(unmeasured)).min(most);
+        let wanted = self.cost(latest).mul_f64(MARGIN);
+        // A search that has come this far quickly may be stuck from here on. Its bound may then cost far
+        // more than was measured, and there is time to spare.
+        let left = self.control.time_left().unwrap_or_default();
+        let ample = (latest.search * AMPLE).max(timeout.mul_f64(LEAST_CLOSING_SHARE)).min(left / 2);
+        let wanted =
+            if latest.search * AMPLE <= left { wanted.max(ample) } else { wanted }.min(most);
         // After the last bound that there was time for, the search can still find a bug.
         self.control.reserve(if self.has_closed { Duration::ZERO } else { wanted });
     }

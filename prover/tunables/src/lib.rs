@@ -726,9 +726,9 @@ pub mod schedule_bounds {
     /// A measurement is trusted for up to so many times as much search, give or take the margin.
     pub const REACH: u32 = 8;
     pub const MARGIN: f64 = 1.3;
-    /// Of the time-out, the least that is kept until a checkpoint has measured what a bound costs. An
-    /// engine may clear many depths at once, and then never another.
-    pub const UNMEASURED_SHARE: f64 = 0.05;
+    /// While time is plenty, so many times the search is kept for its bound, and this much of the time-out.
+    pub const AMPLE: u32 = 4;
+    pub const LEAST_CLOSING_SHARE: f64 = 0.05;
     /// Bounds whose searches differ by less than one part in so many count as one.
     pub const RESOLUTION: u32 = 64;
 }
