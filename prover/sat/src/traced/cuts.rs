@@ -61,11 +61,6 @@ impl Cuts {
         }
     }
 
-    /// The copies of the cut points that are still cut.
-    pub fn hidden(&self) -> impl Iterator<Item = Lit> {
-        self.points.iter().flat_map(|point| &point.copies).copied()
-    }
-
     /// As [`Cadical::solve`], but a model is one of the uncut gates. The limit is for each attempt.
     pub fn solve(
         &mut self,
@@ -119,6 +114,21 @@ impl Cuts {
             && (solver.clauses() - before) * SHARE_OF_A_SMALL_STEP < before;
         self.slow_rounds = if is_slow { self.slow_rounds + 1 } else { 0 };
         Ok(())
+    }
+
+    /// Leaves only the wide operators cut, now and in the frames to come.
+    pub fn reveal_all(
+        &mut self,
+        solver: &mut Cadical,
+        formula: &Simplified,
+    ) -> Result<(), Stopped> {
+        let mut gates = Vec::new();
+        for point in &mut self.points {
+            point.is_revealed = true;
+            gates.append(&mut point.copies);
+        }
+        self.point_of.clear();
+        solver.uncut(formula, &gates)
     }
 
     /// A model shows few bits of a word to be wrong. So the more of it is revealed, the more comes along.

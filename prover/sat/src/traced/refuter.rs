@@ -89,19 +89,17 @@ impl Refuter {
             if let Some(answer) = answer {
                 return Ok(answer);
             }
+            // What is cut may be just what makes the goal easy.
+            self.cuts.reveal_all(&mut self.lasting, formula)?;
             if self.cuts.has_revealed_an_operator {
                 let solver = match &mut fresh {
                     Some(solver) => solver,
                     unmade => unmade.insert(self.supposing(formula, unit)?),
                 };
-                match solver.solve(formula, &[], Limit::Ticks(ticks / SHARE_OF_A_NEW_SOLVER))? {
-                    // By its next turn the lasting solver may have revealed more.
-                    Some(true) if solver.has_cuts() => fresh = None,
-                    Some(answer) => {
-                        self.fresh = fresh;
-                        return Ok(answer);
-                    }
-                    None => {}
+                let limit = Limit::Ticks(ticks / SHARE_OF_A_NEW_SOLVER);
+                if let Some(answer) = solver.solve(formula, &[], limit)? {
+                    self.fresh = fresh;
+                    return Ok(answer);
                 }
             }
             if let Some(passes) = self.passes.checked_sub(1) {
@@ -115,7 +113,6 @@ impl Refuter {
     fn supposing(&self, formula: &Simplified, unit: Lit) -> Result<Cadical, Stopped> {
         let mut solver = Cadical::new(Some(&self.derivation), &CONGRUENCE, &self.control);
         solver.keep_gates_apart();
-        self.cuts.hidden().for_each(|gate| solver.cut(gate));
         solver.state(formula, &formula.premises, &[unit])?;
         solver.suppose(unit);
         Ok(solver)
