@@ -79,8 +79,7 @@ impl<'a> Unrolling<'a> {
             let [left, right] = self.circuit.gates[gate];
             let left = self.built(time, left)?;
             let right = if left == Lit::FALSE { left } else { self.built(time, right)? };
-            let is_open = !left.is_constant() && !right.is_constant();
-            let known = is_open.then(|| absorbed(&self.graph, [left, right])).flatten();
+            let known = absorbed(&self.graph, [left, right]);
             return Ok(known.unwrap_or_else(|| self.graph.and(left, right)));
         }
         match self.circuit.latch_index(node).map(|index| self.circuit.latches[index]) {

@@ -6,6 +6,7 @@
 
 use crr_checker::kernel::Lit;
 use crr_tunables::sat_cells::*;
+use foldhash::HashSet;
 
 use super::LemmaId;
 
@@ -17,6 +18,19 @@ pub trait AndGates {
     /// What the checker needs to propagate through the gate, if it has other fan-ins there.
     fn rests_on(&self, _: Lit) -> Option<LemmaId> {
         None
+    }
+
+    /// What the literals are the conjunction of. Variables below `first` count as leaves.
+    fn conjuncts_from(&self, first: usize, mut pending: Vec<Lit>) -> Vec<Lit> {
+        let (mut seen, mut found) = (HashSet::default(), Vec::new());
+        while let Some(lit) = pending.pop() {
+            match self.and_gate(lit).filter(|_| lit.var() >= first && !lit.is_negated()) {
+                _ if !seen.insert(lit) => {}
+                Some(fan_ins) => pending.extend(fan_ins),
+                None => found.push(lit),
+            }
+        }
+        found
     }
 }
 

@@ -101,7 +101,7 @@ impl Derivation {
     }
 
     /// An implicit lemma, unless there are no antecedents.
-    pub(super) fn passage(
+    pub(super) fn implicit_if_needed(
         &mut self,
         passed: &[Lit],
         antecedents: impl Iterator<Item = LemmaId>,

@@ -9,6 +9,7 @@ mod naming;
 mod refuter;
 mod simplified;
 mod split;
+mod statements;
 pub mod varisat;
 
 pub use self::{

@@ -61,7 +61,8 @@ impl Refuter {
         self.cuts.is_revealed(point)
     }
 
-    /// The lemmas from which the goal follows, or none if a model falsifies it.
+    /// The lemmas from which the goal follows, or none if a model falsifies it. While
+    /// [`Self::passes`] are left, none may also mean that it was given up, and there is no model.
     pub fn prove(
         &mut self,
         formula: &Simplified,

@@ -1,13 +1,14 @@
 //! The checker's formula, without the gates that its unit clauses and its structure make redundant.
 //!
 //! The checker folds only the reset's constants. Here an assumed reset folds too, and so do assumed
-//! equalities and whatever a solver has fixed. Each variable keeps its number, and comes with the lemmas under which the checker
-//! propagates between it and what stands for it. So a lemma about these gates is one about the formula.
+//! equalities and whatever a solver has fixed. Each variable keeps its number, and comes with the lemmas
+//! under which the checker propagates between it and what stands for it.
+//! So a lemma about these gates is one about the formula.
 
 use crr_checker::kernel::{Formula, GateTable, Lit};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
-use super::{AndGates, Derivation, LemmaId, cadical::Statements};
+use super::{AndGates, Derivation, LemmaId, statements::Statements};
 
 /// A literal that stands for another.
 #[derive(Clone, Copy)]
@@ -66,7 +67,9 @@ impl Simplified {
         let (units, others): (Vec<_>, Vec<_>) =
             self.statements.news(formula).into_iter().partition(|clause| clause.len() == 1);
         // Each counts as soon as its variable is there, so that the gates after it fold.
-        let mut units = self.new_conjuncts(formula, units.concat()).into_iter().peekable();
+        let mut units = formula.conjuncts_from(self.variables.len(), units.concat());
+        units.sort_unstable();
+        let mut units = units.into_iter().peekable();
         loop {
             while let Some(unit) = units.next_if(|unit| unit.var() < self.variables.len()) {
                 self.require(unit, derivation);
@@ -78,28 +81,14 @@ impl Simplified {
         }
         for clause in others {
             let parts = Vec::from_iter(clause.iter().map(|&it| self.substitute(it, derivation)));
-            let reason = derivation.passage(&clause, parts.iter().filter_map(|it| it.reason));
+            let reason =
+                derivation.implicit_if_needed(&clause, parts.iter().filter_map(|it| it.reason));
             let clause = Vec::from_iter(parts.iter().map(|it| it.lit));
             if !clause.contains(&Lit::TRUE) {
                 self.premises.push(Premise { clause, reason });
             }
         }
         derivation.unweighed += derivation.weight() - weight;
-    }
-
-    /// Ascending.
-    fn new_conjuncts(&self, formula: &Formula, mut pending: Vec<Lit>) -> Vec<Lit> {
-        let (mut seen, mut conjuncts) = (HashSet::default(), Vec::new());
-        while let Some(lit) = pending.pop() {
-            let is_new = lit.var() >= self.variables.len();
-            match formula.and_gate(lit).filter(|_| is_new && !lit.is_negated()) {
-                _ if !seen.insert(lit) => {}
-                Some(fan_ins) => pending.extend(fan_ins),
-                None => conjuncts.push(lit),
-            }
-        }
-        conjuncts.sort_unstable();
-        conjuncts
     }
 
     fn step(&self, lit: Lit) -> Option<Substitute> {
@@ -119,7 +108,7 @@ impl Simplified {
             let reasons = [found.reason, next.reason];
             let reason = match next.lit.is_constant() {
                 true => derivation.at_root(reasons),
-                false => derivation.passage(&[found.lit], reasons.into_iter().flatten()),
+                false => derivation.implicit_if_needed(&[found.lit], reasons.into_iter().flatten()),
             };
             found = Substitute { lit: next.lit, reason };
             self.replace(lit, found);
@@ -196,7 +185,7 @@ impl Simplified {
             parts.sort_unstable_by_key(|part| part.lit);
             let ([low, high], reasons) = (parts, parts.map(|part| part.reason));
             let (fan_ins, passed) = ([low.lit, high.lit], [lit, own[0], own[1]]);
-            let passage = |derivation: &mut Derivation| {
+            let through_gate = |derivation: &mut Derivation| {
                 derivation.implicit(&passed, reasons.into_iter().flatten())
             };
             if low.lit == Lit::FALSE {
@@ -204,13 +193,14 @@ impl Simplified {
             } else if high.lit.is_constant() {
                 variable.substitute = Substitute { reason: derivation.at_root(reasons), ..high };
             } else if low.lit == Lit::TRUE {
-                variable.substitute = Substitute { reason: Some(passage(derivation)), ..high };
+                variable.substitute = Substitute { reason: Some(through_gate(derivation)), ..high };
             } else if let Some(other) = self.equal_gate(lit, fan_ins) {
-                let own = passage(derivation);
+                let own = through_gate(derivation);
                 variable.substitute = self.merge(lit, fan_ins, other, own, derivation);
             } else {
                 variable.fan_ins = fan_ins;
-                variable.rests_on = derivation.passage(&passed, reasons.into_iter().flatten());
+                variable.rests_on =
+                    derivation.implicit_if_needed(&passed, reasons.into_iter().flatten());
             }
         }
         self.variables.push(variable);
@@ -253,8 +243,8 @@ impl Simplified {
     }
 }
 
-/// The conjunction of two literals that are no constants, if two levels of gates show that it needs no
-/// new one. These are the rules of Brummayer and Biere, "Local two-level and-inverter graph
+/// The conjunction of two literals, if two levels of gates show that it needs no new
+/// one. These are the rules of Brummayer and Biere, "Local two-level and-inverter graph
 /// minimization without blowup".
 pub fn absorbed(gates: &impl AndGates, [left, right]: [Lit; 2]) -> Option<Lit> {
     if left.var() == right.var() {

@@ -4,7 +4,7 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Lit;
 use crr_tunables::sat_split::*;
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::{AndGates, Derivation, LemmaId};
 use crate::Solver;
@@ -16,8 +16,9 @@ pub fn refuted_cases(
     derivation: &mut Derivation,
     control: &Control,
 ) -> Result<Vec<(Vec<Lit>, LemmaId)>, Stopped> {
-    let (conditions, mut found) = (conjuncts(gates, lit), Vec::new());
-    let all = conditions.iter().take(MOST_CONDITIONS).map(|&it| (conjuncts(gates, !it), it));
+    let (conditions, mut found) = (gates.conjuncts_from(0, vec![lit]), Vec::new());
+    let all =
+        conditions.iter().take(MOST_CONDITIONS).map(|&it| (gates.conjuncts_from(0, vec![!it]), it));
     let Some((parts, wide)) =
         all.max_by_key(|it| it.0.len()).filter(|it| it.0.len() >= FEWEST_CASES)
     else {
@@ -36,18 +37,6 @@ pub fn refuted_cases(
         found.extend(refute_nearby(gates, &cube, &mut solver, derivation, control)?);
     }
     Ok(found)
-}
-
-fn conjuncts(gates: &impl AndGates, lit: Lit) -> Vec<Lit> {
-    let (mut pending, mut seen, mut found) = (vec![lit], HashSet::default(), Vec::new());
-    while let Some(lit) = pending.pop() {
-        match gates.and_gate(lit).filter(|_| !lit.is_negated()) {
-            _ if !seen.insert(lit) => {}
-            Some(fan_ins) => pending.extend(fan_ins),
-            None => found.push(lit),
-        }
-    }
-    found
 }
 
 /// With only the gates nearest to the cube.
@@ -82,7 +71,8 @@ fn refute_nearby(
     let core = assumptions.iter().filter(|&&it| solver.failed(it)).map(|&it| !it).collect();
     let (premise, mut lemmas, mut last) =
         (derivation.given(&near[1..], &[]), Vec::new(), Vec::new());
-    let reason = derivation.passage(&[cube[0]], near.iter().filter_map(|&it| gates.rests_on(it)));
+    let reason =
+        derivation.implicit_if_needed(&[cube[0]], near.iter().filter_map(|&it| gates.rests_on(it)));
     for lemma in solver.take_lemmas().into_iter().chain([core]) {
         last = lemma.iter().map(|lit| near[lit.var()].negated_if(lit.is_negated())).collect();
         derivation.premises([premise].into_iter());
