@@ -105,3 +105,19 @@ fn the_proved_checker_follows_the_same_lemmas() {
         sandbox.run(0, "crr-verify-lean cert.json");
     }
 }
+
+/// Our own solver gives this up half-way, so the proof has lemmas of both solvers.
+#[test]
+fn a_proof_that_cadical_takes_over_verifies() {
+    const HOLES: usize = 9;
+    let mut builder = AigBuilder::default();
+    let sits = Vec::from_iter((0..=HOLES).map(|_| [(); HOLES].map(|()| builder.input())));
+    let mut rules = Vec::from_iter(sits.iter().map(|pigeon| builder.any(pigeon)));
+    for (count, pigeon) in sits.iter().enumerate() {
+        let pairs = sits[..count].iter().flat_map(|other| pigeon.iter().zip(other));
+        rules.extend(pairs.map(|(&one, &other)| !builder.and(one, other)));
+    }
+    builder.aig.bads = vec![builder.all(rules)];
+    let model = Model::from_bytes(&write_binary(&builder.aig)).unwrap();
+    assert_eq!(verified(&model, Engine::Bmc, 0, 0).verdict, Some(Verdict::Bounded { bound: 0 }));
+}

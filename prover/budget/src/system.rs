@@ -23,6 +23,7 @@ pub fn limits() -> Limits {
     static LIMITS: OnceLock<Limits> = OnceLock::new();
     *LIMITS.get_or_init(|| {
         let limits = Limits::under(Path::new("/"));
+        heap::map_large_blocks();
         if limits.address_space.or(limits.data).is_some() {
             heap::save_address_space();
         }
@@ -185,14 +186,21 @@ mod heap {
     use super::Bytes;
 
     const OWN_MAPPING_FROM: i32 = 1 << 20;
+    const FREE_AT_THE_TOP: i32 = 16 << 20;
 
-    /// glibc sets aside 64 MB of addresses for each thread, and keeps large blocks that are freed.
-    pub fn save_address_space() {
+    /// Otherwise glibc keeps each place that a growing vector has left, which adds an eighth to a run.
+    pub fn map_large_blocks() {
         // SAFETY: these only change where later blocks are taken from.
         unsafe {
-            libc::mallopt(libc::M_ARENA_MAX, 2);
             libc::mallopt(libc::M_MMAP_THRESHOLD, OWN_MAPPING_FROM);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, FREE_AT_THE_TOP);
         }
+    }
+
+    /// glibc sets aside 64 MB of addresses for each thread.
+    pub fn save_address_space() {
+        // SAFETY: as above.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 2) };
     }
 
     /// Gives free pages back to the system. Returns how much is free, yet still has addresses.
@@ -214,6 +222,8 @@ mod heap {
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 mod heap {
     use super::Bytes;
+
+    pub fn map_large_blocks() {}
 
     pub fn save_address_space() {}
 

@@ -28,17 +28,16 @@ impl Solver {
         if let Some(lemmas) = &mut self.lemmas {
             lemmas.push(learnt.clone());
         }
+        let origin = self.note_lemma(&learnt);
         match (1..learnt.len()).max_by_key(|&place| self.trail.depth_of(learnt[place])) {
             None => {
-                self.note_lemma(&learnt, None);
                 self.backtrack(0);
                 self.trail.assign(asserted, ClauseId::NONE);
             }
             Some(deepest) => {
                 learnt.swap(1, deepest);
                 self.backtrack(self.trail.depth_of(learnt[1]));
-                let id = self.attach(&learnt, self.worth_now());
-                self.note_lemma(&learnt, Some(id));
+                let id = self.attach(&learnt, self.worth_now(), origin);
                 self.learnt_clauses += 1;
                 self.trail.assign(asserted, id);
             }
@@ -117,6 +116,8 @@ impl Solver {
         if self.trail.depth_of(assumption) > 0 {
             self.marks[assumption.var()] = Mark::Seen;
             self.marked.push(assumption);
+        } else {
+            self.note_use_of_unit(assumption);
         }
         self.trace_marked_to_assumptions();
     }

@@ -2,6 +2,8 @@
 
 use crr_checker::kernel::Lit;
 
+use super::tracing::Origin;
+
 /// Where a clause starts. The top bit is set for one of two or three literals.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ClauseId(u32);
@@ -28,8 +30,8 @@ impl Worth {
     pub const GIVEN: Self = Self(u32::MAX);
 }
 
-/// A clause's length and worth come before its literals, stored as if they were literals.
-const HEADER: usize = 2;
+/// A clause's length, worth and origin come before its literals, stored as if they were literals.
+const HEADER: usize = 3;
 
 #[derive(Clone, Default)]
 pub struct Clauses {
@@ -43,10 +45,10 @@ impl Clauses {
         self.deleted_words = 0;
     }
 
-    pub fn add(&mut self, clause: &[Lit], worth: Worth) -> ClauseId {
+    pub fn add(&mut self, clause: &[Lit], worth: Worth, origin: Origin) -> ClauseId {
         let start = self.words.len();
         assert!(start < ClauseId::SHORT as usize - 1, "the solver's clauses exceed 8 GB");
-        self.words.extend([clause.len() as u32, worth.0].map(Lit::from_code));
+        self.words.extend([clause.len() as u32, worth.0, origin.0].map(Lit::from_code));
         self.words.extend_from_slice(clause);
         self.id_at(start)
     }
@@ -66,6 +68,10 @@ impl Clauses {
 
     pub fn worth(&self, id: ClauseId) -> Worth {
         Worth(self.words[id.start() + 1].code() as u32)
+    }
+
+    pub fn origin(&self, id: ClauseId) -> Origin {
+        Origin(self.words[id.start() + 2].code() as u32)
     }
 
     pub fn set_worth(&mut self, id: ClauseId, worth: Worth) {

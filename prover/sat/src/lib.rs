@@ -27,15 +27,15 @@ use self::{
     clauses::{ClauseId, Clauses, Worth},
     order::Order,
     temporary::Temporary,
-    tracing::Trace,
+    tracing::{Origin, Trace},
     trail::{Trail, Value},
     watches::{List, Watches},
 };
 pub use self::{
     cone::{ConeSolver, Gates},
     traced::{
-        AndGates, Cadical, Cost, CutPoint, Derivation, LemmaId, Limit, Refuter, Simplified,
-        Substitute, absorbed, varisat,
+        AndGates, CircuitSolver, Cost, CutPoint, Derivation, LemmaId, Limit, Recorder, Refuter,
+        Simplified, Substitute, absorbed, varisat,
     },
 };
 
@@ -59,7 +59,10 @@ pub struct Solver {
     conflicts: u64,
     /// Assignments undone.
     work: u64,
+    /// A search gives up at its first conflict past this.
+    most_work: u64,
     next_check: u64,
+    given_clauses: usize,
     learnt_clauses: usize,
     learnt_limit: usize,
     marks: Vec<Mark>,
@@ -86,7 +89,7 @@ impl Solver {
         self.lemmas.iter_mut().for_each(Vec::clear);
         self.temporary = Temporary::default();
         (self.contradictory, self.focused) = (false, false);
-        self.conflicts = 0;
+        (self.conflicts, self.given_clauses, self.most_work) = (0, 0, u64::MAX);
         (self.learnt_clauses, self.learnt_limit) = (0, reduce::FIRST_LEARNT_LIMIT);
         self.reserve_vars(1);
         self.trail.assign(Lit::TRUE, ClauseId::NONE);
@@ -108,7 +111,9 @@ impl Solver {
                 self.trail.grow(count, Value::Ignored);
             } else {
                 self.trail.grow(count, Value::Open);
-                (known..count).for_each(|var| self.order.push(Lit::of_var(var)));
+                if !self.order.takes_oldest_first {
+                    (known..count).for_each(|var| self.order.push(Lit::of_var(var)));
+                }
             }
         }
     }
@@ -125,6 +130,7 @@ impl Solver {
     pub fn add_clause(&mut self, literals: &[Lit]) {
         self.return_to_root();
         self.insert(literals);
+        self.given_clauses += 1;
     }
 
     fn return_to_root(&mut self) {
@@ -134,24 +140,45 @@ impl Solver {
 
     fn insert(&mut self, literals: &[Lit]) {
         self.reserve_vars_of(literals);
+        let origin = Origin::given(self.given_clauses);
+        if literals.iter().any(|&lit| self.trail.value(lit) == Value::True) {
+            return;
+        }
         let mut clause = std::mem::take(&mut self.clause);
         clause.clear();
-        clause.extend(literals.iter().filter(|&&lit| self.trail.value(lit) != Value::False));
+        clause.extend_from_slice(literals);
         clause.sort_unstable();
         clause.dedup();
-        let satisfied = clause.iter().any(|&lit| self.trail.value(lit) == Value::True)
-            || clause.windows(2).any(|pair| pair[0] == !pair[1]);
-        match clause[..] {
-            _ if satisfied => {}
-            [] => self.contradictory = true,
-            [unit] => self.trail.assign(unit, ClauseId::NONE),
-            _ => _ = self.attach(&clause, Worth::GIVEN),
+        if !clause.windows(2).any(|pair| pair[0] == !pair[1]) {
+            match self.set_false_literals_aside(&mut clause) {
+                2.. => _ = self.attach(&clause, Worth::GIVEN, origin),
+                1 if self.trace.is_none() => self.trail.assign(clause[0], ClauseId::NONE),
+                open => {
+                    let id = self.clauses.add(&clause, Worth::GIVEN, origin);
+                    if open == 1 { self.trail.assign(clause[0], id) } else { self.contradict(id) }
+                }
+            }
         }
         self.clause = clause;
     }
 
-    fn attach(&mut self, clause: &[Lit], worth: Worth) -> ClauseId {
-        let id = self.clauses.add(clause, worth);
+    /// Returns how many others there are. A trace needs the clause whole, so then they only go last.
+    fn set_false_literals_aside(&self, clause: &mut Vec<Lit>) -> usize {
+        let mut open = 0;
+        for place in 0..clause.len() {
+            if self.trail.value(clause[place]) != Value::False {
+                clause.swap(open, place);
+                open += 1;
+            }
+        }
+        if self.trace.is_none() {
+            clause.truncate(open);
+        }
+        open
+    }
+
+    fn attach(&mut self, clause: &[Lit], worth: Worth, origin: Origin) -> ClauseId {
+        let id = self.clauses.add(clause, worth, origin);
         self.watches.watch(id, clause);
         self.temporary.note(id, clause);
         id
@@ -179,6 +206,13 @@ impl Solver {
     /// Whether the model has a value for it.
     pub fn is_assigned(&self, lit: Lit) -> bool {
         matches!(self.trail.values.get(lit.code()), Some(Value::True | Value::False))
+    }
+
+    /// The value that unit propagation gives it, with nothing assumed.
+    pub fn fixed(&mut self, lit: Lit) -> Option<bool> {
+        self.return_to_root();
+        self.propagate_at_root();
+        self.is_assigned(lit).then(|| self.value(lit))
     }
 
     /// Whether the last refutation used this assumption.

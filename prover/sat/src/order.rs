@@ -21,18 +21,24 @@ pub struct Order {
     /// The queue is a new domain, not yet in order. Many queries need no decision.
     unsorted: bool,
     keys: Vec<u64>,
+    /// Only what has been bumped is queued, and the rest is decided by ascending number.
+    pub takes_oldest_first: bool,
+    /// Every variable below this is assigned.
+    oldest: usize,
 }
+
+const UNQUEUED: u32 = u32::MAX;
 
 impl Order {
     pub fn clear(&mut self) {
         self.queue.clear();
         self.places.clear();
         self.stamps.clear();
-        (self.cursor, self.gaps, self.unsorted) = (0, 0, false);
+        (self.cursor, self.gaps, self.unsorted, self.oldest) = (0, 0, false, 0);
     }
 
     pub fn grow(&mut self, variables: usize) {
-        self.places.resize(variables, 0);
+        self.places.resize(variables, UNQUEUED);
         self.stamps.resize(variables, 0);
     }
 
@@ -73,7 +79,9 @@ impl Order {
         if self.unsorted {
             literals.sort_unstable_by_key(|lit| self.stamps[lit.var()]);
         } else {
-            literals.sort_unstable_by_key(|lit| self.places[lit.var()]);
+            // Those that are not queued come first, the newest of them at the very back.
+            let place = |lit: &Lit| u64::from(self.places[lit.var()].wrapping_add(1));
+            literals.sort_unstable_by_key(|lit| place(lit) << 32 | u64::from(!(lit.var() as u32)));
         }
         for lit in literals.iter() {
             self.clock = self.clock.wrapping_add(1);
@@ -84,7 +92,7 @@ impl Order {
         }
         for lit in literals.iter() {
             let place = std::mem::replace(&mut self.places[lit.var()], self.queue.len() as u32);
-            self.queue[place as usize] = Lit::FALSE;
+            self.queue.get_mut(place as usize).into_iter().for_each(|gap| *gap = Lit::FALSE);
             self.queue.push(lit.plain());
         }
         self.gaps += literals.len();
@@ -102,7 +110,8 @@ impl Order {
     }
 
     pub fn unassigned(&mut self, lit: Lit) {
-        self.cursor = self.cursor.max(self.places[lit.var()] as usize + 1);
+        self.cursor = self.cursor.max(self.places[lit.var()].wrapping_add(1) as usize);
+        self.oldest = self.oldest.min(lit.var());
     }
 
     pub fn next(&mut self, trail: &Trail) -> Option<Lit> {
@@ -112,7 +121,15 @@ impl Order {
         let open = |&lit: &Lit| trail.value(lit) == Value::Open;
         let place = self.queue[..self.cursor].iter().rposition(open);
         self.cursor = place.unwrap_or(0);
-        let lit = self.queue[place?];
+        let lit = match place {
+            Some(place) => self.queue[place],
+            None if self.takes_oldest_first => {
+                let lit = (self.oldest..self.places.len()).map(Lit::of_var).find(open)?;
+                self.oldest = lit.var();
+                lit
+            }
+            None => return None,
+        };
         Some(lit.having(trail.phases[lit.var()]))
     }
 }

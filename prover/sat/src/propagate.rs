@@ -15,6 +15,12 @@ impl Solver {
         }
     }
 
+    pub(super) fn propagate_at_root(&mut self) {
+        if let Some(conflict) = (!self.contradictory).then(|| self.propagate()).flatten() {
+            self.contradict(conflict);
+        }
+    }
+
     /// What holds at the root holds for every later domain, so there nothing is ignored.
     fn propagate_at<const ROOT: bool>(&mut self) -> Option<ClauseId> {
         let Self { trail, watches, clauses, .. } = self;

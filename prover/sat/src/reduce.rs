@@ -1,25 +1,37 @@
 //! Forgetting the learnt clauses that have been idle longest, and reclaiming their memory.
 
+use crr_checker::kernel::Lit;
 pub use crr_tunables::sat_reduce::FIRST_LEARNT_LIMIT;
+use crr_tunables::sat_reduce::GIVEN_FOR_A_LEARNT;
 
-use super::{Solver, clauses::Worth, trail::Value};
+use super::{Solver, clauses::Worth, tracing::Origin, trail::Value};
 
 impl Solver {
     pub(super) fn tidy_if_due(&mut self) {
-        if self.trace.is_some() {
-            return;
-        } else if self.learnt_clauses > self.learnt_limit {
+        if self.learnt_clauses > self.learnt_limit.max(self.given_clauses / GIVEN_FOR_A_LEARNT) {
             self.learnt_limit += self.learnt_limit.isqrt() * 4;
             self.forget_idle_half();
         } else if !self.clauses.is_mostly_deleted() {
             return;
         }
         self.backtrack(0);
-        if self.contradictory || self.propagate().is_some() {
-            self.contradictory = true;
-        } else {
+        self.propagate_at_root();
+        if !self.contradictory {
+            self.trace_units();
             self.rebuild();
         }
+    }
+
+    /// The units of the root, the given clauses, and the learnt ones of at most so many literals.
+    pub(super) fn lasting_clauses(&self, longest: usize) -> impl Iterator<Item = (&[Lit], Origin)> {
+        let Self { clauses, trail, .. } = self;
+        let root = trail.decisions.first().copied().unwrap_or(trail.literals.len());
+        let units = trail.literals[1..root].chunks(1).map(|it| (it, self.origin_of_unit(it[0])));
+        let lasts = move |&id: &_| {
+            clauses.worth(id) == Worth::GIVEN || clauses.literals(id).len() <= longest
+        };
+        units
+            .chain(clauses.ids().filter(lasts).map(|id| (clauses.literals(id), clauses.origin(id))))
     }
 
     fn forget_idle_half(&mut self) {
@@ -43,8 +55,9 @@ impl Solver {
             let literals = old.literals(id);
             if literals.iter().all(|&lit| self.trail.value(lit) != Value::True) {
                 open.clear();
-                open.extend(literals.iter().filter(|&&lit| self.trail.value(lit) != Value::False));
-                self.attach(&open, old.worth(id));
+                open.extend_from_slice(literals);
+                self.set_false_literals_aside(&mut open);
+                self.attach(&open, old.worth(id), old.origin(id));
             }
         }
     }

@@ -32,16 +32,17 @@ impl Solver {
             if let Some(conflict) = self.propagate() {
                 self.conflicts += 1;
                 if self.trail.depth() == 0 {
-                    self.note_use(conflict);
-                    self.contradictory = true;
+                    self.contradict(conflict);
                     break;
-                } else if self.trace.is_some() && self.trail.depth() <= assumptions.len() {
+                }
+                self.trace_units();
+                if self.trace.is_some() && self.trail.depth() <= assumptions.len() {
                     self.explain_conflict(conflict);
                     self.backtrack(0);
                     break;
                 }
                 self.learn_from(conflict);
-                if self.conflicts > give_up {
+                if self.conflicts > give_up || self.work > self.most_work {
                     self.backtrack(0);
                     return Ok(None);
                 }
@@ -52,6 +53,7 @@ impl Solver {
                 self.tidy_if_due();
             } else if let Some(&assumption) = assumptions.get(self.trail.depth()) {
                 if self.trail.value(assumption) == Value::False {
+                    self.trace_units();
                     self.explain_failure(assumption);
                     break;
                 }

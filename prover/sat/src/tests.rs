@@ -4,7 +4,7 @@ use crr_budget::Control;
 use crr_checker::kernel::Lit;
 use fastrand::Rng;
 
-use super::Solver;
+use super::{Solver, tracing::Origin};
 
 fn random_literals(random: &mut Rng, variables: usize, count: usize) -> Vec<Lit> {
     (0..count).map(|_| Lit::from_code(random.u32(..2 * variables as u32))).collect()
@@ -69,18 +69,85 @@ fn incremental_answers_cores_and_lemmas_are_right() {
     }
 }
 
-#[test]
-fn a_long_refutation_respects_its_budget_and_resumes() {
-    let holes = 8;
+/// One more pigeon than holes, over the variables from 1 on.
+pub fn pigeonhole(holes: usize) -> Vec<Vec<Lit>> {
     let sits = |pigeon: usize, hole: usize| Lit::of_var(1 + pigeon * holes + hole);
-    let mut solver = Solver::new();
+    let mut clauses = Vec::new();
     for pigeon in 0..=holes {
-        solver.add_clause(&(0..holes).map(|hole| sits(pigeon, hole)).collect::<Vec<_>>());
+        clauses.push((0..holes).map(|hole| sits(pigeon, hole)).collect());
         for other in 0..pigeon {
-            (0..holes)
-                .for_each(|hole| solver.add_clause(&[!sits(pigeon, hole), !sits(other, hole)]));
+            clauses.extend((0..holes).map(|hole| vec![!sits(pigeon, hole), !sits(other, hole)]));
         }
     }
+    clauses
+}
+
+/// A solver whose every step is checked on the antecedents that it names, and no other clause.
+struct Audited {
+    solver: Solver,
+    /// The given clauses, and the derived ones.
+    clauses: [Vec<Vec<Lit>>; 2],
+}
+
+impl Audited {
+    fn new() -> Self {
+        let mut solver = Solver::new();
+        solver.order.takes_oldest_first = true;
+        solver.start_tracing();
+        Self { solver, clauses: Default::default() }
+    }
+
+    fn add(&mut self, clause: Vec<Lit>) {
+        self.solver.add_clause(&clause);
+        self.clauses[0].push(clause);
+    }
+
+    fn refute(&self, antecedents: &[Origin], assumptions: &[Lit]) -> bool {
+        let clause = |it: &Origin| self.clauses[usize::from(it.is_derived())][it.number()].clone();
+        propagates_to_conflict(&Vec::from_iter(antecedents.iter().map(clause)), assumptions)
+    }
+
+    fn solve(&mut self, assumptions: &[Lit]) -> bool {
+        let answer = self.solver.solve(assumptions, u64::MAX, &Control::unlimited());
+        let traced = self.solver.take_traced();
+        for (_, clause, antecedents) in traced.derived() {
+            assert!(self.refute(antecedents, &Vec::from_iter(clause.iter().map(|&lit| !lit))));
+            self.clauses[1].push(clause.into());
+        }
+        assert!(answer == Ok(Some(true)) || self.refute(&traced.refutation, assumptions));
+        answer == Ok(Some(true))
+    }
+}
+
+#[test]
+fn each_traced_clause_follows_from_its_antecedents() {
+    let mut random = Rng::with_seed(3);
+    for _ in 0..300 {
+        let (mut audited, variables) = (Audited::new(), random.usize(1..12));
+        for _ in 0..15 {
+            for _ in 0..random.usize(..8) {
+                let length = if random.u8(..12) == 0 { random.usize(1..3) } else { 4 };
+                audited.add(random_literals(&mut random, variables, length));
+            }
+            let assumptions = random_literals(&mut random, variables, 2);
+            let expected = has_model(variables, &audited.clauses[0], &assumptions);
+            assert_eq!(audited.solve(&assumptions), expected);
+        }
+    }
+}
+
+#[test]
+fn a_trace_outlives_tidying() {
+    let mut audited = Audited::new();
+    pigeonhole(7).into_iter().for_each(|clause| audited.add(clause));
+    assert!(!audited.solve(&[]));
+    assert!(audited.solver.learnt_limit > super::reduce::FIRST_LEARNT_LIMIT);
+}
+
+#[test]
+fn a_long_refutation_respects_its_budget_and_resumes() {
+    let mut solver = Solver::new();
+    pigeonhole(8).iter().for_each(|clause| solver.add_clause(clause));
     assert_eq!(solver.solve(&[], 10, &Control::unlimited()), Ok(None));
     assert_eq!(solver.conflicts(), 11);
     assert_eq!(solver.solve(&[], u64::MAX, &Control::unlimited()), Ok(Some(false)));

@@ -12,7 +12,7 @@ use crr_engines::{
     kind::KInduction,
     live::{KLiveness, LassoSimulation, Ranking, Rlive, ToSafety},
     mc_crr::McCrr,
-    pdr::{Pdr, Style},
+    pdr::{Exchange, Pdr, Role, Style},
     sim::Simulation,
     zones::Zones,
 };
@@ -43,7 +43,7 @@ const TABLE: [(Engine, [u32; 4], u64); 11] = [
     (Engine::Crr, [1, 1, 1, 1], 20),
     (Engine::Sim, [1, 1, 1, 0], 20),
     (Engine::Zones, [1, 1, 1, 0], 20),
-    (Engine::Local, [5, 5, 5, 5], 0),
+    (Engine::Local, [6, 5, 5, 5], 50),
     (Engine::Gates, [2, 2, 2, 2], 0),
     (Engine::Pba, [2, 1, 2, 0], 0),
     // It claims more while many candidates hold.
@@ -85,6 +85,7 @@ pub fn members(options: &Options, circuit: &Circuit, cores: usize) -> Vec<Member
     // An engine that has an abstraction of the memories to itself counts as much as the first.
     let first_share = Share { credit: CREDIT_OF_A_LONE_ENGINE, ..Share::of(TABLE[0].1[0]) };
     let is_only = options.only.len() == 1;
+    let exchange = (options.only.is_empty() && cores >= MANY_CORES).then(Exchange::default);
     let member = |(name, share)| Member {
         delay: if name == Engine::Bmc || !options.only.is_empty() {
             Duration::ZERO
@@ -93,11 +94,16 @@ pub fn members(options: &Options, circuit: &Circuit, cores: usize) -> Vec<Member
         },
         ..Member::new(
             name,
-            search(name, options, is_only),
+            search(name, options, is_only, exchange.as_ref()),
             if is_only { first_share } else { share },
         )
     };
     let mut members = Vec::from_iter(rows.into_iter().map(member));
+    members.extend(exchange.map(|exchange| {
+        let taker = Pdr { exchange: Some((exchange, Role::Taker)), ..Pdr::default() };
+        let member = Member::new(Engine::Pdr, Box::new(taker), Share::of(TAKER_WEIGHT));
+        Member { delay: head_start_of_bmc(options), ..member }
+    }));
     // Old clauses can lead astray, so the search that starts from nothing stays.
     members.splice(..0, Member::seeded(options));
     members
@@ -110,7 +116,7 @@ pub fn liveness_members(options: &Options) -> Vec<Member> {
             Engine::Rlive => Box::new(Rlive),
             Engine::Rank => Box::new(Ranking),
             Engine::Sim => Box::new(LassoSimulation),
-            _ => Box::new(ToSafety(search(name, options, true))),
+            _ => Box::new(ToSafety(search(name, options, true, None))),
         };
         Member::new(
             name,
@@ -184,7 +190,7 @@ impl Member {
             Engine::Pdr | Engine::Local | Engine::Gates | Engine::Mine | Engine::Pba
         );
         let closing_share = if is_pdr { CLOSING_SHARE } else { 1.0 };
-        Self { closing_share, ..Self::new(name, search(name, options, true), Share::of(1)) }
+        Self { closing_share, ..Self::new(name, search(name, options, true, None), Share::of(1)) }
     }
 
     fn seeded(options: &Options) -> Option<Self> {
@@ -203,23 +209,38 @@ impl Member {
 }
 
 /// Beside the others, none need stand in for another.
-fn search(name: Engine, options: &Options, alone: bool) -> Box<dyn Search> {
+fn search(
+    name: Engine,
+    options: &Options,
+    alone: bool,
+    exchange: Option<&Exchange>,
+) -> Box<dyn Search> {
     let &Options { exact, trim, exportable, credit, inductive, .. } = options;
-    let pdr = |style| Box::new(Pdr { style, ..Pdr::default() });
+    let pdr = |style| {
+        // The taker is a plain PDR, which finds those clauses itself.
+        let exchange = exchange.filter(|_| style != Style::Plain);
+        Box::new(Pdr {
+            style,
+            exchange: exchange.map(|it| (it.clone(), Role::Giver)),
+            ..Pdr::default()
+        })
+    };
     match name {
         Engine::Auto | Engine::Pdr | Engine::Klive | Engine::Rlive | Engine::Rank => {
             pdr(Style::Plain)
         }
         // A witness circuit has no cuts.
         Engine::Local if exportable => pdr(Style::Localized),
-        Engine::Local => Box::new(Cutting(Pdr { style: Style::Localized, ..Pdr::default() })),
+        Engine::Local => Box::new(Cutting(*pdr(Style::Localized))),
         Engine::Gates => pdr(Style::OverGates),
         Engine::Pba => pdr(Style::ProofBased),
         Engine::Mine => pdr(Style::Mining),
         Engine::Bmc => Box::new(Bmc),
-        Engine::Hunt => Box::new(
-            credit.map(|credit| Hunt { first_conflicts: credit as u32 }).unwrap_or_default(),
-        ),
+        Engine::Hunt => Box::new(Hunt {
+            first_conflicts: credit.map_or(Hunt::default().first_conflicts, |credit| credit as u32),
+            later_weight: (!alone && Kind::of(options) == Kind::Unbounded)
+                .then_some(HUNT_ONCE_HARD),
+        }),
         Engine::Sim => Box::new(Constrained(Simulation { is_racing: !alone })),
         Engine::Zones => Box::new(Zones { is_racing: !alone, may_prove: !exportable }),
         Engine::Kind => {
@@ -238,8 +259,8 @@ fn handicap(engine: Engine, gates: u32) -> Duration {
     let further = |many| small + HANDICAP_PER_FURTHER_GATE * gates.saturating_sub(many);
     match engine {
         Engine::Pdr | Engine::Hunt => Duration::ZERO,
-        Engine::Bmc | Engine::Mine => further(MANY_GATES),
-        Engine::Crr => further(MANY_GATES_FOR_MC_CRR),
+        Engine::Bmc => further(MANY_GATES),
+        Engine::Crr | Engine::Mine => further(MANY_GATES_FOR_A_SPECIALIST),
         _ => small,
     }
 }
@@ -265,6 +286,16 @@ mod tests {
             assert!(names(Kind::Bounded, true).contains(&engine), "{engine}");
             assert_eq!(names(Kind::Unbounded, false).contains(&engine), engine != Engine::Gates);
         }
+    }
+
+    #[test]
+    fn spare_cores_get_one_more_pdr() {
+        let circuit = Circuit::cone(&Default::default(), &[]);
+        let pdrs = |cores| {
+            let members = members(&Options::default(), &circuit, cores);
+            members.iter().filter(|member| member.name == Engine::Pdr).count()
+        };
+        assert_eq!([MANY_CORES - 1, MANY_CORES].map(pdrs), [1, 2]);
     }
 
     #[test]

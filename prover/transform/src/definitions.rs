@@ -12,7 +12,7 @@ pub struct Support {
     end: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Definitions {
     /// By variable.
     fan_ins: Lists<Lit>,
@@ -22,6 +22,7 @@ pub struct Definitions {
 }
 
 /// Lists end to end.
+#[derive(Clone)]
 struct Lists<Item> {
     items: Vec<Item>,
     starts: Vec<u32>,

@@ -14,6 +14,7 @@ mod guess;
 mod hashed;
 mod memories;
 mod merges;
+mod once;
 mod part;
 mod recover;
 mod reduction;
@@ -38,7 +39,7 @@ pub use self::{
     merges::Merges,
     part::Part,
     recover::{folded_constraints, lasting_conditions},
-    reduction::Reduction,
+    reduction::{Reduction, Stage},
     runs::{onto_cone, over_whole_model},
     simulate::{Words, sign},
     system::System,

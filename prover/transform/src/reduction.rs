@@ -5,21 +5,32 @@ use std::sync::{Arc, Mutex, OnceLock};
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Circuit;
 
-use crate::{Merges, correspondence::Correspondence, structural::equal_latches};
+use crate::{
+    Keep, Merges, System, correspondence::Correspondence, once::Once, structural::equal_latches,
+};
 
 /// No thread of its own works on it. Each engine that wants the merges gives some of its time.
 pub struct Reduction {
     circuit: Arc<Circuit>,
-    evident: OnceLock<Merges>,
+    evident: Once<Merges>,
     /// Whoever holds it works for all. It may lose its turn meanwhile, so nobody waits for the lock.
     worker: Mutex<Option<Correspondence>>,
     proved: OnceLock<Merges>,
+    /// The cone of influence, by stage.
+    systems: [Once<System>; 2],
+}
+
+/// Whose merges are meant.
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Evident,
+    Proved,
 }
 
 impl Reduction {
     pub fn new(circuit: Circuit) -> Self {
-        let (evident, worker, proved) = Default::default();
-        Self { circuit: circuit.into(), evident, worker, proved }
+        let (evident, worker, proved, systems) = Default::default();
+        Self { circuit: circuit.into(), evident, worker, proved, systems }
     }
 
     pub fn circuit(&self) -> &Circuit {
@@ -28,14 +39,21 @@ impl Reduction {
 
     /// The latches that are equal by their structure.
     pub fn evident(&self, control: &Control) -> Result<&Merges, Stopped> {
-        loop {
-            if let Some(merges) = self.evident.get() {
-                return Ok(merges);
-            } else if let Ok(_working) = self.worker.try_lock() {
-                let merges = equal_latches(&self.circuit, control)?;
-                return Ok(self.evident.get_or_init(|| merges));
+        self.evident.get_or_make(|| equal_latches(&self.circuit, control), control)
+    }
+
+    /// The cone of influence is made once, as several engines search it.
+    pub fn system(&self, stage: Stage, keep: Keep, control: &Control) -> Result<System, Stopped> {
+        let merges = match stage {
+            Stage::Evident => self.evident(control)?,
+            Stage::Proved => self.finish(control)?,
+        };
+        let make = || System::new(&self.circuit, merges, keep, control);
+        match keep {
+            Keep::ConeOfInfluence => {
+                self.systems[stage as usize].get_or_make(make, control).cloned()
             }
-            control.wait_while(|| self.evident.get().is_none() && self.is_busy())?;
+            _ => make(),
         }
     }
 

@@ -18,6 +18,7 @@ use super::{
     simulate::sign,
 };
 
+#[derive(Clone)]
 pub struct System {
     /// The last ones may be gates that read no input.
     pub latches: Vec<Latch>,

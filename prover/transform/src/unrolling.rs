@@ -51,7 +51,7 @@ impl<'a> Unrolling<'a> {
     }
 
     /// Makes constants of the latches whose values are known, so that their frame folds.
-    pub fn settle(&mut self, time: Time, known: impl Fn(Lit) -> Option<bool>) {
+    pub fn settle(&mut self, time: Time, mut known: impl FnMut(Lit) -> Option<bool>) {
         self.lit(time, Node::FALSE);
         for latch in &self.circuit.latches {
             let known =

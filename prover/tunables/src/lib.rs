@@ -87,6 +87,8 @@ pub mod sat_analyze {
 /// `sat/src/reduce.rs`
 pub mod sat_reduce {
     pub const FIRST_LEARNT_LIMIT: usize = 2000;
+    /// Tidying walks every clause, so it waits for a learnt clause for each so many given ones.
+    pub const GIVEN_FOR_A_LEARNT: usize = 32;
 }
 
 /// `sat/src/search.rs`
@@ -101,6 +103,17 @@ pub mod sat_cadical {
     pub const CLAUSES_FREED_IN_PLACE: usize = 50_000;
     pub const CELLS_BETWEEN_CHECKS: usize = 4096;
     pub const ANTECEDENTS_WORTH_A_HINT: usize = 32;
+}
+
+/// `sat/src/traced/circuit.rs`
+pub mod sat_circuit {
+    pub use super::sat_cadical::CELLS_BETWEEN_CHECKS;
+    /// Our own solver has so many conflicts in all, and one more for so many variables.
+    pub const FEW_CONFLICTS: u64 = 30_000;
+    pub const VARIABLES_FOR_A_CONFLICT: u64 = 2;
+    pub const LONGEST_LEMMA_HANDED_OVER: usize = 8;
+    /// About what CaDiCaL takes.
+    pub const TICKS_PER_ASSIGNMENT: u64 = 2;
 }
 
 /// `sat/src/traced/cells.rs`
@@ -220,6 +233,9 @@ pub mod bmc_extend {
 
 /// `engines/src/bmc/hunt.rs`
 pub mod bmc_hunt {
+    use super::*;
+
+    pub const DEEP: Time = Time::at(60);
     /// For one depth in the first pass, and how many times as many in each further one.
     pub const FIRST_CONFLICTS: u32 = 2000;
     pub const GROWTH: u32 = 4;
@@ -257,6 +273,10 @@ pub mod bmc_shared {
 
 /// `engines/src/kind/mod.rs`
 pub mod kind {
+    use super::*;
+
+    /// Once the step holds, the base decides the question either way.
+    pub const WEIGHT_FOR_THE_BASE: Weight = Weight(40);
     /// So many hard steps are passed over. One frame deeper, a hypothesis that is guarded by "after the
     /// first cycle" holds outright, and the step may be trivial.
     pub const PASSES: usize = 2;
@@ -380,6 +400,13 @@ pub mod pdr_activity {
     pub const IDLE_SCORE: f32 = 0.05;
 }
 
+/// `engines/src/pdr/analogy.rs`
+pub mod pdr_analogy {
+    pub const WIDEST_WORD: isize = 64;
+    /// A new cube is compared with so many before it.
+    pub const RECENT_CUBES: usize = 300;
+}
+
 /// `engines/src/pdr/block.rs`
 pub mod pdr_block {
     /// What is left of the trouble with an obligation when it moves on to a later time.
@@ -445,6 +472,13 @@ pub mod pdr_examples {
     pub const TOTAL_WORDS: usize = 4_000_000;
     /// A model is of no use until it is simulated. Each of its assignments pays for so many gates.
     pub const GATES_PER_ASSIGNMENT: usize = 3;
+}
+
+/// `engines/src/pdr/exchange.rs`
+pub mod pdr_exchange {
+    pub const LONGEST_CLAUSE: usize = 8;
+    /// At most one part in so many goes to the others' clauses.
+    pub const SHARE_OF_THE_WORK: u64 = 5;
 }
 
 /// `engines/src/pdr/frames.rs`
@@ -803,6 +837,9 @@ pub mod schedule_portfolio {
     pub const KIND_BEYOND_ITS_DEPTH: Weight = Weight(6);
     /// For PDR that starts from the clauses of an earlier proof.
     pub const SEEDED_WEIGHT: u32 = 12;
+    pub const HUNT_ONCE_HARD: Weight = Weight(3);
+    /// Of the PDR that takes the others' clauses.
+    pub const TAKER_WEIGHT: u32 = 7;
     /// For k-induction on memories, which decides most such models at a small depth.
     pub const CREDIT_OF_A_LONE_ENGINE: Duration = Duration::from_secs(1);
     /// Up to this bound, BMC is expected to find the shortest counterexamples that are asked for.
@@ -822,7 +859,7 @@ pub mod schedule_portfolio {
     pub const HANDICAP_OF_A_SPECIALIST: Duration = Duration::from_millis(30);
     /// On a large circuit, the least shares would load it for seconds and hold the memory meanwhile.
     pub const MANY_GATES: u32 = 100_000;
-    pub const MANY_GATES_FOR_MC_CRR: u32 = 30_000;
+    pub const MANY_GATES_FOR_A_SPECIALIST: u32 = 30_000;
     pub const HANDICAP_PER_FURTHER_GATE: Duration = Duration::from_micros(10);
     /// Of the time-out, what an engine gives up for certifying its bound while a verdict may yet come.
     pub const CLOSING_SHARE: f64 = 0.06;

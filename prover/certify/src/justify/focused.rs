@@ -3,7 +3,7 @@
 
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Formula, Frame, Lit};
-use crr_sat::{Derivation, LemmaId, Solver};
+use crr_sat::{Derivation, LemmaId, Recorder, Solver};
 use crr_tunables::justify_focused::*;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -28,7 +28,7 @@ struct Role {
 pub struct Focused {
     solver: Solver,
     loaded: usize,
-    lemmas: Vec<LemmaId>,
+    recorder: Recorder,
     /// By variable.
     roles: Vec<Role>,
     studied: usize,
@@ -37,20 +37,15 @@ pub struct Focused {
     domain: Vec<Lit>,
 }
 
-pub struct Attempt {
-    pub is_proved: bool,
-    /// The goal must list these, even if it is proved by other means.
-    pub needed: Vec<LemmaId>,
-}
-
 impl Focused {
+    /// The lemmas from which the goal follows, if they are found soon.
     pub fn prove(
         &mut self,
         formula: &Formula,
         goal: &[Lit],
         derivation: &mut Derivation,
         control: &Control,
-    ) -> Result<Attempt, Stopped> {
+    ) -> Result<Option<Vec<LemmaId>>, Stopped> {
         self.catch_up(formula);
         let assumptions: Vec<_> = goal.iter().map(|&lit| !lit).collect();
         let mut answer = Some(true);
@@ -60,19 +55,13 @@ impl Focused {
                 answer = self.solver.solve(&assumptions, CONFLICTS, control)?;
             }
         }
-        let traced = self.solver.take_traced();
-        for (literals, antecedents) in traced.lemmas {
-            let lemma =
-                derivation.lemma(literals, antecedents.iter().map(|&number| self.lemmas[number]));
-            self.lemmas.push(lemma);
-        }
-        let needed = traced.needed.iter().map(|&number| self.lemmas[number]).collect();
-        Ok(Attempt { is_proved: answer == Some(false), needed })
+        let needed = self.recorder.record(&mut self.solver, |lit| lit, derivation);
+        Ok((answer == Some(false)).then_some(needed))
     }
 
     fn catch_up(&mut self, formula: &Formula) {
-        if self.loaded == 0 || self.lemmas.len() > MOST_LEMMAS {
-            (self.solver, self.loaded, self.lemmas) = (Solver::new(), 0, Vec::new());
+        if self.loaded == 0 || self.solver.conflicts() > MOST_LEMMAS as u64 {
+            (self.solver, self.loaded, self.recorder) = (Solver::new(), 0, Recorder::default());
             self.solver.start_tracing();
             self.solver.focus(&[]);
         }

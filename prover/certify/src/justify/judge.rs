@@ -7,14 +7,10 @@ use std::{cell::RefCell, rc::Rc};
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::{Circuit, Formula, Judge, Lit, Obligation, Propagator, Unproved};
 use crr_formats::certificate::Proof;
-use crr_sat::{Cadical, Derivation, LemmaId, Solver, varisat};
+use crr_sat::{CircuitSolver, Derivation, LemmaId, Solver, varisat};
 use crr_tunables::justify_judge::*;
 
-use super::{
-    Failure,
-    focused::{Attempt, Focused},
-    precedent,
-};
+use super::{Failure, focused::Focused, precedent};
 
 /// What one thread reuses from obligation to obligation.
 pub struct Tools<'a> {
@@ -34,7 +30,7 @@ struct Finder<'a> {
     /// varisat starts afresh for each goal, so later ones are left to CaDiCaL, which does not.
     varisat_tried: bool,
     focused: Option<Focused>,
-    cadical: Option<Cadical>,
+    cadical: Option<CircuitSolver>,
     precedent: Option<&'a Proof>,
     /// The precedent's lemmas that hold. They are in the propagator, so any goal may rest on them.
     replayed: Vec<LemmaId>,
@@ -176,20 +172,16 @@ impl Finder<'_> {
     }
 
     fn search(&mut self, formula: &Formula, goal: &[Lit]) -> Result<Option<Vec<LemmaId>>, Stopped> {
-        let mut kept = Vec::new();
-        if let Some(focused) = &mut self.focused {
-            let Attempt { is_proved, needed } =
-                focused.prove(formula, goal, &mut self.derivation.borrow_mut(), self.control)?;
-            if is_proved {
-                return Ok(Some(needed));
-            }
-            kept = needed;
+        if let Some(focused) = &mut self.focused
+            && let Some(needed) =
+                focused.prove(formula, goal, &mut self.derivation.borrow_mut(), self.control)?
+        {
+            return Ok(Some(needed));
         }
         // Goals come one after another over the same variables, so eliminating them is undone.
         let start =
-            || Cadical::new(Some(self.derivation), &[("elim", 0), ("lucky", 0)], self.control);
-        let lemmas = self.cadical.get_or_insert_with(start).prove(formula, goal)?;
-        Ok(lemmas.map(|lemmas| [kept, lemmas].concat()))
+            || CircuitSolver::cadical(self.derivation, &[("elim", 0), ("lucky", 0)], self.control);
+        self.cadical.get_or_insert_with(start).prove(formula, goal)
     }
 }
 

@@ -4,26 +4,25 @@
 //! often easy to find. So the stride doubles with each query that fails, and what was passed over
 //! gets more effort in the next pass.
 
-use crr_budget::{Control, Stopped};
+use crr_budget::{Control, Stopped, Weight};
 use crr_checker::kernel::{Circuit, Lit, Node};
 use crr_formats::{bits::Run, time::Time};
-use crr_sat::{Cadical, Gates, Limit};
+use crr_sat::{CircuitSolver, Gates, Limit};
 use crr_transform::{Merges, Unrolling, lasting_conditions};
 use crr_tunables::bmc_hunt::*;
 
 use super::unroller::OPTIONS;
 use crate::{Answer, Finding, Listener, Question, Search};
 
-/// A run that holds its inputs still costs one propagation to try, and fills any queue.
-const LUCKY: (&str, i32) = ("lucky", 1);
-
 pub struct Hunt {
     pub first_conflicts: u32,
+    /// Its share of the cores once a depth has been hard or it is deep. Most bugs show before that.
+    pub later_weight: Option<Weight>,
 }
 
 impl Default for Hunt {
     fn default() -> Self {
-        Self { first_conflicts: FIRST_CONFLICTS }
+        Self { first_conflicts: FIRST_CONFLICTS, later_weight: None }
     }
 }
 
@@ -36,7 +35,9 @@ impl Search for Hunt {
     ) -> Option<Answer> {
         let merges = question.reduction.evident(control).ok()?;
         let lasting = &lasting_conditions(question.circuit, merges);
-        let mut passes = Passes { question, merges, lasting, control, open: Time::ZERO };
+        let later_weight = self.later_weight;
+        let mut passes =
+            Passes { question, merges, lasting, control, later_weight, open: Time::ZERO };
         let mut conflicts = self.first_conflicts;
         loop {
             passes.merges = question.reduction.proved().unwrap_or(merges);
@@ -61,6 +62,7 @@ struct Passes<'a> {
     merges: &'a Merges,
     lasting: &'a [Node],
     control: &'a Control,
+    later_weight: Option<Weight>,
     /// No counterexample is shorter.
     open: Time,
 }
@@ -69,7 +71,7 @@ impl Passes<'_> {
     fn pass(&mut self, conflicts: u32, listener: &mut dyn Listener) -> Result<End, Stopped> {
         let circuit = self.question.circuit;
         let mut unrolling = Unrolling::new(circuit, self.merges);
-        let mut solver = Cadical::new(None, &[&OPTIONS[..], &[LUCKY]].concat(), self.control);
+        let mut solver = CircuitSolver::new(None, &OPTIONS, self.control);
         let (mut due, mut stride, mut end) = (self.open, 0, End::Complete);
         let times = (0..MOST_NODES / circuit.size()).map(Time::at);
         for time in times.take_while(|&time| self.question.asked().covers(time)) {
@@ -88,6 +90,9 @@ impl Passes<'_> {
             }
             let good = all(circuit.bads.iter().map(|&bad| !bad), time, &mut unrolling);
             let answer = solver.solve(&unrolling.graph, &[!good], Limit::Conflicts(conflicts))?;
+            if let Some(weight) = self.later_weight.take_if(|_| answer.is_none() || time > DEEP) {
+                self.control.claim_share(weight);
+            }
             match answer {
                 Some(true) => {
                     let run = unrolling.run(time, |lit| solver.value(lit));
@@ -117,7 +122,7 @@ pub fn require(
     nodes: &[Node],
     time: Time,
     unrolling: &mut Unrolling,
-    solver: &mut Cadical,
+    solver: &mut CircuitSolver,
 ) -> Result<(), Stopped> {
     let holds = all(nodes.iter().copied(), time, unrolling);
     solver.add_clause(&unrolling.graph, &[holds])

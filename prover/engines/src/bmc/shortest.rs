@@ -3,7 +3,7 @@
 use crr_budget::{Control, Stopped};
 use crr_checker::kernel::Node;
 use crr_formats::time::Time;
-use crr_sat::{Cadical, Limit};
+use crr_sat::{CircuitSolver, Limit};
 use crr_transform::Unrolling;
 
 use super::{
@@ -16,7 +16,7 @@ pub struct ShortestRuns;
 
 impl Sweep for ShortestRuns {
     fn sweep(&self, board: &dyn Board, control: &Control) -> Result<(), Stopped> {
-        let (circuit, mut solver) = (board.circuit(), Cadical::new(None, &OPTIONS, control));
+        let (circuit, mut solver) = (board.circuit(), CircuitSolver::new(None, &OPTIONS, control));
         let mut unrolling = Unrolling::new(circuit, board.reduction().evident(control)?);
         let bad = |Target(index): Target| circuit.bads[index];
         for time in (0..).map(Time::at).take_while(|&time| board.deepest().covers(time)) {

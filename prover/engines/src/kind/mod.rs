@@ -89,6 +89,9 @@ impl KInduction {
             } else if !self.eager_base {
                 break;
             }
+            if inductive {
+                control.claim_share(WEIGHT_FOR_THE_BASE);
+            }
             let cleared = match (inductive, self.eager_base) {
                 (true, _) => Time::at(depth),
                 (false, true) => base.next_time() + 1,

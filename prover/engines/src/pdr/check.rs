@@ -9,12 +9,17 @@ use crr_formats::{
     certificate::{Clause, Step},
     time::{Level, Time},
 };
-use crr_transform::{Keep, Merges, Reduction, System};
+use crr_transform::{Keep, Merges, Reduction, Stage};
 use crr_tunables::pdr_check::*;
 
 use super::{
-    block::Progress, candidates::candidates, engine::Engine, localize::Localization,
-    seeds::cubes_of, verdict,
+    block::Progress,
+    candidates::candidates,
+    engine::Engine,
+    exchange::{Exchange, Party, Role},
+    localize::Localization,
+    seeds::cubes_of,
+    verdict,
 };
 use crate::{Answer, Finding, Listener, Question, Search, Target, in_circuit};
 
@@ -44,8 +49,9 @@ impl Style {
     fn apply_to(self, engine: &mut Engine) -> Option<Localization> {
         // Where blocking CTGs leads the plain search astray, the others get through.
         engine.blocks_ctgs = self == Self::Plain;
-        matches!(self, Self::Localized | Self::ProofBased)
-            .then(|| Localization::new(engine, self == Self::ProofBased))
+        let is_localized = matches!(self, Self::Localized | Self::ProofBased);
+        engine.tries_analogues = !is_localized;
+        is_localized.then(|| Localization::new(engine, self == Self::ProofBased))
     }
 }
 
@@ -54,11 +60,13 @@ pub struct Pdr {
     /// The clauses of an earlier proof, to start from.
     pub hints: Vec<Clause>,
     pub style: Style,
+    /// A taker's run depends on the clock.
+    pub exchange: Option<(Exchange, Role)>,
 }
 
 impl Default for Pdr {
     fn default() -> Self {
-        Self { head_start: HEAD_START, hints: Vec::new(), style: Style::default() }
+        Self { head_start: HEAD_START, hints: Vec::new(), style: Style::default(), exchange: None }
     }
 }
 
@@ -127,6 +135,7 @@ struct Run<'a> {
     /// The one bad state that counts, if not all do.
     only: Option<Target>,
     localization: Option<Localization>,
+    party: Option<Party>,
     hints: Vec<Vec<Node>>,
     candidates: Vec<Vec<Node>>,
     /// Until it has given its merges.
@@ -148,7 +157,7 @@ impl<'a> Run<'a> {
         let merges = reduction.evident(control)?.clone();
         let hints = in_circuit(circuit, &settings.hints);
         let style = settings.style;
-        let system = System::new(circuit, &merges, style.keep(only), control)?;
+        let system = reduction.system(Stage::Evident, style.keep(only), control)?;
         let mut engine = Engine::seeded(system, &hints, &merges, control)?;
         let candidates = match style {
             Style::Mining => candidates(circuit, control)?,
@@ -158,6 +167,7 @@ impl<'a> Run<'a> {
         let localization = style.apply_to(&mut engine);
         let deepest = bound.map_or(Level::Forever, Level::Until);
         Ok(Self {
+            party: settings.exchange.clone().map(|it| Party::new(it, &engine)),
             circuit,
             deepest,
             merges,
@@ -184,6 +194,9 @@ impl<'a> Run<'a> {
                 self.look_for_merges(reduction, control)?;
             }
             let Self { circuit, merges, engine, localization, .. } = self;
+            if let Some(party) = &mut self.party {
+                party.trade(circuit, merges, engine, control)?;
+            }
             let bads = self.only.map_or(&circuit.bads[..], |Target(at)| &circuit.bads[at..=at]);
             engine.bad = engine.system.bads[self.only.map_or(0, |Target(at)| at)];
             // One hard query must not keep the merges from coming that would make it easy.
@@ -232,13 +245,14 @@ impl<'a> Run<'a> {
         let budget = self.next_turn / SEARCH_SHARE + early;
         let Some(merges) = reduction.advance(budget, control)?.cloned() else { return Ok(()) };
         self.reduction = None;
-        let system = System::new(self.circuit, &merges, self.style.keep(self.only), control)?;
+        let system = reduction.system(Stage::Proved, self.style.keep(self.only), control)?;
         if system.is_much_smaller_than(&self.engine.system) {
             self.keep_bound();
             self.engine = Engine::seeded(system, &self.hints, &merges, control)?;
             let candidates = cubes_of(&self.candidates, &merges, &self.engine.system);
             self.engine.start_from(&candidates, control)?;
             self.localization = self.style.apply_to(&mut self.engine);
+            self.party = self.party.take().map(|party| party.anew(&self.engine));
             (self.merges, self.next_bound) = (merges, 0);
         }
         Ok(())

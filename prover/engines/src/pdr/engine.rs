@@ -43,6 +43,8 @@ pub struct Engine {
     pub work: u64,
     /// It blocks counterexamples to generalisation (CTGs).
     pub blocks_ctgs: bool,
+    /// It tries each new cube on the other bits of its words.
+    pub tries_analogues: bool,
     /// The cubes that it was given to start from. With any, it pushes after each bad cube.
     pub candidates: HashSet<Cube>,
     /// The earliest time whose frame has changed since then.
@@ -79,6 +81,7 @@ impl Engine {
             system,
             work: 0,
             blocks_ctgs: true,
+            tries_analogues: true,
             candidates: HashSet::default(),
             patience: None,
             has_given_up: false,

@@ -51,7 +51,11 @@ impl Engine {
             (cube, time) = (core, time + 1);
         }
         self.activity.bump(&cube);
-        self.add_blocked(Cube::new(cube), time);
+        let cube = Cube::new(cube);
+        self.add_blocked(cube.clone(), time);
+        if self.tries_analogues {
+            self.block_analogues(&cube, time, control)?;
+        }
         Ok(time)
     }
 

@@ -4,6 +4,7 @@
 //! frame until one frame equals the next, or a bad state is traced back to the reset.
 
 mod activity;
+mod analogy;
 mod block;
 mod candidates;
 mod check;
@@ -12,6 +13,7 @@ mod cube;
 mod each;
 mod engine;
 mod examples;
+mod exchange;
 mod frame_solver;
 mod frames;
 mod generalize;
@@ -30,6 +32,7 @@ mod solvers;
 mod tests;
 mod verdict;
 
+pub use self::exchange::{Exchange, Role};
 pub use self::{
     check::{Pdr, Style},
     each::{Merging, OneByOne, Together},

@@ -40,24 +40,34 @@ impl Seeds {
     }
 }
 
-/// What the clauses exclude, where that is a set of states without an initial one.
-pub fn cubes_of(clauses: &[Vec<Node>], merges: &Merges, system: &System) -> Vec<Cube> {
-    let named = system.latches.iter().map(|latch| (latch.origin, latch.lit));
-    let never = system.excuses.iter().chain([&Node::FALSE]).map(|&node| (node, Lit::FALSE));
-    let by_var = |(node, lit): (Node, Lit)| (node.var(), lit.negated_if(node.is_negated()));
-    let lits: HashMap<_, _> = named.chain(never).map(by_var).collect();
-    let falsified = |&node: &Node| {
-        let node = merges.of(node).unwrap_or(node);
-        Some(!lits.get(&node.var())?.negated_if(node.is_negated()))
-    };
-    let cube = |clause: &Vec<Node>| {
+/// By the circuit's variable, the latch of a system that stands for it.
+pub struct Latches(HashMap<usize, Lit>);
+
+impl Latches {
+    pub fn of(system: &System) -> Self {
+        let named = system.latches.iter().map(|latch| (latch.origin, latch.lit));
+        let never = system.excuses.iter().chain([&Node::FALSE]).map(|&node| (node, Lit::FALSE));
+        let by_var = |(node, lit): (Node, Lit)| (node.var(), lit.negated_if(node.is_negated()));
+        Self(named.chain(never).map(by_var).collect())
+    }
+
+    /// What a clause excludes, if that is a set of states without an initial one.
+    pub fn excluded_by(&self, clause: &[Node], merges: &Merges, system: &System) -> Option<Cube> {
+        let falsified = |&node: &Node| {
+            let node = merges.of(node).unwrap_or(node);
+            Some(!self.0.get(&node.var())?.negated_if(node.is_negated()))
+        };
         let mut cube: Vec<_> = clause.iter().map(falsified).collect::<Option<_>>()?;
         cube.retain(|&lit| lit != Lit::TRUE);
         let cube = Cube::new(cube);
         let is_empty = cube.has(Lit::FALSE) || cube.windows(2).any(|pair| pair[0] == !pair[1]);
         (!is_empty && cube.iter().any(|&lit| system.reset(lit) == Lit::FALSE)).then_some(cube)
-    };
-    clauses.iter().filter_map(cube).collect()
+    }
+}
+
+pub fn cubes_of(clauses: &[Vec<Node>], merges: &Merges, system: &System) -> Vec<Cube> {
+    let latches = Latches::of(system);
+    clauses.iter().filter_map(|clause| latches.excluded_by(clause, merges, system)).collect()
 }
 
 impl Engine {

@@ -1,31 +1,24 @@
-//! CaDiCaL on a growing circuit, with or without its derivation recorded.
+//! CaDiCaL, with or without its derivation recorded.
 
 use std::{
     cell::{Cell, RefCell},
-    iter,
     rc::Rc,
 };
 
 use cadical_sys::{CaDiCal, ProofTracer, Status, Terminator};
 use crr_budget::{Control, Stopped};
-use crr_checker::kernel::{Formula, Lit};
+use crr_checker::kernel::Lit;
 use crr_tunables::sat_cadical::*;
 
 use super::{
-    cells::{AndGates, Cells},
-    derivation::{ClauseNumber, Derivation, LemmaId},
-    simplified::Premise,
-    statements::Statements,
+    circuit::{Limit, Options, Variables},
+    derivation::{Derivation, LemmaId, Source},
 };
 
 pub struct Cadical {
     solver: CaDiCal,
-    cells: Cells,
-    /// By variable, the solver's number for it, or 0.
-    numbers: Vec<i32>,
     clauses: usize,
-    derivation: Option<Rc<RefCell<Derivation>>>,
-    statements: Statements,
+    is_traced: bool,
     control: Control,
     shared: Rc<Shared>,
 }
@@ -33,33 +26,23 @@ pub struct Cadical {
 /// Between the solver and its tracer.
 #[derive(Default)]
 struct Shared {
-    /// What the solver's numbers stand for, from 1 on.
-    variables: RefCell<Vec<Lit>>,
     /// Of the clause that is being given.
     source: Cell<Source>,
     /// A unit that does not follow from the formula.
-    supposed: Cell<Option<Lit>>,
+    supposed: Cell<Option<i32>>,
     /// What the latest refuted goal follows from.
     conclusion: RefCell<Vec<LemmaId>>,
 }
 
-/// When a search gives up. Neither measure depends on the clock.
-#[derive(Clone, Copy)]
-pub enum Limit {
-    None,
-    Conflicts(u32),
-    /// The solver's estimate of the cache lines that it has read.
-    Ticks(u32),
-}
-
-fn to_dimacs(numbers: &[i32], lit: Lit) -> i32 {
-    if lit.is_negated() { -numbers[lit.var()] } else { numbers[lit.var()] }
+fn to_dimacs(lit: Lit) -> i32 {
+    if lit.is_negated() { -(lit.var() as i32) } else { lit.var() as i32 }
 }
 
 impl Cadical {
     pub fn new(
         derivation: Option<&Rc<RefCell<Derivation>>>,
-        options: &[(&str, i32)],
+        variables: &Variables,
+        options: Options,
         control: &Control,
     ) -> Self {
         let mut solver = CaDiCal::new();
@@ -69,165 +52,32 @@ impl Cadical {
         }
         let shared = Rc::<Shared>::default();
         if let Some(derivation) = derivation.cloned() {
-            let tracer = Tracer { derivation, shared: shared.clone(), sources: Vec::new() };
+            let (shared, variables) = (shared.clone(), variables.clone());
+            let tracer = Tracer { derivation, shared, variables, sources: Vec::new() };
             solver.connect_proof_tracer1(tracer, true, false);
         }
         solver.connect_terminator(StopCheck(control.clone()));
         Self {
             solver,
-            cells: Cells::default(),
-            numbers: Vec::new(),
             clauses: 0,
-            derivation: derivation.cloned(),
-            statements: Statements::default(),
+            is_traced: derivation.is_some(),
             control: control.clone(),
             shared,
         }
     }
 
-    /// The lemmas from which the goal follows, or none if a model falsifies it.
-    pub fn prove(
-        &mut self,
-        formula: &Formula,
-        goal: &[Lit],
-    ) -> Result<Option<Vec<LemmaId>>, Stopped> {
-        let stated = self.statements.news(formula).into_iter();
-        let stated = Vec::from_iter(stated.map(|clause| Premise { clause, reason: None }));
-        self.state(formula, &stated, goal)?;
-        let assumptions: Vec<_> = goal.iter().map(|&lit| !lit).collect();
-        let is_refuted = self.solve(formula, &assumptions, Limit::None)? == Some(false);
-        Ok(is_refuted.then(|| self.conclusion()))
-    }
-
-    /// Adds the clauses, and defines what they and the other literals read.
-    pub(super) fn state(
-        &mut self,
-        gates: &impl AndGates,
-        premises: &[Premise],
-        others: &[Lit],
-    ) -> Result<(), Stopped> {
-        let named = premises.iter().flat_map(|premise| &premise.clause).chain(others);
-        self.load(gates, &Vec::from_iter(named.copied()))?;
-        premises.iter().for_each(|it| self.give(&it.clause, &[], it.reason.into_iter()));
-        Ok(())
-    }
-
-    /// Congruence closure knows gates, but not every kind of cell.
-    pub(super) fn keep_gates_apart(&mut self) {
-        self.cells.are_single_gates = true;
-    }
-
-    /// The lemmas from which the latest refutation follows.
-    pub(super) fn conclusion(&mut self) -> Vec<LemmaId> {
-        self.solver.conclude();
-        self.shared.conclusion.take()
-    }
-
-    /// Adds a unit, which must be loaded. Each lemma that rests on it says so.
-    pub(super) fn suppose(&mut self, unit: Lit) {
-        self.shared.supposed.set(Some(unit));
-        self.give_as(&[unit], Source::Supposition);
-    }
-
-    /// Adds a clause that has been derived by other means.
-    pub(super) fn add_lemma(
-        &mut self,
-        gates: &impl AndGates,
-        clause: &[Lit],
-        lemma: LemmaId,
-    ) -> Result<(), Stopped> {
-        self.load(gates, clause).map(|()| self.give_as(clause, Source::Lemma(lemma, false)))
-    }
-
-    /// Leaves a gate free, unless it is there already.
-    pub(super) fn cut(&mut self, gate: Lit) {
-        if !self.has(gate) && !gate.is_constant() {
-            self.cells.cut(gate);
+    pub fn add_clause(&mut self, clause: &[Lit], source: Source) {
+        if let (Source::Supposition, &[unit]) = (source, clause) {
+            self.shared.supposed.set(Some(to_dimacs(unit)));
         }
-    }
-
-    pub(super) fn clauses(&self) -> usize {
-        self.clauses
-    }
-
-    pub(super) fn has_cuts(&self) -> bool {
-        self.cells.cuts > 0
-    }
-
-    pub(super) fn is_cut(&self, lit: Lit) -> bool {
-        self.cells.is_cut(lit)
-    }
-
-    pub(super) fn uncut(&mut self, gates: &impl AndGates, cuts: &[Lit]) -> Result<(), Stopped> {
-        cuts.iter().for_each(|&gate| self.cells.uncut(gate));
-        self.load(gates, &Vec::from_iter(cuts.iter().copied().filter(|&gate| self.has(gate))))
-    }
-
-    /// Whether it is a variable of the solver.
-    pub(super) fn has(&self, lit: Lit) -> bool {
-        self.numbers.get(lit.var()).is_some_and(|&number| number != 0)
-    }
-
-    /// Defines all that these literals read.
-    pub fn load(&mut self, gates: &impl AndGates, roots: &[Lit]) -> Result<(), Stopped> {
-        let cone = self.cells.take_cone(gates, roots);
-        self.numbers.resize(gates.variables(), 0);
-        let mut cells = std::mem::take(&mut self.cells);
-        for (index, lit) in cone.into_iter().enumerate() {
-            if (index + 1) % CELLS_BETWEEN_CHECKS == 0 {
-                self.control.check()?;
-            }
-            if !self.has(lit) {
-                self.shared.variables.borrow_mut().push(lit);
-                self.numbers[lit.var()] = self.shared.variables.borrow().len() as i32;
-            }
-            if lit.is_constant() {
-                self.give(&[Lit::TRUE], &[], iter::empty());
-            }
-            cells.define(gates, lit, |clause, inner| {
-                let reasons = inner.iter().chain([&lit]).filter_map(|&it| gates.rests_on(it));
-                self.give(clause, inner, reasons);
-            });
-        }
-        self.cells = cells;
-        Ok(())
-    }
-
-    pub fn add_clause(&mut self, gates: &impl AndGates, clause: &[Lit]) -> Result<(), Stopped> {
-        self.load(gates, clause).map(|()| self.give(clause, &[], iter::empty()))
-    }
-
-    fn give(&mut self, clause: &[Lit], inner: &[Lit], reasons: impl Iterator<Item = LemmaId>) {
-        let mut reasons = reasons.peekable();
-        let source = match self.derivation.as_ref().map(|it| it.borrow_mut()) {
-            None => Source::Unknown,
-            Some(mut it) if reasons.peek().is_none() => Source::Formula(it.given(clause, inner)),
-            Some(mut it) => {
-                let weight = it.weight();
-                let lemma = it.implicit(&[clause, inner].concat(), reasons);
-                it.unweighed += it.weight() - weight;
-                Source::Lemma(lemma, false)
-            }
-        };
-        self.give_as(clause, source);
-    }
-
-    fn give_as(&mut self, clause: &[Lit], source: Source) {
         self.shared.source.set(source);
-        clause.iter().for_each(|&lit| self.solver.add(to_dimacs(&self.numbers, lit)));
+        clause.iter().for_each(|&lit| self.solver.add(to_dimacs(lit)));
         self.solver.add(0);
         self.clauses += 1;
     }
 
-    /// Whether the clauses and the assumptions have a model; `None` at the limit.
-    pub fn solve(
-        &mut self,
-        gates: &impl AndGates,
-        assumptions: &[Lit],
-        limit: Limit,
-    ) -> Result<Option<bool>, Stopped> {
-        self.load(gates, assumptions)?;
-        assumptions.iter().for_each(|&lit| self.solver.assume(to_dimacs(&self.numbers, lit)));
+    pub fn solve(&mut self, assumptions: &[Lit], limit: Limit) -> Result<Option<bool>, Stopped> {
+        assumptions.iter().for_each(|&lit| self.solver.assume(to_dimacs(lit)));
         let mut set =
             |name, most: u32| self.solver.limit(name, most.try_into().unwrap_or(i32::MAX));
         match limit {
@@ -243,18 +93,23 @@ impl Cadical {
         }
     }
 
-    /// The value that the clauses have been found to imply, if any.
-    pub fn fixed(&self, lit: Lit) -> Option<bool> {
-        let number = self.numbers.get(lit.var()).copied().filter(|&number| number != 0)?;
-        let sign = self.solver.fixed(number);
-        (sign != 0).then_some((sign > 0) != lit.is_negated())
+    /// The lemmas from which the latest refutation follows.
+    pub fn conclusion(&mut self) -> Vec<LemmaId> {
+        self.solver.conclude();
+        self.shared.conclusion.take()
     }
 
-    /// The value of a leaf in the latest model. One that no clause has is false.
+    pub fn fixed(&mut self, lit: Lit) -> Option<bool> {
+        let sign = if self.has(lit) { self.solver.fixed(to_dimacs(lit)) } else { 0 };
+        (sign != 0).then_some(sign > 0)
+    }
+
     pub fn value(&mut self, lit: Lit) -> bool {
-        let number = self.numbers.get(lit.var()).copied().unwrap_or(0);
-        (number != 0 && number <= self.solver.vars() && self.solver.val(number) > 0)
-            != lit.is_negated()
+        (self.has(lit) && self.solver.val(to_dimacs(lit.plain())) > 0) != lit.is_negated()
+    }
+
+    fn has(&mut self, lit: Lit) -> bool {
+        (1..=self.solver.vars()).contains(&to_dimacs(lit.plain()))
     }
 }
 
@@ -266,7 +121,7 @@ impl Drop for Cadical {
         unsafe impl Send for Disconnected {}
 
         if self.clauses > CLAUSES_FREED_IN_PLACE && !self.control.is_memory_scarce() {
-            if self.derivation.is_some() {
+            if self.is_traced {
                 self.solver.disconnect_proof_tracer1();
             }
             self.solver.disconnect_terminator();
@@ -289,18 +144,9 @@ impl Terminator for StopCheck {
 struct Tracer {
     derivation: Rc<RefCell<Derivation>>,
     shared: Rc<Shared>,
+    variables: Variables,
     /// By the solver's clause number.
     sources: Vec<Source>,
-}
-
-#[derive(Clone, Copy, Default)]
-enum Source {
-    #[default]
-    Unknown,
-    Formula(ClauseNumber),
-    Supposition,
-    /// With whether it rests on a supposition.
-    Lemma(LemmaId, bool),
 }
 
 impl Tracer {
@@ -310,30 +156,24 @@ impl Tracer {
     }
 
     fn lit(&self, number: i32) -> Lit {
-        self.shared.variables.borrow()[number.unsigned_abs() as usize - 1].negated_if(number < 0)
+        self.variables.borrow()[number.unsigned_abs() as usize].negated_if(number < 0)
     }
 
-    fn sources(&self, clauses: &[i64]) -> impl Iterator<Item = Source> {
+    fn sources(&self, clauses: &[i64]) -> impl Iterator<Item = Source> + Clone {
         clauses.iter().filter_map(|&id| self.sources.get(id as usize).copied())
     }
 
     fn among(&self, clauses: &[i64]) -> impl Iterator<Item = LemmaId> {
-        let lemma = |source| if let Source::Lemma(lemma, _) = source { Some(lemma) } else { None };
-        self.sources(clauses).filter_map(lemma)
+        self.sources(clauses).filter_map(Source::lemma)
     }
 
     fn derive(&mut self, id: i64, clause: &[i32], antecedents: &[i64]) {
-        let premise = |source| if let Source::Formula(at) = source { Some(at) } else { None };
-        let mut derivation = self.derivation.borrow_mut();
-        derivation.premises(self.sources(antecedents).filter_map(premise));
         let is_supposed = |source| matches!(source, Source::Supposition | Source::Lemma(_, true));
         let supposed =
             self.shared.supposed.get().filter(|_| self.sources(antecedents).any(is_supposed));
-        let lemma = derivation.lemma(
-            clause.iter().map(|&it| self.lit(it)).chain(supposed.map(|unit| !unit)),
-            self.among(antecedents),
-        );
-        drop(derivation);
+        let literals = clause.iter().copied().chain(supposed.map(|unit| -unit));
+        let literals = literals.map(|number| self.lit(number));
+        let lemma = self.derivation.borrow_mut().derived(literals, self.sources(antecedents));
         self.note(id, Source::Lemma(lemma, supposed.is_some()));
     }
 }

@@ -8,7 +8,7 @@ use crr_checker::kernel::Lit;
 use crr_tunables::sat_cuts::*;
 use foldhash::HashMap;
 
-use super::{AndGates, Cadical, Limit, Simplified};
+use super::{AndGates, CircuitSolver, Limit, Simplified};
 
 /// A node of the circuit that is cut in all frames, or in none. The bits of a word should be neighbours.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +53,7 @@ impl Cuts {
         self.points[index].is_revealed
     }
 
-    pub fn cut(&mut self, solver: &mut Cadical, gate: Lit, point: CutPoint) {
+    pub fn cut(&mut self, solver: &mut CircuitSolver, gate: Lit, point: CutPoint) {
         if !self.is_revealed(point) && !self.point_of.contains_key(&gate.plain()) {
             self.point_of.insert(gate.plain(), point);
             self.points[point.0].copies.push(gate.plain());
@@ -61,10 +61,10 @@ impl Cuts {
         }
     }
 
-    /// As [`Cadical::solve`], but a model is one of the uncut gates. The limit is for each attempt.
+    /// As [`CircuitSolver::solve`], but a model is one of the uncut gates. The limit is for each attempt.
     pub fn solve(
         &mut self,
-        solver: &mut Cadical,
+        solver: &mut CircuitSolver,
         formula: &Simplified,
         assumption: Lit,
         limit: Limit,
@@ -81,7 +81,7 @@ impl Cuts {
 
     fn refine(
         &mut self,
-        solver: &mut Cadical,
+        solver: &mut CircuitSolver,
         formula: &Simplified,
         blamed: Vec<Lit>,
     ) -> Result<(), Stopped> {
@@ -119,7 +119,7 @@ impl Cuts {
     /// Leaves only the wide operators cut, now and in the frames to come.
     pub fn reveal_all(
         &mut self,
-        solver: &mut Cadical,
+        solver: &mut CircuitSolver,
         formula: &Simplified,
     ) -> Result<(), Stopped> {
         let mut gates = Vec::new();
@@ -144,7 +144,7 @@ impl Cuts {
     /// An operator comes whole, up to its operands, which something else has mostly read already.
     fn whole_operators(
         &self,
-        solver: &Cadical,
+        solver: &CircuitSolver,
         formula: &Simplified,
         mut cuts: Vec<Lit>,
     ) -> Vec<Lit> {
@@ -163,7 +163,7 @@ impl Cuts {
 }
 
 /// The cuts to which the model owes it that it satisfies the premises and the assumption.
-fn blamed(solver: &mut Cadical, formula: &Simplified, assumption: Lit) -> Vec<Lit> {
+fn blamed(solver: &mut CircuitSolver, formula: &Simplified, assumption: Lit) -> Vec<Lit> {
     let [mut real, mut assumed] = [(); 2].map(|()| Values(vec![false; formula.variables()]));
     for lit in (1..formula.variables()).map(Lit::of_var) {
         (real.0[lit.var()], assumed.0[lit.var()]) = match formula.and_gate(lit) {

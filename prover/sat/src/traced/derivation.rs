@@ -22,6 +22,27 @@ impl LemmaId {
 #[derive(Clone, Copy)]
 pub struct ClauseNumber(pub u32);
 
+/// Where a solver's clause comes from.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Source {
+    #[default]
+    Unknown,
+    Formula(ClauseNumber),
+    Supposition,
+    /// With whether it rests on a supposition.
+    Lemma(LemmaId, bool),
+}
+
+impl Source {
+    pub fn lemma(self) -> Option<LemmaId> {
+        if let Self::Lemma(lemma, _) = self { Some(lemma) } else { None }
+    }
+
+    fn premise(self) -> Option<ClauseNumber> {
+        if let Self::Formula(number) = self { Some(number) } else { None }
+    }
+}
+
 #[derive(Default)]
 pub struct Derivation {
     literals: Vec<Lit>,
@@ -77,6 +98,35 @@ impl Derivation {
             self.units.push((unit, lemma));
         }
         lemma
+    }
+
+    pub(super) fn derived(
+        &mut self,
+        literals: impl IntoIterator<Item = Lit>,
+        sources: impl Iterator<Item = Source> + Clone,
+    ) -> LemmaId {
+        self.premises(sources.clone().filter_map(Source::premise));
+        self.lemma(literals, sources.filter_map(Source::lemma))
+    }
+
+    /// A unit that the checker's own propagation finds, unless it has deleted an antecedent by then.
+    pub(super) fn propagated(
+        &mut self,
+        unit: Lit,
+        sources: impl Iterator<Item = Source> + Clone,
+    ) -> LemmaId {
+        let lemmas = sources.clone().filter_map(Source::lemma);
+        if lemmas.clone().any(|lemma| self.may_be_deleted(lemma)) {
+            return self.derived([unit], sources);
+        }
+        let lemma = self.implicit(&[], lemmas);
+        self.units.push((unit, lemma));
+        lemma
+    }
+
+    /// The checker keeps units and binary clauses anyway.
+    fn may_be_deleted(&self, lemma: LemmaId) -> bool {
+        !self.is_implicit[lemma.index()] && self.parts(lemma).0.len() > 2
     }
 
     fn push(
@@ -204,9 +254,7 @@ impl Derivation {
         let mut release = |antecedents: &[LemmaId], spent: &mut Vec<LemmaId>| {
             for &lemma in antecedents {
                 uses[lemma.index()] -= 1;
-                // The checker keeps units and binary clauses anyway.
-                let is_long = self.parts(lemma).0.len() > 2 && !self.is_implicit[lemma.index()];
-                if uses[lemma.index()] == 0 && is_long {
+                if uses[lemma.index()] == 0 && self.may_be_deleted(lemma) {
                     spent.push(lemma);
                 }
             }

@@ -1,11 +1,13 @@
-//! Other people's solvers, for long refutations, with the derivation recorded and trimmed.
+//! Solvers for long refutations, with the derivation recorded and trimmed.
 
 mod cadical;
 mod cells;
+mod circuit;
 mod cuts;
 mod derivation;
 mod hints;
 mod naming;
+mod recorder;
 mod refuter;
 mod simplified;
 mod split;
@@ -13,10 +15,11 @@ mod statements;
 pub mod varisat;
 
 pub use self::{
-    cadical::{Cadical, Limit},
     cells::AndGates,
+    circuit::{CircuitSolver, Limit, Options},
     cuts::{Cost, CutPoint},
     derivation::{Derivation, LemmaId},
+    recorder::Recorder,
     refuter::Refuter,
     simplified::{Simplified, Substitute, absorbed},
 };

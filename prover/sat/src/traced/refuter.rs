@@ -9,17 +9,17 @@ use crr_checker::kernel::Lit;
 use crr_tunables::sat_refuter::*;
 
 use super::{
-    AndGates, Cadical, Cost, CutPoint, Derivation, LemmaId, Limit, Simplified, cuts::Cuts,
-    split::refuted_cases,
+    AndGates, CircuitSolver, Cost, CutPoint, Derivation, LemmaId, Limit, Options, Simplified,
+    cuts::Cuts, split::refuted_cases,
 };
 
 const CONGRUENCE: [(&str, i32); 2] = [("preprocesslight", 1), ("lucky", 0)];
 
 pub struct Refuter {
-    lasting: Cadical,
+    lasting: CircuitSolver,
     cuts: Cuts,
     /// If it has answered the latest goal.
-    fresh: Option<Cadical>,
+    fresh: Option<CircuitSolver>,
     /// How many premises the lasting solver has.
     stated: usize,
     /// The factor on the turns. It grows whenever one was too short.
@@ -33,12 +33,12 @@ pub struct Refuter {
 impl Refuter {
     pub fn new(
         derivation: &Rc<RefCell<Derivation>>,
-        options: &[(&str, i32)],
+        options: Options,
         cut_points: impl Iterator<Item = Cost>,
         control: &Control,
     ) -> Self {
         Self {
-            lasting: Cadical::new(Some(derivation), options, control),
+            lasting: CircuitSolver::new(Some(derivation), options, control),
             cuts: Cuts::new(cut_points),
             fresh: None,
             stated: 0,
@@ -111,15 +111,15 @@ impl Refuter {
         }
     }
 
-    fn supposing(&self, formula: &Simplified, unit: Lit) -> Result<Cadical, Stopped> {
-        let mut solver = Cadical::new(Some(&self.derivation), &CONGRUENCE, &self.control);
+    fn supposing(&self, formula: &Simplified, unit: Lit) -> Result<CircuitSolver, Stopped> {
+        let mut solver = CircuitSolver::cadical(&self.derivation, &CONGRUENCE, &self.control);
         solver.keep_gates_apart();
         solver.state(formula, &formula.premises, &[unit])?;
         solver.suppose(unit);
         Ok(solver)
     }
 
-    fn latest(&mut self) -> &mut Cadical {
+    fn latest(&mut self) -> &mut CircuitSolver {
         self.fresh.as_mut().unwrap_or(&mut self.lasting)
     }
 
