@@ -1,4 +1,4 @@
-//! A CDCL solver for very many small queries.
+//! A CDCL solver for very many small queries, and for huge formulas with few conflicts.
 //!
 //! It has no preprocessing and no start-up cost, and all that it holds lies in a few flat vectors.
 //! Every clause that it learns follows by unit propagation, so its lemmas are a justification.

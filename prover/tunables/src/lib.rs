@@ -111,8 +111,9 @@ pub mod sat_circuit {
     /// Our own solver has so many conflicts in all, and one more for so many variables.
     pub const FEW_CONFLICTS: u64 = 30_000;
     pub const VARIABLES_FOR_A_CONFLICT: u64 = 2;
+    /// In literals.
     pub const LONGEST_LEMMA_HANDED_OVER: usize = 8;
-    /// About what CaDiCaL takes.
+    /// So that a limit in CaDiCaL's ticks serves both.
     pub const TICKS_PER_ASSIGNMENT: u64 = 2;
 }
 
@@ -235,6 +236,7 @@ pub mod bmc_extend {
 pub mod bmc_hunt {
     use super::*;
 
+    /// It has seldom found a bug past this.
     pub const DEEP: Time = Time::at(60);
     /// For one depth in the first pass, and how many times as many in each further one.
     pub const FIRST_CONFLICTS: u32 = 2000;
@@ -476,6 +478,7 @@ pub mod pdr_examples {
 
 /// `engines/src/pdr/exchange.rs`
 pub mod pdr_exchange {
+    /// In literals.
     pub const LONGEST_CLAUSE: usize = 8;
     /// At most one part in so many goes to the others' clauses.
     pub const SHARE_OF_THE_WORK: u64 = 5;
@@ -721,8 +724,8 @@ pub mod simulator_program {
 pub mod justify_focused {
     pub const NEAREST: usize = 40;
     pub const CONFLICTS: u64 = 3000;
-    /// After so many lemmas the solver starts afresh.
-    pub const MOST_LEMMAS: usize = 30_000;
+    /// After so many in all, the solver starts afresh.
+    pub const MOST_CONFLICTS: u64 = 30_000;
 }
 
 /// `certify/src/justify/judge.rs`
@@ -837,6 +840,7 @@ pub mod schedule_portfolio {
     pub const KIND_BEYOND_ITS_DEPTH: Weight = Weight(6);
     /// For PDR that starts from the clauses of an earlier proof.
     pub const SEEDED_WEIGHT: u32 = 12;
+    /// Without a bound, once a depth has been hard or deep.
     pub const HUNT_ONCE_HARD: Weight = Weight(3);
     /// Of the PDR that takes the others' clauses.
     pub const TAKER_WEIGHT: u32 = 7;

@@ -60,7 +60,7 @@ impl Focused {
     }
 
     fn catch_up(&mut self, formula: &Formula) {
-        if self.loaded == 0 || self.solver.conflicts() > MOST_LEMMAS as u64 {
+        if self.loaded == 0 || self.solver.conflicts() > MOST_CONFLICTS {
             (self.solver, self.loaded, self.recorder) = (Solver::new(), 0, Recorder::default());
             self.solver.start_tracing();
             self.solver.focus(&[]);

@@ -10,8 +10,8 @@ use crr_sat::{AndGates, Cost, CutPoint, Derivation, LemmaId, Refuter, Simplified
 use crr_transform::{cut_points, deep_xors};
 use crr_tunables::bmc_unroller::*;
 
-/// A deep unrolling is a huge formula with few conflicts, so whatever visits all of it must be rare:
-/// restarts, new phases, and inprocessing until the conflicts have become many.
+/// For CaDiCaL. A deep unrolling is a huge formula, so whatever visits all of it must be rare: restarts,
+/// new phases and inprocessing.
 pub const OPTIONS: [(&str, i32); 12] = [
     ("lucky", 0),
     // A new frame's variables must not outrank those that the conflicts so far have bumped.

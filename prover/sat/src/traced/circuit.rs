@@ -1,7 +1,7 @@
 //! A solver on a growing circuit, with or without its derivation recorded.
 //!
-//! An unrolling is mostly a huge formula with few conflicts. Our own solver loads it in a third of
-//! CaDiCaL's time and memory, so it begins. CaDiCaL takes over once inprocessing would pay.
+//! An unrolling is mostly a huge formula with few conflicts. Our own solver loads it with
+//! far less time and memory, so it begins. CaDiCaL takes over once inprocessing would pay.
 
 use std::{cell::RefCell, iter, rc::Rc};
 
