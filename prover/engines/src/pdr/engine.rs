@@ -43,7 +43,7 @@ pub struct Engine {
     pub work: u64,
     /// It blocks counterexamples to generalisation (CTGs).
     pub blocks_ctgs: bool,
-    /// It tries each new cube on the other bits of its words.
+    /// It tries each new cube on the other bits of its words. That floods the short attempts on many targets.
     pub tries_analogues: bool,
     /// The cubes that it was given to start from. With any, it pushes after each bad cube.
     pub candidates: HashSet<Cube>,
@@ -81,7 +81,7 @@ impl Engine {
             system,
             work: 0,
             blocks_ctgs: true,
-            tries_analogues: true,
+            tries_analogues: false,
             candidates: HashSet::default(),
             patience: None,
             has_given_up: false,
