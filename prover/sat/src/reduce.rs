@@ -25,7 +25,7 @@ impl Solver {
     /// The units of the root, the given clauses, and the learnt ones of at most so many literals.
     pub(super) fn lasting_clauses(&self, longest: usize) -> impl Iterator<Item = (&[Lit], Origin)> {
         let Self { clauses, trail, .. } = self;
-        let root = trail.decisions.first().copied().unwrap_or(trail.literals.len());
+        let root = trail.root_length();
         let units = trail.literals[1..root].chunks(1).map(|it| (it, self.origin_of_unit(it[0])));
         let lasts = move |&id: &_| {
             clauses.worth(id) == Worth::GIVEN || clauses.literals(id).len() <= longest

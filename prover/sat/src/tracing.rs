@@ -111,7 +111,7 @@ impl Solver {
     /// Derives a unit clause for each literal that has come to hold at the root.
     pub(super) fn trace_units(&mut self) {
         let Some(trace) = &mut self.trace else { return };
-        let root = self.trail.decisions.first().copied().unwrap_or(self.trail.literals.len());
+        let root = self.trail.root_length();
         trace.units.resize(self.marks.len(), Unit::default());
         for &lit in &self.trail.literals[std::mem::replace(&mut trace.root, root)..root] {
             let reason = self.trail.reason(lit);

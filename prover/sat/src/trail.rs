@@ -60,6 +60,11 @@ impl Trail {
         self.decisions.len()
     }
 
+    /// How many literals hold without any decision.
+    pub fn root_length(&self) -> usize {
+        self.decisions.first().copied().unwrap_or(self.literals.len())
+    }
+
     pub fn depth_of(&self, lit: Lit) -> usize {
         self.assignments[lit.var()].depth as usize
     }

@@ -32,10 +32,10 @@ mod solvers;
 mod tests;
 mod verdict;
 
-pub use self::exchange::{Exchange, Role};
 pub use self::{
     check::{Pdr, Style},
     each::{Merging, OneByOne, Together},
+    exchange::{Exchange, Role},
     lemmas::Lemmas,
     prop_back::PropBack,
     reach::{Reach, reach},

@@ -282,7 +282,7 @@ impl CircuitSolver {
         answer
     }
 
-    /// CaDiCaL, with all that our own solver has been given and has learnt.
+    /// CaDiCaL, with all that our own solver has been given, and its short lemmas.
     fn handed_over(&self) -> Result<Cadical, Stopped> {
         let mut cadical = self.new_cadical();
         let Backend::Own { solver, recorder, .. } = &self.backend else { return Ok(cadical) };
